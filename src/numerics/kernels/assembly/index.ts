@@ -1,0 +1,4 @@
+// AssemblyScript. The entry point that `deno task kernels` compiles into ../binary.generated.ts.
+
+export { correlate, squaredDistances } from "./correlation";
+export { cholesky, multiplyTransposed, solveRows } from "./dense";

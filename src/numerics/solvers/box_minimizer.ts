@@ -1,0 +1,83 @@
+// Local minimization within bounds: projected Newton steps (Bertsekas, 1982), with BFGS where no Hessian is given.
+
+import { solveFactored } from "../linear_algebra.ts";
+import { addOuterProduct, addToDiagonal, type Matrix, times, zeros } from "../matrix.ts";
+import { addScaled, dot, maxNorm, norm, tabulate, type Vector } from "../vector.ts";
+import { type Box, convexFactor, project } from "./smooth_function.ts";
+
+/** A value, and its derivatives on request. A value that is not finite makes the search step back. */
+export interface Probe {
+  value: number;
+  derivatives(): { gradient: Vector; hessian?: Matrix };
+}
+
+/** When to stop. */
+export interface BoxOptions {
+  /** Stop once a step promises to lower the value by no more than this. */
+  tolerance: number;
+  maxIterations?: number;
+  /** The most that one step may move any coordinate. */
+  maxStep?: number;
+}
+
+/** The Newton direction in the coordinates that are not held at a bound. */
+function direction(x: number[], gradient: Vector, hessian: Matrix, { lower, upper }: Box): number[] {
+  const pushedOut = (i: number, move: number): boolean => move < 0 ? x[i] <= lower[i] : move > 0 && x[i] >= upper[i];
+  let free = tabulate(x.length, (i) => i).filter((i) => !pushedOut(i, -gradient[i]));
+  for (;;) {
+    const block = zeros(free.length, free.length), step = x.map(() => 0);
+    free.forEach((i, a) => free.forEach((j, b) => block.data[a * free.length + b] = hessian.data[i * x.length + j]));
+    const descent = free.map((i) => -gradient[i]);
+    const factor = convexFactor(block, 1e-13 * maxNorm(block.data) + 1e-12 * maxNorm(descent));
+    solveFactored(factor, descent).forEach((move, a) => step[free[a]] = move);
+    const stillFree = free.filter((i) => !pushedOut(i, step[i]));
+    if (stillFree.length === free.length) return step;
+    free = stillFree;
+  }
+}
+
+/** The BFGS update, damped as Powell proposed so that the matrix stays definite. */
+function updateCurvature(curvature: Matrix, step: number[], change: number[]): void {
+  const predicted = times(curvature, step), expected = dot(step, predicted), seen = dot(step, change);
+  if (!(expected > 0)) return;
+  const share = seen >= 0.2 * expected ? 1 : 0.8 * expected / (expected - seen);
+  const damped = change.map((value, i) => share * value + (1 - share) * predicted[i]);
+  addOuterProduct(curvature, -1 / expected, predicted);
+  addOuterProduct(curvature, 1 / dot(step, damped), damped);
+}
+
+/** A local minimum of `probe` within the box, from `start`. */
+export function minimizeInBox(
+  probe: (x: number[]) => Probe,
+  start: Vector,
+  box: Box,
+  { tolerance, maxIterations = 100, maxStep = Infinity }: BoxOptions,
+): { x: number[]; value: number } {
+  const n = start.length;
+  let x = project(start, box), here = probe(x), curvature = zeros(n, n);
+  let previous: { x: number[]; gradient: Vector } | undefined;
+  for (let iteration = 0; iteration < maxIterations && Number.isFinite(here.value); iteration++) {
+    const { gradient, hessian } = here.derivatives();
+    if (hessian) curvature = hessian;
+    else if (!previous) addToDiagonal(curvature, norm(gradient));
+    else {
+      const moved = addScaled(x, -1, previous.x), change = addScaled(gradient, -1, previous.gradient);
+      const seen = dot(moved, change);
+      if (iteration === 1 && seen > 0) curvature = addToDiagonal(zeros(n, n), seen / dot(moved, moved));
+      updateCurvature(curvature, moved, change);
+    }
+    previous = { x, gradient };
+    const step = direction(x, gradient, curvature, box);
+    if (!(-dot(gradient, step) > tolerance)) break;
+    let length = Math.min(1, maxStep / maxNorm(step));
+    for (let tries = 0; tries < 20; tries++, length *= 0.3) {
+      const next = project(addScaled(x, length, step), box), there = probe(next);
+      if (there.value < here.value + 1e-4 * Math.min(0, dot(gradient, addScaled(next, -1, x)))) {
+        [x, here] = [next, there];
+        break;
+      }
+    }
+    if (x === previous.x) break;
+  }
+  return { x, value: here.value };
+}
