@@ -1,0 +1,45 @@
+// Stationary covariances with one length scale for each input.
+
+import { correlate, matern, squaredDistances } from "../numerics/correlation.ts";
+import type { Correlations } from "../numerics/kernels/twins.ts";
+import { copy, type Matrix } from "../numerics/matrix.ts";
+
+/**
+ * A correlation as a function of the scaled distance h. The Matern is in Stein's form, with argument 2 sqrt(nu) h; the
+ * others are exp(-h^2 / 2) and (1 + h^2 / (2 alpha))^-alpha.
+ */
+export type Kernel =
+  | { family: "squaredExponential" }
+  | { family: "matern"; nu: number }
+  | { family: "rationalQuadratic"; alpha: number };
+
+/** A kernel with its scales. */
+export interface Covariance {
+  kernel: Kernel;
+  variance: number;
+  lengthScales: readonly number[];
+}
+
+/** The points in units of the length scales. */
+export function scalePoints(points: Matrix, lengthScales: readonly number[]): Matrix {
+  const scaled = copy(points), data = scaled.data;
+  for (let at = 0; at < data.length;) for (let j = 0; j < points.columns; j++) data[at++] /= lengthScales[j];
+  return scaled;
+}
+
+/** The kernel at each squared scaled distance. */
+export function correlations(kernel: Kernel, squared: Float64Array): Correlations {
+  if (kernel.family === "matern") return matern(squared, kernel.nu);
+  if (kernel.family === "squaredExponential") return correlate(squared, { form: kernel.family });
+  return correlate(squared, { form: kernel.family, shape: kernel.alpha });
+}
+
+/** The covariance of each row of `a` with each row of `b`. */
+export function covarianceMatrix({ kernel, variance, lengthScales }: Covariance, a: Matrix, b: Matrix): Matrix {
+  const { values } = correlations(
+    kernel,
+    squaredDistances(scalePoints(a, lengthScales), scalePoints(b, lengthScales)).data,
+  );
+  for (let i = 0; i < values.length; i++) values[i] *= variance;
+  return { rows: a.rows, columns: b.rows, data: values };
+}

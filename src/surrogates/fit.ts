@@ -1,0 +1,142 @@
+// Estimates the parameters of a Gaussian process.
+//
+// The search runs on standardised parameters: the logarithm of each length scale over the spread of its input, and of
+// each variance over that of the values. So units and offsets change nothing.
+
+import { sobol } from "../numerics/designs.ts";
+import { row, transpose } from "../numerics/matrix.ts";
+import { minimizeInBox, type Probe } from "../numerics/solvers/box_minimizer.ts";
+import { average, clamp, tabulate } from "../numerics/vector.ts";
+import type { Kernel } from "./covariance.ts";
+import { type Criterion, GaussianProcess, type Prior, type TrainingData } from "./gaussian_process.ts";
+import { evaluateLikelihood } from "./likelihood.ts";
+import { type Trend, TrendBasis } from "./trend.ts";
+
+/** What to fit, and how hard to search. */
+export interface FitOptions {
+  /** By default the Matern 5/2. */
+  kernel?: Kernel;
+  /** By default constant. */
+  trend?: Trend;
+  /** By default restricted maximum likelihood. */
+  criterion?: Criterion;
+  /** Estimate the kernel's nu or alpha too, starting from the value given. */
+  estimateShape?: boolean;
+  /** Estimate a noise variance beyond the stated ones. By default, only if exact values at one point disagree. */
+  estimateNugget?: boolean;
+  /** How many of the best points of a coarse scan to search from. By default 3. */
+  starts?: number;
+  /** An earlier fit of the same kind, to search from as well. */
+  previous?: Prior;
+  /** The gain in log-likelihood below which a search stops. */
+  tolerance?: number;
+}
+
+function hasConflictingDuplicates({ points, values, noise }: TrainingData): boolean {
+  const seen = new Map<string, number>();
+  return tabulate(points.rows, (i) => i).some((i) => {
+    if (noise?.[i]) return false;
+    const key = row(points, i).join(), earlier = seen.get(key) ?? values[i];
+    seen.set(key, values[i]);
+    return earlier !== values[i];
+  });
+}
+
+/** The mean square of the values about their trend's level; for constant values, the square of their round-off. */
+function valueScale({ values, noise }: TrainingData, trend: Trend): number {
+  const level = trend === "zero" ? 0 : average(values);
+  const square = average(tabulate(values.length, (i) => (values[i] - level) ** 2 + (noise?.[i] ?? 0)));
+  // One point says nothing of the variance; its own size is the only scale there is.
+  return Math.max(square, (values.length > 1 ? 1e-24 : 1) * level ** 2) || (values.length > 1 ? 1e-24 : 1);
+}
+
+/** The parameters as the vector that the search moves: variance, length scales, shape, nugget. */
+class Parameters {
+  readonly scales: number[];
+  readonly box: { lower: number[]; upper: number[] };
+
+  constructor(
+    data: TrainingData,
+    readonly kernel: Kernel,
+    readonly trend: Trend,
+    shape: boolean,
+    readonly nugget: boolean,
+  ) {
+    const inputs = transpose(data.points), scale = valueScale(data, trend);
+    const spreads = tabulate(inputs.rows, (j) => {
+      const sorted = row(inputs, j).toSorted();
+      return sorted[sorted.length - 1] - sorted[0] || Math.abs(sorted[0]) || 1;
+    });
+    this.scales = [scale, ...spreads, shapeOf(kernel), scale];
+    // Equal bounds hold a parameter that is not estimated.
+    const shapeRange = shape ? [0.2 / shapeOf(kernel), 50 / shapeOf(kernel)] : [1, 1];
+    const ranges = [[1e-10, 1e10], ...spreads.map(() => [1e-3, 1e3]), shapeRange, nugget ? [1e-12, 10] : [0.01, 0.01]];
+    this.box = { lower: ranges.map(([low]) => Math.log(low)), upper: ranges.map(([, high]) => Math.log(high)) };
+  }
+
+  decode(x: number[]): Prior {
+    const values = x.map((log, i) => Math.exp(log) * this.scales[i]), shape = values.at(-2)!, { kernel, trend } = this;
+    return {
+      kernel: "nu" in kernel ? { ...kernel, nu: shape } : "alpha" in kernel ? { ...kernel, alpha: shape } : kernel,
+      trend,
+      variance: values[0],
+      lengthScales: values.slice(1, -2),
+      nugget: this.nugget ? values.at(-1) : 0,
+    };
+  }
+
+  encode({ variance, lengthScales, kernel, nugget = 0 }: Prior): number[] {
+    return [variance, ...lengthScales, shapeOf(kernel), nugget]
+      .map((value, i) => clamp(Math.log(value / this.scales[i]), this.box.lower[i], this.box.upper[i]));
+  }
+}
+
+function shapeOf(kernel: Kernel): number {
+  return "nu" in kernel ? kernel.nu : "alpha" in kernel ? kernel.alpha : 1;
+}
+
+/** Length scales to scan: equal ones from short to long, then unequal ones. */
+function scanPoints(dimension: number, starts: number): number[][] {
+  const base = Math.log(0.3 * Math.sqrt(dimension));
+  const equal = [-2, -1, 0, 1, 2].map((step) => tabulate(dimension, () => base + step));
+  const unequal = sobol(2 * starts, dimension).slice(2).map((u) => u.map((share) => base + 4 * share - 2));
+  return starts === 0 ? [] : [...equal, ...unequal].map((logs) => [0, ...logs, 0, Math.log(0.01)]);
+}
+
+/** The process whose parameters best explain the data. */
+export function fitProcess(data: TrainingData, options: FitOptions = {}): GaussianProcess {
+  const { kernel = { family: "matern", nu: 2.5 }, trend = "constant", criterion = "reml" } = options;
+  const { estimateShape = false, estimateNugget = hasConflictingDuplicates(data), starts = 3, tolerance = 1e-5 } =
+    options;
+  const parameters = new Parameters(data, kernel, trend, estimateShape, estimateNugget), { box } = parameters;
+  const basis = new TrendBasis(trend, data.points), freedom = data.points.rows - basis.size;
+  if (freedom < 1) return new GaussianProcess(data, parameters.decode(parameters.scales.map(() => 0).with(-1, -4)));
+
+  function probe(x: number[]): Probe {
+    const { value, gradient } = evaluateLikelihood(data, parameters.decode(x), criterion, basis);
+    function derivatives(): { gradient: number[] } {
+      const { variance, lengthScales, shape, nugget } = gradient();
+      return { gradient: [variance, ...lengthScales, estimateShape ? shape() : 0, nugget] };
+    }
+    return { value, derivatives };
+  }
+
+  /** The scan point with the variance that suits it, which is known in closed form when there is no noise. */
+  function rate(x: number[]): { x: number[]; value: number } {
+    const { process, value } = evaluateLikelihood(data, parameters.decode(x), criterion, basis);
+    const count = criterion === "reml" ? freedom : data.points.rows;
+    const shift = clamp(Math.log(process.misfit / count), box.lower[0], box.upper[0]), moved = x.with(0, shift);
+    if (!data.noise && !estimateNugget) {
+      return { x: moved, value: value + (count * shift + process.misfit * Math.expm1(-shift)) / 2 };
+    }
+    const other = probe(moved).value;
+    return other < value ? { x: moved, value: other } : { x, value };
+  }
+
+  const scanned = scanPoints(data.points.columns, options.previous ? starts : Math.max(1, starts)).map(rate);
+  const origins = scanned.sort((a, b) => a.value - b.value).slice(0, Math.max(1, starts)).map(({ x }) => x);
+  if (options.previous) origins.push(parameters.encode(options.previous));
+  const results = origins.map((x) => minimizeInBox(probe, x, box, { tolerance, maxStep: 2 }));
+  const best = results.reduce((a, b) => b.value < a.value ? b : a);
+  return new GaussianProcess(data, parameters.decode(best.x), { basis });
+}

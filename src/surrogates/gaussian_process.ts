@@ -1,0 +1,209 @@
+// The Gaussian process, conditioned on data for given parameters (universal Kriging).
+//
+//   n  points          K  n x n  covariance of the data, noise included     L  its Cholesky factor
+//   q  trend terms     P  n x q  the terms at the points                    F  q x n  (L^-1 P)'
+//   y  values          r  y less the fitted trend                           G  the Cholesky factor of F F'
+
+import {
+  cholesky,
+  choleskyWithJitter,
+  invertFactored,
+  logDeterminant,
+  multiply,
+  multiplyTransposed,
+  solveFactored,
+  solveLower,
+  solveRows,
+  solveUpper,
+} from "../numerics/linear_algebra.ts";
+import {
+  addToDiagonal,
+  fromRows,
+  type Matrix,
+  row,
+  rowSquares,
+  times,
+  transpose,
+  transposeTimes,
+  zeros,
+} from "../numerics/matrix.ts";
+import { addScaled, dot, tabulate, type Vector } from "../numerics/vector.ts";
+import { type Covariance, covarianceMatrix } from "./covariance.ts";
+import { type Trend, TrendBasis } from "./trend.ts";
+
+/** Values at points. */
+export interface TrainingData {
+  points: Matrix;
+  values: Vector;
+  /** The variance of each value's error; none if left out. */
+  noise?: Vector;
+}
+
+/** Everything about a process but its data. */
+export interface Prior extends Covariance {
+  trend: Trend;
+  /** A noise variance added to that of every point. */
+  nugget?: number;
+}
+
+/** Means and variances of the noise-free function. The variances include the uncertainty of the trend. */
+export interface Prediction {
+  mean: Float64Array;
+  variance: Float64Array;
+}
+
+/** Maximum likelihood, or restricted maximum likelihood, which allows for the fitted trend. */
+export type Criterion = "ml" | "reml";
+
+/** The factor L, with the relative jitter that it needed. */
+type Factor = { lower: Matrix; jitter: number };
+
+/** Predictions go in blocks of this many points, so that memory stays small and the blocks in cache. */
+const BLOCK = 128;
+
+function noiseAt(data: TrainingData, prior: Prior, i: number): number {
+  return (data.noise?.[i] ?? 0) + (prior.nugget ?? 0);
+}
+
+/** Factors the covariance of the data, given that of the noise-free function, which is overwritten. */
+export function factorData(signal: Matrix, data: TrainingData, prior: Prior): Factor {
+  const factor = choleskyWithJitter(addToDiagonal(signal, tabulate(signal.rows, (i) => noiseAt(data, prior, i))));
+  if (!factor) throw new RangeError("A Gaussian process needs finite points, noise and parameters.");
+  return factor;
+}
+
+/** A Gaussian process given its data. It never changes; {@linkcode GaussianProcess.withPoint} makes a new one. */
+export class GaussianProcess {
+  readonly #factor: Factor;
+  readonly #basis: TrendBasis;
+  readonly #whitenedTrend: Matrix;
+  readonly #trendFactor: Matrix;
+  readonly #coefficients: Float64Array;
+  /** Taken off the values first, so that a large offset costs no digits. */
+  readonly #offset: number;
+  /** r' K^-1 r */
+  readonly misfit: number;
+  /** K^-1 r */
+  readonly weights: Float64Array;
+
+  /** `known` passes on parts that the caller has already computed. */
+  constructor(readonly data: TrainingData, readonly prior: Prior, known: { factor?: Factor; basis?: TrendBasis } = {}) {
+    const { points, values } = data;
+    this.#factor = known.factor ?? factorData(covarianceMatrix(prior, points, points), data, prior);
+    this.#basis = known.basis ?? new TrendBasis(prior.trend, points);
+    this.#offset = prior.trend === "zero" ? 0 : values[0];
+    const { lower } = this.#factor,
+      whitened = solveLower(lower, tabulate(points.rows, (i) => values[i] - this.#offset));
+    const f = this.#whitenedTrend = solveRows(lower, transpose(this.#basis.at(points)));
+    this.#trendFactor = choleskyWithJitter(multiplyTransposed(f, f))!.lower;
+    this.#coefficients = solveFactored(this.#trendFactor, times(f, whitened));
+    const residual = addScaled(whitened, -1, transposeTimes(f, this.#coefficients));
+    this.misfit = dot(residual, residual);
+    this.weights = solveUpper(lower, residual);
+  }
+
+  /** The two matrices whose row products are what the data removes from the prior covariance and the trend adds. */
+  #explain(cross: Matrix, terms: Matrix): { removed: Matrix; added: Matrix } {
+    const removed = solveRows(this.#factor.lower, cross), gap = multiplyTransposed(removed, this.#whitenedTrend);
+    for (let i = 0; i < gap.data.length; i++) gap.data[i] = terms.data[i] - gap.data[i];
+    return { removed, added: solveRows(this.#trendFactor, gap) };
+  }
+
+  #explainAt(points: Matrix): { removed: Matrix; added: Matrix } {
+    return this.#explain(covarianceMatrix(this.prior, points, this.data.points), this.#basis.at(points));
+  }
+
+  /** The mean and variance at each row of `points`. */
+  predict(points: Matrix): Prediction {
+    const mean = new Float64Array(points.rows), variance = new Float64Array(points.rows), { columns } = points;
+    for (let first = 0; first < points.rows; first += BLOCK) {
+      const rows = Math.min(BLOCK, points.rows - first);
+      const block = { rows, columns, data: points.data.subarray(first * columns, (first + rows) * columns) };
+      const cross = covarianceMatrix(this.prior, block, this.data.points), terms = this.#basis.at(block);
+      const { removed, added } = this.#explain(cross, terms), less = rowSquares(removed), more = rowSquares(added);
+      const signal = times(cross, this.weights), trend = times(terms, this.#coefficients);
+      for (let i = 0; i < rows; i++) {
+        mean[first + i] = this.#offset + trend[i] + signal[i];
+        variance[first + i] = Math.max(0, this.prior.variance - less[i] + more[i]);
+      }
+    }
+    return { mean, variance };
+  }
+
+  /** The covariance, given the data, of the function at each row of `a` with that at each row of `b`. */
+  covariance(a: Matrix, b: Matrix = a): Matrix {
+    const left = this.#explainAt(a), right = a === b ? left : this.#explainAt(b);
+    const result = covarianceMatrix(this.prior, a, b), less = multiplyTransposed(left.removed, right.removed).data;
+    const more = multiplyTransposed(left.added, right.added).data;
+    for (let i = 0; i < less.length; i++) result.data[i] += more[i] - less[i];
+    return result;
+  }
+
+  /** G^-1 F L^-1, whose columns' products are what fitting the trend removes from K^-1. */
+  #trendInfluence(): Matrix {
+    const rows = transpose(solveRows(this.#trendFactor, transpose(this.#whitenedTrend)));
+    return fromRows(tabulate(rows.rows, (k) => solveUpper(this.#factor.lower, row(rows, k))), rows.columns);
+  }
+
+  /** The Kriging weights: the mean at point i is row i times the values. */
+  krigingWeights(points: Matrix): Matrix {
+    const { removed, added } = this.#explainAt(points), result = multiply(added, this.#trendInfluence());
+    for (let i = 0; i < points.rows; i++) {
+      const line = row(result, i);
+      line.set(addScaled(line, 1, solveUpper(this.#factor.lower, row(removed, i))));
+    }
+    return result;
+  }
+
+  /** K^-1, for "reml" less the part that the trend takes up. */
+  precision(criterion: Criterion): Matrix {
+    const result = invertFactored(this.#factor.lower);
+    if (criterion === "ml") return result;
+    const influence = transpose(this.#trendInfluence()), taken = multiplyTransposed(influence, influence).data;
+    for (let i = 0; i < taken.length; i++) result.data[i] -= taken[i];
+    return result;
+  }
+
+  /** The prediction at each data point from all the others. Its variance is infinite where the trend needs the point. */
+  leaveOneOut(): Prediction {
+    const { rows: n, data: precision } = this.precision("reml");
+    const mean = new Float64Array(n), variance = new Float64Array(n);
+    for (let i = 0; i < n; i++) {
+      const noise = noiseAt(this.data, this.prior, i), pivot = precision[i * n + i];
+      const isNeeded = pivot * (this.prior.variance + noise) < 1e-12;
+      mean[i] = this.data.values[i] - (isNeeded ? 0 : this.weights[i] / pivot);
+      variance[i] = isNeeded ? Infinity : Math.max(0, 1 / pivot - noise);
+    }
+    return { mean, variance };
+  }
+
+  /** The negative logarithm of the likelihood, or of the restricted likelihood. */
+  negativeLogLikelihood(criterion: Criterion): number {
+    let twice = this.data.points.rows * Math.log(2 * Math.PI) + logDeterminant(this.#factor.lower) + this.misfit;
+    if (criterion === "reml") {
+      const terms = transpose(this.#basis.at(this.data.points)), plain = cholesky(multiplyTransposed(terms, terms))!;
+      twice += logDeterminant(this.#trendFactor) - logDeterminant(plain) - terms.rows * Math.log(2 * Math.PI);
+    }
+    return twice / 2;
+  }
+
+  /** The process with one more point and the same parameters, in order n^2 operations. */
+  withPoint(point: Vector, value: number, noise: number = 0): GaussianProcess {
+    const { points, values } = this.data, n = points.rows, { lower, jitter } = this.#factor;
+    const data = {
+      points: fromRows([...tabulate(n, (i) => row(points, i)), point]),
+      values: [...Array.from(values), value],
+      noise: tabulate(n + 1, (i) => i < n ? this.data.noise?.[i] ?? 0 : noise),
+    };
+    const newRow = solveLower(lower, covarianceMatrix(this.prior, fromRows([point]), points).data);
+    const diagonal = (this.prior.variance + noiseAt(data, this.prior, n)) * (1 + jitter);
+    const pivot = diagonal - dot(newRow, newRow);
+    // The point repeats what is known, to round-off: only a fresh factor, with more jitter, is sound.
+    if (!(pivot > 1e-14 * diagonal)) return new GaussianProcess(data, this.prior);
+    const grown = zeros(n + 1, n + 1);
+    for (let i = 0; i < n; i++) row(grown, i).set(row(lower, i));
+    row(grown, n).set([...newRow, Math.sqrt(pivot)]);
+    const basis = this.#basis.complete ? this.#basis : undefined;
+    return new GaussianProcess(data, this.prior, { factor: { lower: grown, jitter }, basis });
+  }
+}

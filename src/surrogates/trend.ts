@@ -1,0 +1,51 @@
+// The polynomial trend of a Gaussian process.
+
+import { fromRows, type Matrix, row, transpose } from "../numerics/matrix.ts";
+import { basisMatrix, type Monomial, monomialsUpTo } from "../numerics/polynomial.ts";
+import { addScaled, average, dot, maxNorm, norm, tabulate } from "../numerics/vector.ts";
+
+/** The mean of the process: known to be zero, or a polynomial with unknown coefficients. */
+export type Trend = "zero" | "constant" | "linear" | "quadratic";
+
+const DEGREES: Record<Trend, number> = { zero: -1, constant: 0, linear: 1, quadratic: 2 };
+
+/**
+ * The terms of a trend, in standardised inputs. Terms that the points cannot tell from earlier ones are left out, so
+ * one point, or points on a line, still give a process.
+ */
+export class TrendBasis {
+  readonly #centre: number[];
+  readonly #spread: number[];
+  #terms: Monomial[];
+  /** Whether the points determine every term. */
+  readonly complete: boolean;
+
+  constructor(trend: Trend, points: Matrix) {
+    const coordinates = transpose(points), inputs = tabulate(points.columns, (j) => row(coordinates, j));
+    this.#centre = inputs.map((values) => values[0] + average(values.map((x) => x - values[0])));
+    this.#spread = inputs.map((values, j) => maxNorm(values.map((x) => x - this.#centre[j])) || 1);
+    const all = this.#terms = monomialsUpTo(points.columns, DEGREES[trend]);
+    const columns = transpose(this.at(points)), kept: number[][] = [];
+    this.#terms = all.filter((_, k) => {
+      const column = Array.from(row(columns, k));
+      const rest = kept.reduce((left, unit) => addScaled(left, -dot(left, unit), unit), column), length = norm(rest);
+      return length > 1e-5 * norm(column) && kept.push(rest.map((value) => value / length));
+    });
+    this.complete = this.#terms.length === all.length;
+  }
+
+  /** The number of terms. */
+  get size(): number {
+    return this.#terms.length;
+  }
+
+  /** The value of each term (columns) at each point (rows). */
+  at(points: Matrix): Matrix {
+    if (this.size <= 1) return fromRows(tabulate(points.rows, () => this.#terms.map(() => 1)), this.size);
+    const standardised = tabulate(
+      points.rows,
+      (i) => row(points, i).map((x, j) => (x - this.#centre[j]) / this.#spread[j]),
+    );
+    return basisMatrix(this.#terms, standardised);
+  }
+}
