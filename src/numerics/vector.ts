@@ -49,7 +49,9 @@ export function maxNorm(a: Vector): number {
 
 /** a + factor b. */
 export function addScaled(a: Vector, factor: number, b: Vector): number[] {
-  return tabulate(a.length, (i) => a[i] + factor * b[i]);
+  const result = new Array<number>(a.length);
+  for (let i = 0; i < a.length; i++) result[i] = a[i] + factor * b[i];
+  return result;
 }
 
 /** The Euclidean distance. */

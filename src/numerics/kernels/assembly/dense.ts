@@ -70,7 +70,7 @@ export function multiplyTransposed(a: usize, b: usize, c: usize, m: i32, n: i32,
       const a0 = rowAt(a, i, m, k), a1 = rowAt(a, i + 1, m, k), a2 = rowAt(a, i + 2, m, k), a3 = rowAt(a, i + 3, m, k);
       const c0 = rowAt(c, i, m, n), c1 = rowAt(c, i + 1, m, n), c2 = rowAt(c, i + 2, m, n), c3 = rowAt(c, i + 3, m, n);
       const end = min(first + panel, shape > 0 ? min(n, i + 4) : n);
-      const from = <usize> (shape == 2 ? i * 8 : 0);
+      const from: usize = shape == 2 ? <usize> i * 8 : 0;
       for (let j = first; j < end; j += 2) {
         dotTile(a0, a1, a2, a3, rowAt(b, j, n, k), rowAt(b, j + 1, n, k), from, k * 8);
         const both = j + 1 < n, at = <usize> j * 8;

@@ -1,0 +1,38 @@
+// The seam between methods and the simulator. A method asks for runs and gets outputs or a failure for each; where and
+// how they ran is the evaluator's business alone.
+
+/** Runs at one design and level, on consecutive samples of the uncertain inputs. */
+export interface RunRequest {
+  /** A value for every design variable, in the problem's order. */
+  design: readonly number[];
+  level: number;
+  /** Which sequence of samples. The same series and sample give the same inputs at any design and level. */
+  series: number;
+  /** The first sample's position in the series. */
+  first: number;
+  count: number;
+}
+
+/** What came of a request. */
+export interface RunBatch {
+  /** The runs that were made: all that were asked for, unless the study was aborted. */
+  count: number;
+  /** For each of the problem's outputs, its value in each run; NaN throughout a failed run. */
+  outputs: Float64Array[];
+  /** The failed runs, in order, by their index in the request. */
+  failures: { index: number; message: string }[];
+  /** Whether any run drew from its `random` stream. */
+  drewRandom: boolean;
+}
+
+/** Makes runs. */
+export interface Evaluator {
+  /** One batch for each request. Once `signal` aborts it returns soon, with the runs made so far. */
+  evaluate(requests: readonly RunRequest[], signal?: AbortSignal): Promise<RunBatch[]>;
+}
+
+/** A batch with room for `count` runs and none made yet. */
+export function emptyBatch(count: number, outputs: number): RunBatch {
+  const columns = Array.from({ length: outputs }, () => new Float64Array(count));
+  return { count: 0, outputs: columns, failures: [], drewRandom: false };
+}

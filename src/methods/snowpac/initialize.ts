@@ -1,0 +1,115 @@
+// The first trust region: a start at which the model runs, and a radius for each variable over which it responds.
+
+import { sobol } from "../../numerics/designs.ts";
+import type { Stream } from "../../numerics/random.ts";
+import type { Box } from "../../numerics/solvers/smooth_function.ts";
+import { average, median, tabulate } from "../../numerics/vector.ts";
+import type { Archive, Site } from "./archive.ts";
+import { Region } from "./region.ts";
+
+/** Each round of calibration multiplies or divides a radius by this. */
+const ADJUSTMENT = 4;
+const MAX_ROUNDS = 6;
+
+/** Distances from the bounds and the start alone. They scale with each variable's unit. */
+function guessRadii(start: readonly number[], { lower, upper }: Box): number[] {
+  const guesses = start.map((value, i) => {
+    const range = upper[i] - lower[i];
+    if (range === Infinity) return Math.abs(value) / 2 || Math.min(value - lower[i], upper[i] - value) / 2 % Infinity || 0;
+    // Between bounds of one sign the start tells the order of magnitude. Elsewhere it may be near 0 by chance.
+    const least = value === 0 ? range : lower[i] * upper[i] >= 0 ? range / 1000 : range / 50;
+    return Math.min(range / 5, Math.max(Math.abs(value) / 2, least));
+  });
+  const known = guesses.filter((guess) => guess > 0);
+  return guesses.map((guess) => guess || (known.length > 0 ? Math.exp(average(known.map(Math.log))) : 1));
+}
+
+/** The centre, or else the first point found, ever farther from it, at which the model runs. */
+async function findWorkingSite(archive: Archive, region: Region, random: Stream): Promise<Site | undefined> {
+  const n = region.dimension, { lower, upper } = region.bounds;
+  const others = sobol(20 + 10 * n, n, random).map((shares, count) =>
+    region.toPoint(shares.map((share, i) => {
+      // Once the reach passes the bounds, the search is over the whole box.
+      const reach = 2 ** Math.min(count / (n + 1), upper[i] - lower[i] < Infinity ? 12 : 4);
+      const from = Math.max(lower[i], -reach), to = Math.min(upper[i], reach);
+      return from + share * (to - from);
+    }))
+  );
+  for (const point of [region.centre, ...others]) {
+    const [site] = await archive.observe([point]);
+    if (site) return site;
+  }
+}
+
+/** Two points along one axis: one on each side, or both on the same side if a bound is close. */
+function axisPoints(region: Region, i: number): number[][] {
+  const { lower, upper } = region.box, up = upper[i], down = lower[i];
+  const steps = up < -down / 4 ? [down / 2, down] : -down < up / 4 ? [up, up / 2] : [up, down];
+  return steps.map((step) => region.toPoint(lower.map((_, j) => j === i ? step : 0)));
+}
+
+/** The size of the change in each output at the two points of an axis; undefined for a failure. */
+type Response = (number[] | undefined)[];
+
+/** Whether an axis' radius should grow (1), shrink (-1) or stay (0), given the least change that counts. */
+function verdict([first, second]: Response, visible: number[]): number {
+  if (!first && !second) return -1;
+  if (!first || !second) return 0;
+  // One side dwarfing the other is the mark of an exponential or a pole, which no polynomial follows.
+  const isLopsided = (k: number): boolean => Math.max(first[k], second[k]) > 50 * Math.max(Math.min(first[k], second[k]), visible[k]);
+  if (visible.some((least, k) => least > 0 && isLopsided(k) && Math.min(first[k], second[k]) > 0)) return -1;
+  return visible.some((least, k) => Math.max(first[k], second[k]) > least) ? 0 : 1;
+}
+
+/** For each output, the least change that is neither noise nor negligible beside the other axes' changes. */
+function visibleChanges(centre: Site, responses: Response[]): number[] {
+  return centre.variances.map((variance, k) => {
+    const changes = responses.flat().map((change) => change?.[k] ?? 0).filter((change) => change > 0);
+    return Math.max(5 * Math.sqrt(variance), changes.length > 0 ? median(changes) / 100 : 0);
+  });
+}
+
+/**
+ * Whether a silent axis is logarithmic, wide, and centred low in its range. There is then no pole near the lower bound,
+ * and the logarithm would only stretch a few negligible values into a plateau.
+ */
+function isOnPlateau({ axes, bounds }: Region, i: number): boolean {
+  return axes[i].isLogarithmic && axes[i].radius > Math.log(4) && -bounds.lower[i] < bounds.upper[i];
+}
+
+/** Probes every axis, then adjusts the radii over which the response is lost in noise, negligible or wild. */
+async function calibrate(archive: Archive, guess: Region, rounds: number): Promise<Region> {
+  const n = guess.dimension, centre = archive.at(guess.centre), directions = tabulate(n, () => 0), responses: Response[] = [];
+  const allowance = archive.spent + 2 * n + archive.oracle.remaining / 6;
+  let region = guess, pending = tabulate(n, (i) => i);
+  const scale = (i: number, factor: number): Region => region.scaled(directions.map((_, j) => j === i ? factor : 1));
+  for (let round = 0; pending.length > 0; round++) {
+    const sites = await archive.observe(pending.flatMap((i) => axisPoints(region, i)));
+    pending.forEach((i, at) => {
+      responses[i] = sites.slice(2 * at, 2 * at + 2).map((site) => site?.values.map((y, k) => Math.abs(y - centre.values[k])));
+    });
+    const visible = visibleChanges(centre, responses), mayGoOn = round < rounds && archive.spent + 2 <= allowance;
+    pending = pending.filter((i) => {
+      const direction = verdict(responses[i], visible);
+      if (direction > 0 && isOnPlateau(region, i)) region = region.withLinearAxis(i);
+      const { lower, upper } = region.bounds, room = (upper[i] - lower[i]) / 2;
+      // A variable that showed no effect at any distance gives no reason to wander far in it.
+      if (direction > 0 && round === MAX_ROUNDS && room === Infinity) region = scale(i, ADJUSTMENT ** -round);
+      if (!mayGoOn || direction === 0 || direction === -directions[i] || (direction > 0 && room < 1.01)) return false;
+      directions[i] = direction;
+      region = scale(i, Math.min(ADJUSTMENT ** direction, Math.max(1, room)));
+      return true;
+    });
+  }
+  return region.asFirst();
+}
+
+/** The first region, with 2n points around its centre in the archive. Undefined if the model runs nowhere. */
+export async function initialize(
+  archive: Archive,
+  { start, radii, random }: { start: number[]; radii?: number[]; random: Stream },
+): Promise<Region | undefined> {
+  const { box } = archive.oracle, guess = Region.around(start, radii ?? guessRadii(start, box), box);
+  const site = await findWorkingSite(archive, guess, random);
+  return site && await calibrate(archive, guess.movedTo(site.point), radii ? 0 : MAX_ROUNDS);
+}

@@ -1,0 +1,160 @@
+// The thesis' local model: interpolation of smoothed estimates, with an inner boundary path (Algorithms 1 and 3 to 7).
+//
+// The thesis' rules compare radii with outputs, which ties them to units. Here a radius is a share of the first one,
+// and each output is in units of its change across the first region.
+
+import { Polynomial } from "../../../numerics/polynomial.ts";
+import type { Stream } from "../../../numerics/random.ts";
+import { maxNorm, norm } from "../../../numerics/vector.ts";
+import type { Incumbent } from "../../oracle.ts";
+import type { Archive, Site } from "../archive.ts";
+import type { LocalModel, Outcome } from "../local_model.ts";
+import type { Region } from "../region.ts";
+import { bestOf, violation } from "../selection.ts";
+import { type Step, type Subproblem, trustRegionStep } from "../step.ts";
+import { Interpolation } from "./frobenius.ts";
+import { Nodes, pointInBall } from "./geometry.ts";
+import { Smoother, type Smoothing } from "./smoothing.ts";
+
+export const TUNE = { b: 0.3, lt: 1.414, crit: 1e-3, safe: 1, tol: 2, ball: 0.5, pmin: 10, max: 100 };
+
+/** The ratios of 8.12. The thesis gives no values; these and the factors are those of the authors' program. */
+const ETA = { accept: 1e-6, keep: 0.2, grow: 0.7 };
+const FACTOR = { grow: 1.4, rejected: 0.8, infeasible: 0.5, critical: 0.4 };
+/** Restoration aims this far inside the constraints (lambda g of 14.29, halved). */
+const INTERIOR = 5e-5;
+
+export class InterpolationModel implements LocalModel {
+  readonly #nodes: Nodes;
+  readonly #smoother: Smoother;
+  /** Each output's change across the first region. */
+  readonly #units: number[];
+  /** The curvature of each constraint's inner boundary path (8.9). */
+  #paths: number[];
+  #lastReach = 1;
+  #poisedness = 100;
+  #rejections = 0;
+  #region: Region;
+  #models: Polynomial[] = [];
+  /** The nodes' smoothed values, the centre first. */
+  #smoothed: Incumbent[] = [];
+  #subproblem!: Subproblem;
+  #prices: number[] = [];
+
+  constructor(readonly archive: Archive, region: Region, readonly settings: { smoothing: Smoothing; safety: number; random: Stream }) {
+    const centre = archive.at(region.centre), { sites } = this.#nodes = new Nodes(archive.sites, region);
+    this.#units = centre.values.map((value, k) => maxNorm(sites.map(({ values }) => values[k] - value)) || Math.abs(value) || 1);
+    this.#smoother = new Smoother(archive, settings.smoothing, this.#units);
+    this.#paths = this.#units.slice(1).map(() => TUNE.b);
+    this.#region = region;
+  }
+
+  /** The centre's values with the safety margins added. */
+  #tightened({ values }: Incumbent): number[] {
+    return values.map((value, k) => k === 0 ? value : value + TUNE.safe * this.settings.safety * Math.sqrt(this.#smoothed[0].variances[k]));
+  }
+
+  #violation(point: Incumbent): number {
+    return violation(this.#tightened(point), this.#units.slice(1));
+  }
+
+  build(region: Region): { region: Region; subproblem: Subproblem } {
+    const centre = this.archive.at(region.centre), sites = [centre, ...this.#nodes.sites.filter((site) => site !== centre)];
+    this.#smoother.update(region, sites, this.#rejections > 2 * region.dimension);
+    const smoothed = this.#smoothed = this.#smoother.smooth(sites);
+    const interpolation = new Interpolation(sites.map(({ point }) => region.toLocal(point)));
+    const growth = region.axes.map(({ radius }, i) => radius / this.#region.axes[i].radius);
+    this.#models = this.#units.map((_, k) => {
+      const previous = this.#models[k]?.coefficients.map((c, t) => interpolation.basis[t].reduce((value, i) => value * growth[i], c));
+      const tolerances = smoothed.map(({ variances }) => TUNE.tol * Math.sqrt(variances[k]));
+      const model = interpolation.fit(smoothed.map(({ values }) => values[k]), tolerances, previous);
+      // A fit within tolerances may miss the centre, but steps are judged against the centre's value.
+      return model.affine(1, smoothed[0].values[k] - model.coefficients[0]);
+    });
+    this.#region = region;
+    const [objective, ...constraints] = this.#models, tightened = this.#tightened(smoothed[0]), units = this.#units.slice(1);
+    const interior = this.#violation(smoothed[0]) > 0 ? INTERIOR * Math.min(1, region.size) : 0;
+    this.#subproblem = {
+      objective,
+      constraints: constraints.map(({ basis, coefficients }, k) => {
+        const path = this.#paths[k] * units[k] * region.size ** 2;
+        return new Polynomial(basis, coefficients.map((c, t) => basis[t].length === 2 && basis[t][0] === basis[t][1] ? c + path : c));
+      }),
+      margins: units.map((unit, k) => tightened[k + 1] - smoothed[0].values[k + 1] + interior * unit),
+      units,
+      isBall: true,
+    };
+    return { region, subproblem: this.#subproblem };
+  }
+
+  incumbent(): Incumbent {
+    const candidates = this.archive.isNoisy ? this.#smoothed : this.archive.sites;
+    return bestOf(candidates, this.#units.slice(1), this.#prices, this.settings.safety);
+  }
+
+  /** The least radius at which the models stay fully linear despite the noise (14.11). */
+  #noiseFloor(): number {
+    return TUNE.lt * Math.sqrt(maxNorm(this.#smoothed[0].variances.map((variance, k) => 2 * Math.sqrt(variance) / this.#units[k])));
+  }
+
+  isCritical(step: Step): boolean {
+    const { size, box } = this.#region, { objective } = this.#subproblem;
+    if (!step.isRestoring) this.#prices = step.multipliers;
+    if (FACTOR.critical * size <= this.#noiseFloor()) return false;
+    if (norm(step.local) < 1e-9) return true;
+    if (this.#violation(this.#smoothed[0]) > 0) return false;
+    // The criticality measure (14.28): the slope of the objective along the best feasible step.
+    const slope = new Polynomial(objective.basis, objective.coefficients.map((c, t) => objective.basis[t].length === 1 ? c : 0));
+    const { local } = trustRegionStep({ ...this.#subproblem, objective: slope }, box, []);
+    const measure = Math.abs(slope.value(local)) / this.#units[0] / size;
+    return measure <= TUNE.crit * Math.min(1, size);
+  }
+
+  judge(step: Step, trial: Site): Outcome {
+    this.#smoother.update(this.#region, [...this.#nodes.sites, trial], false);
+    const [here, there] = this.#smoother.smooth([this.archive.at(this.#region.centre), trial]);
+    const predicted = { ...there, values: this.#models.map((model) => model.value(step.local)) };
+    const wasFeasible = this.#violation(this.#smoothed[0]) === 0;
+    // Algorithm 6: a feasible centre is judged by the objective, any other by its violation.
+    const merit = (point: Incumbent): number => wasFeasible ? point.values[0] : this.#violation(point);
+    if (wasFeasible && this.#violation(there) > 0) {
+      const tightened = this.#tightened(there);
+      this.#paths = this.#paths.map((path, k) => tightened[k + 1] > 0 ? Math.min(2 * path, 1e3) : path);
+      return { kind: "infeasible", trial };
+    }
+    const reach = (norm(step.local) + this.#lastReach) / 2;
+    this.#lastReach = norm(step.local);
+    this.#paths = this.#paths.map(() => TUNE.b * reach ** 2);
+    const promised = merit(this.#smoothed[0]) - merit(predicted), ratio = promised > 0 ? (merit(here) - merit(there)) / promised : 0;
+    return { kind: ratio >= ETA.accept ? "accepted" : "rejected", trial, ratio };
+  }
+
+  resize(_: Step, outcome: Outcome): number {
+    let factor: number;
+    if (outcome.kind === "critical") factor = FACTOR.critical;
+    else if (!("ratio" in outcome)) factor = FACTOR.infeasible;
+    else factor = outcome.ratio < ETA.keep ? FACTOR.rejected : outcome.ratio >= ETA.grow && outcome.ratio < 2 ? FACTOR.grow : 1;
+    // Algorithm 4. The floor may lift the radius only gradually, and not where the model has just failed.
+    const floor = outcome.kind === "failed" ? 0 : Math.min(this.#noiseFloor(), 1) / this.#region.size;
+    return Math.max(factor, Math.min(floor, FACTOR.grow));
+  }
+
+  async improve(region: Region, _: Step, outcome: Outcome): Promise<void> {
+    const { archive } = this, { random } = this.settings, n = region.dimension, isAccepted = outcome.kind === "accepted";
+    if ("trial" in outcome) this.#nodes.include(outcome.trial, region, isAccepted);
+    // Algorithm 3: rejections tighten the demand on the geometry, and successes relax it.
+    this.#poisedness = isAccepted ? Math.min(100, this.#poisedness / 0.8) : Math.max(TUNE.pmin, this.#poisedness * 0.8);
+    this.#rejections = isAccepted ? 0 : this.#rejections + 1;
+    if (isAccepted && outcome.ratio >= ETA.keep) return;
+    for (let left = Math.max(2, Math.ceil(Math.sqrt(n))); left > 0; left--) {
+      const { index, size, local } = this.#nodes.worstPoised(region, random);
+      const [site] = size > this.#poisedness ? await archive.observe([region.toPoint(local)]) : [];
+      if (!site || this.#nodes.sites.includes(site)) break;
+      this.#nodes.sites[index] = site;
+    }
+    // 14.3.3: one more point, for the Gaussian processes alone.
+    if (archive.isNoisy && this.settings.smoothing !== "none") {
+      await archive.observe([region.toPoint(pointInBall(n, random).map((u) => u * TUNE.ball))]);
+    }
+  }
+}

@@ -1,0 +1,123 @@
+// Noise correction by Gaussian processes (thesis 14.3): each estimate is blended with a process fitted around it.
+
+import { fromRows, row } from "../../../numerics/matrix.ts";
+import { clamp, dot, norm } from "../../../numerics/vector.ts";
+import { fitProcess } from "../../../surrogates/fit.ts";
+import type { GaussianProcess } from "../../../surrogates/gaussian_process.ts";
+import type { Incumbent } from "../../oracle.ts";
+import type { Archive, Site } from "../archive.ts";
+import type { Region } from "../region.ts";
+
+/** How the weight of the process is found. */
+export type Smoothing = "analytic" | "heuristic" | "none";
+
+/** The processes learn from the sites within this many radii (zeta 1 of 14.14). */
+const TRAINING_REACH = 3;
+/** At most this many of the nearest, which bounds the cost of a long study. */
+const MAX_TRAINING = 300;
+
+/** One estimate beside what the process says at its point. */
+export interface Comparison {
+  raw: number;
+  rawVariance: number;
+  mean: number;
+  /** The process' own variance (14.13). */
+  variance: number;
+  /** The variance of `mean` over the noise in the data (14.19), and its covariance with `raw` (14.20). */
+  meanVariance: number;
+  covariance: number;
+}
+
+/** A blended value (14.15) and the variance of its error. */
+export interface Blend {
+  value: number;
+  variance: number;
+}
+
+/** 14.26. `unit` is the output's size, in which the process' error is measured. */
+export function heuristicBlend({ raw, rawVariance, mean, variance }: Comparison, unit: number): Blend {
+  const error = Math.sqrt(variance), weight = Math.exp(-error / unit);
+  return { value: raw + weight * (mean - raw), variance: (weight * error + (1 - weight) * Math.sqrt(rawVariance)) ** 2 };
+}
+
+/**
+ * The blend of least mean squared error (14.16 to 14.18). The thesis' bootstrap of the bias has expectation 0 for a
+ * linear smoother, so the squared bias is instead the part of the process' variance that noise does not explain, plus
+ * any disagreement with the estimate beyond three standard errors.
+ */
+export function analyticBlend({ raw, rawVariance, mean, variance, meanVariance, covariance }: Comparison): Blend {
+  const disagreement = Math.max(0, (mean - raw) ** 2 - 9 * rawVariance);
+  const error = Math.max(variance, meanVariance) + disagreement;
+  const weight = clamp((rawVariance - covariance) / (error + rawVariance - 2 * covariance) || 0, 0, 1);
+  return {
+    value: raw + weight * (mean - raw),
+    variance: weight ** 2 * error + (1 - weight) ** 2 * rawVariance + 2 * weight * (1 - weight) * covariance,
+  };
+}
+
+/** One process for each noisy output. */
+export class Smoother {
+  /** The region at the last fit, whose coordinates the processes use. */
+  #frame: Region | undefined;
+  #training: Site[] = [];
+  #processes: (GaussianProcess | undefined)[] = [];
+  #sitesSeen = 0;
+  #spentAtFit = 0;
+
+  constructor(readonly archive: Archive, readonly smoothing: Smoothing, readonly units: readonly number[]) {}
+
+  #refit(region: Region, nodes: Site[]): void {
+    const ranked = this.archive.sites.map((site) => ({ site, distance: norm(region.toLocal(site.point)) }));
+    const near = ranked.filter(({ distance }) => distance <= TRAINING_REACH).sort((a, b) => a.distance - b.distance);
+    const training = this.#training = [...new Set([...nodes, ...near.slice(0, MAX_TRAINING).map(({ site }) => site)])];
+    const points = fromRows(training.map(({ point }) => region.toLocal(point))), change = (this.#frame ?? region).axes[0].radius / region.axes[0].radius;
+    this.#processes = this.units.map((_, k) => {
+      const noise = training.map(({ variances }) => variances[k]), old = this.#processes[k]?.prior;
+      if (noise.every((variance) => variance === 0)) return undefined;
+      const previous = old && { ...old, lengthScales: old.lengthScales.map((length) => length * change) };
+      const options = { kernel: { family: "squaredExponential" }, previous, starts: old ? 0 : 1, tolerance: 0.02 } as const;
+      return fitProcess({ points, values: training.map(({ values }) => values[k]), noise }, options);
+    });
+    [this.#frame, this.#spentAtFit] = [region, this.archive.spent];
+  }
+
+  /** Takes in the new sites. The parameters are estimated again on a schedule, and when `isStuck`. */
+  update(region: Region, nodes: Site[], isStuck: boolean): void {
+    const { sites, spent } = this.archive, since = spent - this.#spentAtFit;
+    if (this.smoothing === "none" || !this.archive.isNoisy) return;
+    if (!this.#frame || since >= Math.max(2 * region.dimension + 4, spent / 8) * (isStuck ? 0.5 : 1)) this.#refit(region, nodes);
+    else {
+      for (const site of sites.slice(this.#sitesSeen)) {
+        const local = this.#frame.toLocal(site.point);
+        this.#processes = this.#processes.map((process, k) => process?.withPoint(local, site.values[k], site.variances[k]));
+        this.#training.push(site);
+      }
+    }
+    this.#sitesSeen = sites.length;
+  }
+
+  /** The sites with their values blended. */
+  smooth(sites: Site[]): Incumbent[] {
+    const result = sites.map(({ point, values, variances }) => ({ point, values: [...values], variances: [...variances] }));
+    this.#processes.forEach((process, k) => {
+      if (!process) return;
+      const at = fromRows(sites.map(({ point }) => this.#frame!.toLocal(point))), { mean, variance } = process.predict(at);
+      const weights = this.smoothing === "analytic" ? process.krigingWeights(at) : undefined;
+      sites.forEach((site, j) => {
+        const own = weights && row(weights, j), rawVariance = site.variances[k];
+        const comparison = {
+          raw: site.values[k],
+          rawVariance,
+          mean: mean[j],
+          variance: variance[j],
+          meanVariance: own ? dot(own.map((weight) => weight * weight), process.data.noise!) : 0,
+          covariance: rawVariance * (own?.[this.#training.indexOf(site)] ?? 0),
+        };
+        const blend = own ? analyticBlend(comparison) : heuristicBlend(comparison, this.units[k]);
+        result[j].values[k] = blend.value;
+        result[j].variances[k] = Math.max(0, blend.variance);
+      });
+    });
+    return result;
+  }
+}

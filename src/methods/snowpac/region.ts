@@ -1,0 +1,122 @@
+// The trust region. It has a radius for each variable, so that their units never matter. Models and steps use local
+// coordinates, in which the centre is the origin and every radius is 1.
+
+import type { Box } from "../../numerics/solvers/smooth_function.ts";
+import { clamp, maxNorm, type Vector } from "../../numerics/vector.ts";
+
+/** A problem that is unbounded would otherwise grow the radii until they overflow. */
+const MAX_GROWTH = 1e12;
+
+/**
+ * The ratio of the bounds from which a variable has a logarithmic axis. Such a variable is a size, a rate or the like.
+ * Models of it are full of ratios and powers, with a pole just below the lower bound that no polynomial follows; in
+ * the logarithm they are smooth everywhere.
+ */
+const LOGARITHMIC_RATIO = 8;
+
+/** One variable of a region. On a logarithmic axis the radii are in the logarithm. */
+interface Axis {
+  lower: number;
+  upper: number;
+  isLogarithmic: boolean;
+  mayBeLogarithmic: boolean;
+  radius: number;
+  firstRadius: number;
+}
+
+/** The way from one value to another along an axis. */
+function gap({ isLogarithmic }: Axis, from: number, to: number): number {
+  return !isLogarithmic ? to - from : to < from / 2 ? Math.log(to / from) : Math.log1p((to - from) / from);
+}
+
+/** The axis with another radius, kept within the range and within what doubles can hold. */
+function withRadius(axis: Axis, wanted: number): Axis {
+  const most = Math.min(gap(axis, axis.lower, axis.upper), MAX_GROWTH * axis.firstRadius);
+  return { ...axis, radius: clamp(wanted, 1e-15 * axis.firstRadius, most) };
+}
+
+/** A logarithmic axis as a linear one, or the reverse, reaching as far above `x`. */
+function flipped(axis: Axis, x: number): Axis {
+  const convert = (radius: number): number => axis.isLogarithmic ? x * Math.expm1(radius) : Math.log1p(radius / x);
+  return withRadius({ ...axis, isLogarithmic: !axis.isLogarithmic, firstRadius: convert(axis.firstRadius) }, convert(axis.radius));
+}
+
+/** Regions never change, so a model can keep the one that its coordinates refer to. */
+export class Region {
+  private constructor(readonly centre: number[], readonly axes: readonly Axis[]) {}
+
+  /** A first region, which reaches `distances` above its centre. */
+  static around(centre: number[], distances: readonly number[], bounds: Box): Region {
+    const axes = distances.map((distance, i) => {
+      const lower = bounds.lower[i], upper = bounds.upper[i], isLogarithmic = lower > 0 && upper >= LOGARITHMIC_RATIO * lower;
+      const radius = isLogarithmic ? Math.log1p(distance / centre[i]) : distance;
+      return withRadius({ lower, upper, isLogarithmic, mayBeLogarithmic: isLogarithmic, radius, firstRadius: radius }, radius);
+    });
+    return new Region(centre, axes).asFirst();
+  }
+
+  get dimension(): number {
+    return this.axes.length;
+  }
+
+  /** The largest radius, as a share of its first value. */
+  get size(): number {
+    return maxNorm(this.axes.map(({ radius, firstRadius }) => radius / firstRadius));
+  }
+
+  /** Whether some radius has grown as far as it may. */
+  get isRunningAway(): boolean {
+    return this.size >= 0.99 * MAX_GROWTH;
+  }
+
+  /** The bounds in local coordinates. */
+  get bounds(): Box {
+    return { lower: this.toLocal(this.axes.map((axis) => axis.lower)), upper: this.toLocal(this.axes.map((axis) => axis.upper)) };
+  }
+
+  /** The part of the cube [-1, 1]^n that lies within the bounds. */
+  get box(): Box {
+    const { lower, upper } = this.bounds;
+    return { lower: lower.map((u) => Math.max(u, -1)), upper: upper.map((u) => Math.min(u, 1)) };
+  }
+
+  toLocal(point: Vector): number[] {
+    return this.axes.map((axis, i) => gap(axis, this.centre[i], point[i]) / axis.radius);
+  }
+
+  /** The point within the bounds; one that is on a bound but for round-off comes out exactly on it. */
+  toPoint(local: Vector): number[] {
+    return this.axes.map((axis, i) => {
+      const from = this.centre[i], move = axis.radius * local[i], slack = 1e-13 * axis.radius;
+      if (move < gap(axis, from, axis.lower) + slack) return axis.lower;
+      if (move > gap(axis, from, axis.upper) - slack) return axis.upper;
+      return clamp(axis.isLogarithmic ? from * Math.exp(move) : from + move, axis.lower, axis.upper);
+    });
+  }
+
+  movedTo(centre: number[]): Region {
+    return new Region(centre, this.axes);
+  }
+
+  /** With each radius multiplied by one factor, or by its own. */
+  scaled(factors: number | readonly number[]): Region {
+    const factor = (i: number): number => typeof factors === "number" ? factors : factors[i];
+    return new Region(this.centre, this.axes.map((axis, i) => withRadius(axis, axis.radius * factor(i))));
+  }
+
+  /** The same region, as the one that later sizes are measured against. */
+  asFirst(): Region {
+    return new Region(this.centre, this.axes.map((axis) => ({ ...axis, firstRadius: axis.radius })));
+  }
+
+  /** The same region with its logarithmic axes made linear, or back again. Undefined if it can have none. */
+  withOtherAxes(): Region | undefined {
+    if (!this.axes.some((axis) => axis.mayBeLogarithmic)) return undefined;
+    return new Region(this.centre, this.axes.map((axis, i) => axis.mayBeLogarithmic ? flipped(axis, this.centre[i]) : axis));
+  }
+
+  /** The same region with one logarithmic axis made linear for good. */
+  withLinearAxis(i: number): Region {
+    return new Region(this.centre, this.axes.with(i, { ...flipped(this.axes[i], this.centre[i]), mayBeLogarithmic: false }));
+  }
+}

@@ -1,0 +1,110 @@
+// The default local model: a Bayesian regression of each output over all the observations near the centre.
+
+import type { Stream } from "../../../numerics/random.ts";
+import { maxNorm, norm } from "../../../numerics/vector.ts";
+import type { Incumbent } from "../../oracle.ts";
+import type { Archive, Site } from "../archive.ts";
+import type { LocalModel, Outcome } from "../local_model.ts";
+import type { Region } from "../region.ts";
+import { bestOf } from "../selection.ts";
+import type { Step, Subproblem } from "../step.ts";
+import { Fits } from "./fits.ts";
+import { Merit, violationUnits } from "./merit.ts";
+import { nearbySites } from "./neighbourhood.ts";
+import { nextPoints } from "./next_points.ts";
+import { GOOD_RATIO, radiusFactors } from "./radii.ts";
+import { TaylorPrior } from "./taylor_prior.ts";
+
+/** Steps aim this many standard errors beyond the safety margin, as the last observations still move the models. */
+const OVERSHOOT = 0.1;
+/** The gain in log-evidence for which the axes are changed. */
+const CLEAR_EVIDENCE = 4;
+
+/** What one step is measured against. */
+interface Appraisal {
+  step: Step;
+  merit: Merit;
+  weights: number[];
+  /** The standard error of one observation of the weighted outputs. */
+  noise: number;
+}
+
+export class RegressionModel implements LocalModel {
+  readonly #prior: TaylorPrior;
+  #fits!: Fits;
+  #appraisal: Appraisal | undefined;
+  /** The number of observations after which the other axes are tried again. */
+  #nextComparison: number;
+
+  constructor(readonly archive: Archive, readonly settings: { safety: number; random: Stream }) {
+    const n = archive.oracle.box.lower.length;
+    this.#prior = new TaylorPrior(n);
+    this.#nextComparison = 6 * (n + 1);
+  }
+
+  /** Refits with the other axes now and then, and takes them if the data clearly favour them. */
+  #compareAxes(): void {
+    const { archive } = this, { region, near, noise } = this.#fits, other = region.withOtherAxes();
+    if (!other || archive.spent < this.#nextComparison || maxNorm(noise) === 0) return;
+    this.#nextComparison = 1.5 * archive.spent;
+    const rival = new Fits(this.#prior, other, near.sites, archive.oracle.samples);
+    if (rival.noisyCost + CLEAR_EVIDENCE < this.#fits.noisyCost) this.#fits = rival;
+  }
+
+  build(region: Region): { region: Region; subproblem: Subproblem } {
+    const sites = nearbySites(this.archive, region, this.#prior.basis.length);
+    this.#fits = new Fits(this.#prior, region, sites, this.archive.oracle.samples, this.#fits);
+    this.#compareAxes();
+    const fits = this.#fits, [objective, ...constraints] = fits.models, origin = fits.near.points[0];
+    const margins = constraints.map((_, k) => (this.settings.safety + OVERSHOOT) * fits.errorAt(k + 1, origin));
+    return { region: fits.region, subproblem: { objective, constraints, margins, units: violationUnits(fits), isBall: false } };
+  }
+
+  incumbent(): Incumbent {
+    const fits = this.#fits, { isNoisy, sites } = this.archive;
+    const candidates = isNoisy ? fits.near.distances.flatMap((distance, j) => distance <= 1.001 ? [fits.belief(j)] : []) : sites;
+    return bestOf(candidates, violationUnits(fits), this.#appraisal?.merit.prices ?? [], this.settings.safety);
+  }
+
+  #appraise(step: Step): Appraisal {
+    if (this.#appraisal?.step === step) return this.#appraisal;
+    const fits = this.#fits, weights = fits.weights(step), merit = new Merit(fits, step, this.#appraisal?.merit.prices ?? []);
+    return this.#appraisal = { step, merit, weights, noise: norm(weights.map((weight, k) => weight * Math.sqrt(fits.noise[k]))) };
+  }
+
+  isCritical(step: Step): boolean {
+    const { merit, noise } = this.#appraise(step);
+    const roundOff = step.isRestoring ? 1e-12 * merit.atCentre : 1e-15 * Math.abs(this.#fits.near.sites[0].values[0]);
+    // Under noise even the centre is worth observing again.
+    return noise === 0 && (!(merit.promised > roundOff) || maxNorm(step.local) < 1e-7);
+  }
+
+  judge(step: Step, trial: Site): Outcome {
+    const { merit, noise } = this.#appraise(step);
+    // Adding some noise to both makes the ratio 1, not erratic, once promises are too small to be checked.
+    const ratio = (merit.gainAt(trial) + 0.3 * noise) / (Math.max(merit.promised, 0) + 0.3 * noise);
+    return { kind: ratio > 0.01 ? "accepted" : "rejected", trial, ratio };
+  }
+
+  #progress(step: Step, outcome: Outcome): { isAdvancing: boolean; isSettled: boolean } {
+    const { merit, noise } = this.#appraise(step), isAccepted = outcome.kind === "accepted";
+    const isSettled = isAccepted && merit.promised <= noise;
+    return { isAdvancing: isAccepted && !isSettled && outcome.ratio >= GOOD_RATIO, isSettled };
+  }
+
+  resize(step: Step, outcome: Outcome): number[] {
+    return radiusFactors(this.#fits, step, outcome, this.#appraise(step).weights, this.#progress(step, outcome).isAdvancing);
+  }
+
+  async improve(region: Region, step: Step, outcome: Outcome): Promise<void> {
+    const { archive } = this, n = region.dimension, { weights, noise } = this.#appraise(step);
+    const { isAdvancing, isSettled } = this.#progress(step, outcome);
+    // While steps tell something, they come often. After that, batches grow with what is already known.
+    const wanted = isSettled ? Math.max(n + 1, archive.spent / 8) : isAdvancing ? n / 2 : Math.max(2, 0.75 * n);
+    // The last two observations are kept for steps, so that the design returned is one that was run.
+    const count = Math.min(Math.round(wanted), archive.oracle.remaining - 2);
+    if (count < 1) return;
+    const purpose = { step, weights, isSettled, mayRepeat: noise > 0, count };
+    await archive.observe(nextPoints(this.#fits, region, archive, purpose, this.settings.random));
+  }
+}

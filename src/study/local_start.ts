@@ -1,0 +1,36 @@
+// What a local method needs of a problem: one objective, continuous variables, a start and perhaps radii.
+
+import { checkFields, checkNumber, POSITIVE, refuse } from "../problem/checks.ts";
+import { LeewayError } from "../problem/errors.ts";
+import type { CheckedProblem } from "../problem/problem.ts";
+
+/** A regression has a term for every pair of variables, so its cost grows with the sixth power of their number. */
+const MAX_VARIABLES = 50;
+
+/** The start in every variable. Throws if the problem is not one for a local method. */
+export function localStart({ variables, objectives }: CheckedProblem): number[] {
+  if (objectives.length > 1) {
+    throw new LeewayError("minimize", `found ${objectives.length} objectives, but SNOWPAC takes one. Make the others limits.`);
+  }
+  const free = variables.filter(({ min, max }) => min < max);
+  if (free.length > MAX_VARIABLES) refuse("design", free.length, `at most ${MAX_VARIABLES} free variables`);
+  const integer = free.find((variable) => variable.integer);
+  if (integer) {
+    const advice = "Fix it with equal bounds, or leave out `integer`.";
+    throw new LeewayError(`design.${integer.name}.integer`, `SNOWPAC moves only continuous variables. ${advice}`);
+  }
+  return variables.map(({ name, min, max, start }) => {
+    if (start !== undefined) return start;
+    if (!(max - min < Infinity)) refuse(`design.${name}.start`, start, "a start, as the variable does not have both bounds");
+    return min + (max - min) / 2;
+  });
+}
+
+/** The `radius` setting as one number for each variable. */
+export function snowpacRadii({ variables }: CheckedProblem, radius: unknown): number[] | undefined {
+  const field = "snowpac.radius";
+  if (radius === undefined) return undefined;
+  if (typeof radius !== "object") return variables.map(() => checkNumber(field, radius, POSITIVE));
+  const record = checkFields(field, radius, variables.map(({ name }) => name));
+  return variables.map(({ name, min, max }) => min < max ? checkNumber(`${field}.${name}`, record[name], POSITIVE) : 0);
+}

@@ -1,0 +1,78 @@
+// The options of `optimize` and `estimate`, and their validation.
+
+import {
+  checkChoice, checkFields, checkOptionalNumber, checkOptionalType, COUNT, type NumberRule, POSITIVE, PROBABILITY, refuse,
+} from "../problem/checks.ts";
+import type { Progress } from "./results.ts";
+
+/** What every study takes. */
+export interface StudyOptions<Design extends string = string> {
+  /** The most to spend, in runs of the finest level. It is never exceeded. */
+  budget?: number;
+  /** The same seed gives the same result. By default one is drawn, and reported in the result. */
+  seed?: number | string;
+  /** Aborting it ends the study, which then returns what it has. */
+  signal?: AbortSignal;
+  /** Called as the study goes on. */
+  onProgress?: (progress: Progress<Design>) => void;
+}
+
+/** The settings of SNOWPAC. */
+export interface SnowpacOptions<Design extends string = string> {
+  /**
+   * How noise is removed. "regression", the default, pools all nearby estimates. "analytic" and "heuristic" are the
+   * thesis' Gaussian-process smoothings of an interpolation model, and "none" is that model alone: NOWPAC.
+   */
+  smoothing?: "regression" | "analytic" | "heuristic" | "none";
+  /** The first trust radius in the variables' own units: one for all, or one for each. By default found by probing. */
+  radius?: number | Record<Design, number>;
+  /** Stop when the trust region has shrunk to this share of its first size. By default 1e-7. */
+  minRadius?: number;
+}
+
+/** The options of {@linkcode optimize}. */
+export interface OptimizeOptions<Design extends string = string> extends StudyOptions<Design> {
+  /** By default chosen from the problem and the budget. */
+  method?: "snowpac";
+  /** The runs for each estimate. By default chosen from the budget and the measures; 1 declares the model exact. */
+  samples?: number;
+  /** The probability with which the design should meet each limit, given the sampling error. By default 0.95. */
+  confidence?: number;
+  /** Use the same samples at every design, so that differences between designs carry less noise. Off by default. */
+  commonRandomNumbers?: boolean;
+  /** The settings of SNOWPAC. */
+  snowpac?: SnowpacOptions<Design>;
+}
+
+/** The options of {@linkcode estimate}. */
+export interface EstimateOptions<Design extends string = string> extends StudyOptions<Design> {
+  /** Sample until no measure's estimate has a variance (the square of its standard error) above this. */
+  targetVariance?: number;
+}
+
+const CONFIDENCE: NumberRule = { allowed: "a number from 0.5 to below 1", test: (x) => x >= 0.5 && x < 1 };
+const BUDGET: NumberRule = { allowed: "a number of runs above 0 and below 1e15", test: (x) => x > 0 && x < 1e15 };
+
+function checkStudyOptions(options: unknown, others: string[]): Record<string, unknown> {
+  const record = checkFields("", options, ["budget", "seed", "signal", "onProgress", ...others]), { seed, signal } = record;
+  checkOptionalNumber("budget", record.budget, BUDGET);
+  if (seed !== undefined && typeof seed !== "string" && !Number.isFinite(seed)) refuse("seed", seed, "a number or a string");
+  if (signal !== undefined && !(signal instanceof AbortSignal)) refuse("signal", signal, "an AbortSignal");
+  checkOptionalType("onProgress", record.onProgress, "function");
+  return record;
+}
+
+export function checkEstimateOptions(options: unknown): void {
+  checkOptionalNumber("targetVariance", checkStudyOptions(options, ["targetVariance"]).targetVariance, POSITIVE);
+}
+
+export function checkOptimizeOptions(options: unknown): void {
+  const record = checkStudyOptions(options, ["method", "samples", "confidence", "commonRandomNumbers", "snowpac"]);
+  if (record.method !== undefined) checkChoice("method", record.method, ["snowpac"]);
+  checkOptionalNumber("samples", record.samples, COUNT);
+  checkOptionalNumber("confidence", record.confidence, CONFIDENCE);
+  checkOptionalType("commonRandomNumbers", record.commonRandomNumbers, "boolean");
+  const { smoothing, minRadius } = checkFields("snowpac", record.snowpac ?? {}, ["smoothing", "radius", "minRadius"]);
+  if (smoothing !== undefined) checkChoice("snowpac.smoothing", smoothing, ["regression", "analytic", "heuristic", "none"]);
+  checkOptionalNumber("snowpac.minRadius", minRadius, PROBABILITY);
+}

@@ -1,0 +1,127 @@
+// What `optimize` and `estimate` return. All of it is plain JSON.
+
+import { normalCdf } from "../numerics/special.ts";
+import { boundOf, measureName } from "../problem/measures.ts";
+import type { CheckedProblem } from "../problem/problem.ts";
+
+/** A measure at one design. */
+export interface MeasureEstimate {
+  /** Such as "quantile(stress, 0.95)". */
+  name: string;
+  /** The estimate. */
+  value: number;
+  /** The standard deviation of the estimate's error; 0 for an exact value. */
+  standardError: number;
+}
+
+/** A limit at one design. */
+export interface LimitEstimate extends MeasureEstimate {
+  /** The bound, if it is an upper one. */
+  atMost?: number;
+  /** The bound, if it is a lower one. */
+  atLeast?: number;
+  /** The probability that the true measure is within the bound, given the estimate's error. */
+  probabilitySatisfied: number;
+}
+
+/** A design and what is known of it. */
+export interface Assessment<Design extends string = string> {
+  /** The value of each design variable. */
+  design: Record<Design, number>;
+  /** One for each objective: those to minimize, then those to maximize. Empty if no run succeeded. */
+  objectives: MeasureEstimate[];
+  /** One for each limit, in the problem's order. Empty if no run succeeded. */
+  constraints: LimitEstimate[];
+}
+
+/** What a study has spent. */
+export interface Spending {
+  /** The runs made, failed ones included. */
+  runs: number;
+  /** The runs that threw or gave a value that is not finite. */
+  failedRuns: number;
+  /** The cost of all runs, in runs of the finest level. */
+  cost: number;
+}
+
+/** The best design at one moment of a study. */
+export interface Snapshot<Design extends string = string> extends Assessment<Design>, Spending {}
+
+/** What `onProgress` is told. */
+export interface Progress<Design extends string = string> extends Snapshot<Design> {
+  /** The most that `cost` can reach. */
+  budget: number;
+}
+
+/** How an optimization ended. */
+export type Status = "converged" | "budget" | "infeasible" | "failed" | "aborted";
+
+/** The result of {@linkcode optimize}. */
+export interface OptimizeResult<Design extends string = string> extends Snapshot<Design> {
+  /** How it ended. With "infeasible" the design is the least bad one; with "failed" it is the start. */
+  status: Status;
+  /** Why it stopped, in a sentence; with "failed", the first error. */
+  message: string;
+  /** The method that ran. */
+  method: string;
+  /** Why that method ran. */
+  methodReason: string;
+  /** The budget, as given or chosen. */
+  budget: number;
+  /** The runs for each estimate, as given or chosen. */
+  samples: number;
+  /** Give this seed again for the same result. */
+  seed: number | string;
+  /** The best design after each iteration. */
+  history: Snapshot<Design>[];
+  /** What a careful user should know before trusting the result. */
+  warnings: string[];
+}
+
+/** The result of {@linkcode estimate}. */
+export interface EstimateResult<Design extends string = string> extends Snapshot<Design> {
+  /** "converged" if the estimates are exact or met `targetVariance`; never "infeasible". */
+  status: Status;
+  /** Why it stopped, in a sentence; with "failed", the first error. */
+  message: string;
+  /** The successful samples on each level, from coarse to fine. */
+  samplesPerLevel: number[];
+  /** Give this seed again for the same result. */
+  seed: number | string;
+  /** What a careful user should know before trusting the result. */
+  warnings: string[];
+}
+
+/** The probability that a quantity is at most 0, given an estimate of it with a normal error. */
+export function probabilityAtMostZero(value: number, variance: number): number {
+  return variance > 0 ? normalCdf(-value / Math.sqrt(variance)) : Number(value <= 0);
+}
+
+/** One measure's estimate. `probabilitySatisfied` overrides the one that a normal error gives. */
+export interface Reading {
+  value: number;
+  variance: number;
+  probabilitySatisfied?: number;
+}
+
+/** Names a design and the readings of the problem's measures there, if there are any. */
+export function assess(problem: CheckedProblem, design: readonly number[], readings: readonly Reading[] = []): Assessment {
+  const count = problem.objectives.length;
+  const estimates = readings.map(({ value, variance }, k) => (
+    // Adding 0 turns -0, which JSON does not keep, into 0.
+    { name: measureName(problem.measures[k]), value: value + 0, standardError: Math.sqrt(variance) }
+  ));
+  const constraints = estimates.slice(count).map((estimate, k) => {
+    const { bound, sign } = boundOf(problem.limits[k]), { value, variance, probabilitySatisfied } = readings[count + k];
+    return {
+      ...estimate,
+      [sign > 0 ? "atMost" : "atLeast"]: bound + 0,
+      probabilitySatisfied: probabilitySatisfied ?? probabilityAtMostZero(sign * (value - bound), variance),
+    };
+  });
+  return {
+    design: Object.fromEntries(problem.variables.map(({ name }, i) => [name, design[i] + 0])),
+    objectives: estimates.slice(0, count),
+    constraints,
+  };
+}

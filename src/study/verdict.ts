@@ -1,0 +1,54 @@
+// How an optimization's ending is told: its status, the reason in words, and its warnings.
+
+import type { SnowpacEnding } from "../methods/snowpac/snowpac.ts";
+import type { Assessment, LimitEstimate, Status } from "./results.ts";
+import type { Study } from "./study.ts";
+import { failureWarnings, firstFailure, tailWarnings } from "./warnings.ts";
+
+/** A design that meets some limit with less than this probability is called infeasible. */
+const HOPELESS = 0.05;
+
+const OVERFLOW = "At some designs the outputs were too large for their statistics to be computed (above about 1e75).";
+
+function names(limits: LimitEstimate[]): string {
+  return limits.map(({ name }) => name).join(" and ");
+}
+
+export function endingOf(study: Study, reason: SnowpacEnding["reason"], best: Assessment): { status: Status; message: string } {
+  if (reason === "aborted") return { status: "aborted", message: "The study was aborted. This is the best design so far." };
+  if (reason === "failed") {
+    const cause = study.meter.firstFailure ? firstFailure(study.problem, study.meter) : OVERFLOW;
+    return { status: "failed", message: `The model failed at every design that was tried. ${cause}` };
+  }
+  const broken = best.constraints.filter(({ probabilitySatisfied }) => probabilitySatisfied < HOPELESS);
+  if (broken.length > 0) {
+    const when = reason === "budget" ? " within the budget" : "";
+    return {
+      status: "infeasible",
+      message: `No design that meets the limits was found${when}. This one comes closest, and breaks ${names(broken)}.`,
+    };
+  }
+  if (reason === "unbounded") {
+    return { status: "failed", message: "The objective keeps improving as the design runs away. Add bounds or limits." };
+  }
+  if (reason === "budget") return { status: "budget", message: "The budget is spent." };
+  return { status: "converged", message: "No better design lies nearby." };
+}
+
+export function optimizationWarnings(
+  { problem, meter }: Study,
+  best: Assessment,
+  run: { samples: number; confidence: number; overflowed: boolean; reason: SnowpacEnding["reason"] },
+): string[] {
+  if (run.reason === "failed") return [];
+  const warnings = [...failureWarnings(problem, meter), ...tailWarnings(problem, run.samples)];
+  if (run.overflowed) warnings.push(`${OVERFLOW} Those designs were avoided.`);
+  if (run.samples === 1 && meter.drewRandom) {
+    warnings.push("The model draws random numbers, but each estimate was one run, taken as exact. Set `samples` to 2 or more.");
+  }
+  const doubtful = best.constraints.filter(({ probabilitySatisfied: p }) => p >= HOPELESS && 1 - p > 2 * (1 - run.confidence));
+  if (doubtful.length > 0) {
+    warnings.push(`The design may break ${names(doubtful)}: the runs made do not show otherwise with the confidence asked for.`);
+  }
+  return warnings;
+}
