@@ -21,16 +21,50 @@
  */
 
 export {
-  type Distribution, empirical, gumbel, logNormal, normal, triangular, truncatedNormal, uniform, weibull,
+  type Distribution,
+  empirical,
+  gumbel,
+  logNormal,
+  normal,
+  triangular,
+  truncatedNormal,
+  uniform,
+  weibull,
 } from "./src/problem/distributions.ts";
 export { LeewayError } from "./src/problem/errors.ts";
 export {
-  atLeast, atMost, cvar, type Limit, maximum, mean, meanPlusSigma, type Measure, minimum, probabilityAbove, quantile,
-  standardDeviation, variance,
+  atLeast,
+  atMost,
+  cvar,
+  type Limit,
+  maximum,
+  mean,
+  meanPlusSigma,
+  type Measure,
+  minimum,
+  probabilityAbove,
+  quantile,
+  standardDeviation,
+  variance,
 } from "./src/problem/measures.ts";
-export { defineProblem, type DesignVariable, type Level, type Problem, type RunContext } from "./src/problem/problem.ts";
+export {
+  defineProblem,
+  type DesignVariable,
+  type Level,
+  type Problem,
+  type RunContext,
+} from "./src/problem/problem.ts";
+export { estimate } from "./src/study/estimate.ts";
 export { optimize } from "./src/study/optimize.ts";
 export type { EstimateOptions, OptimizeOptions, SnowpacOptions, StudyOptions } from "./src/study/options.ts";
 export type {
-  Assessment, EstimateResult, LimitEstimate, MeasureEstimate, OptimizeResult, Progress, Snapshot, Spending, Status,
+  Assessment,
+  EstimateResult,
+  LimitEstimate,
+  MeasureEstimate,
+  OptimizeResult,
+  Progress,
+  Snapshot,
+  Spending,
+  Status,
 } from "./src/study/results.ts";

@@ -1,11 +1,11 @@
 """SciPy's COBYQA on the eight problems of fixtures/problems, formulation 16.2, as a peer of `deno task bench`.
 
-Usage: cobyqa.py STARTS SAMPLES. Prints, as JSON, the seconds that each run spent outside the problem's functions.
+Each line of standard input, "NAME START", is answered with a line when that run is done. An estimate is the exact value
+plus the noise of a mean of 200 samples, so that next to all the time is the solver's own.
 """
 
 import json
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -70,27 +70,23 @@ FUNCTIONS = {
 }
 
 
-def own_seconds(functions, start, samples, random):
-    estimates, sampling = {}, 0.0
+def solve(functions, start, random):
+    estimates = {}
 
     def estimate(x):
-        nonlocal sampling
-        began, key = time.perf_counter(), x.tobytes()
+        key = x.tobytes()
         if key not in estimates:
             exact = np.array(functions(*x))
-            estimates[key] = exact + random.uniform(-1, 1, (samples, len(exact))).mean(axis=0)
-        sampling += time.perf_counter() - began
+            estimates[key] = exact + random.normal(0, (3 * 200) ** -0.5, len(exact))
         return estimates[key]
 
-    began = time.perf_counter()
     limits = NonlinearConstraint(lambda x: estimate(x)[1:], -np.inf, 0)
-    minimize(lambda x: estimate(x)[0], start, method="COBYQA", constraints=limits, options={"maxfev": 250})
-    return time.perf_counter() - began - sampling
+    return minimize(lambda x: estimate(x)[0], start, method="COBYQA", constraints=limits, options={"maxfev": 250})
 
 
-starts, samples = map(int, sys.argv[1:])
-random = np.random.default_rng(0)
-print(json.dumps({
-    name: [own_seconds(functions, start, samples, random) for start in STORED[name]["starts"][:starts]]
-    for name, functions in FUNCTIONS.items()
-}))
+minimize(lambda x: x[0] ** 2, [1.0], method="COBYQA")  # Fails at once where SciPy is older than 1.14.
+print("ready", flush=True)
+for line in sys.stdin:
+    name, start = line.split()
+    result = solve(FUNCTIONS[name], STORED[name]["starts"][int(start)], np.random.default_rng(int(start)))
+    print(result.nfev, flush=True)

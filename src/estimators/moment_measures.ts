@@ -6,7 +6,9 @@ import type { Moments } from "./moments.ts";
 import { type SampleEstimate, unbiased } from "./sample_estimate.ts";
 
 /** A measure that the moments determine. */
-export type MomentMeasure = Extract<Measure, { measure: "meanPlusSigma" }> | Extract<Measure, { measure: "mean" | "variance" | "standardDeviation" }>;
+export type MomentMeasure =
+  | Extract<Measure, { measure: "meanPlusSigma" }>
+  | Extract<Measure, { measure: "mean" | "variance" | "standardDeviation" }>;
 
 export function isMomentMeasure(measure: Measure): measure is MomentMeasure {
   return ["mean", "variance", "standardDeviation", "meanPlusSigma"].includes(measure.measure);
@@ -52,7 +54,9 @@ function levelVariance(moments: Moments, p: number, q: number): number {
 
 /** The estimate from at least two samples on each level. The error of a standard deviation is to first order. */
 export function estimateFromMoments(measure: MomentMeasure, levels: readonly Moments[]): SampleEstimate {
-  const terms = levels.map(unbiasedTerms), mean = sum(terms.map((t) => t.mean)), variance = sum(terms.map((t) => t.variance));
+  const terms = levels.map(unbiasedTerms),
+    mean = sum(terms.map((t) => t.mean)),
+    variance = sum(terms.map((t) => t.variance));
   const errorOf = (p: number, q: number): number => sum(levels.map((moments) => levelVariance(moments, p, q)));
   if (measure.measure === "mean") return unbiased(mean, errorOf(1, 0));
   if (measure.measure === "variance") return unbiased(variance, errorOf(0, 1));

@@ -10,16 +10,31 @@ function harmonic(n: number): number {
   return n === 0 ? 0 : Math.log(n + 0.5 + 1 / (24 * (n + 0.5) + 3.7 / (n + 0.5))) + 0.5772156649015329;
 }
 
+/** The ranks, counted from 1 at the nearer end, of the 95% confidence interval of thesis D.1; at least eight. */
+function windowOf(n: number, p: number): { first: number; last: number } {
+  const middle = Math.min(p, 1 - p) * (n + 1), reach = Math.max(2, 2 * Math.sqrt(n * p * (1 - p)));
+  const first = Math.max(1, Math.round(middle - reach));
+  return { first, last: Math.min(n, Math.max(first + 7, Math.round(middle + reach))) };
+}
+
+/** Whether many of the samples around the p quantile are equal, as those of a count or a flag are. */
+export function hasTiesNear(sorted: Float64Array, p: number): boolean {
+  const n = sorted.length, { first, last } = windowOf(n, p);
+  const near = p >= 0.5 ? sorted.subarray(n - last, n - first + 1) : sorted.subarray(first - 1, last);
+  return new Set(near).size < 0.8 * near.length;
+}
+
 /**
- * The quantile function's value and slope at p, from the order statistics in the 95% confidence interval of thesis
- * D.1. They are regressed on the expected order statistics of a uniform and of an exponential law, which are known
- * exactly; so the value has no bias for a bounded tail or a long one, and little for those between.
+ * The quantile function's value and slope at p, from the order statistics around it. They are regressed on the expected
+ * order statistics of a uniform and of an exponential law, which are known exactly; so the value has no bias for a
+ * bounded tail or a long one, and little for those between.
  */
 function localQuantile(sorted: Float64Array, p: number): { value: number; slope: number } {
-  const n = sorted.length, upper = p >= 0.5, tail = upper ? 1 - p : p, side = upper ? 1 : -1;
-  // Ranks count from the nearer end, from 1.
-  const middle = tail * (n + 1), reach = Math.max(2, 2 * Math.sqrt(n * p * (1 - p)));
-  const first = Math.max(1, Math.round(middle - reach)), last = Math.min(n, Math.max(first + 7, Math.round(middle + reach)));
+  const n = sorted.length,
+    upper = p >= 0.5,
+    tail = upper ? 1 - p : p,
+    side = upper ? 1 : -1,
+    { first, last } = windowOf(n, p);
   const ranks = tabulate(last - first + 1, (i) => first + i), origin = sorted[upper ? n - first : first - 1];
   const centred = (values: number[], at: number): [number[], number] => {
     const mean = average(values);
@@ -82,7 +97,9 @@ export function estimateProbit(sorted: Float64Array, threshold: number): SampleE
   const n = sorted.length, hits = n - 1 - sorted.findLastIndex((value) => value <= threshold);
   const scoreOf = (beyond: number): number => normalQuantile((beyond + 0.5) / (n + 1));
   const varianceAt = (z: number): number => normalCdf(z) * normalCdf(-z) / (n * normalDensity(z) ** 2);
-  const side = hits <= n / 2 ? 1 : -1, few = Math.min(FEW, n >> 2), inner = Math.min(n - 1, few + Math.ceil(1.5 * Math.sqrt(n)));
+  const side = hits <= n / 2 ? 1 : -1,
+    few = Math.min(FEW, n >> 2),
+    inner = Math.min(n - 1, few + Math.ceil(1.5 * Math.sqrt(n)));
   const fromEnd = (k: number): number => side * sorted[side > 0 ? n - 1 - k : k];
   const spread = (fromEnd(few) - fromEnd(inner)) / (scoreOf(inner + 0.5) - scoreOf(few + 0.5));
   if (Math.min(hits, n - hits) > few || spread === 0) return unbiased(scoreOf(hits), varianceAt(scoreOf(hits)));

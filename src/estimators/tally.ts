@@ -52,7 +52,9 @@ export class Tally {
   /** A single sample is taken to be exact. */
   estimate(measure: Measure): SampleEstimate {
     if (this.count === 1) return exactEstimate(measure, this.mean(measure.of));
-    if (isMomentMeasure(measure)) return estimateFromMoments(measure, [this.#moments[this.outputs.indexOf(measure.of)]]);
+    if (isMomentMeasure(measure)) {
+      return estimateFromMoments(measure, [this.#moments[this.outputs.indexOf(measure.of)]]);
+    }
     const sorted = this.sorted(measure.of);
     switch (measure.measure) {
       case "quantile":

@@ -1,6 +1,6 @@
 // The dense matrix type and the operations on it that cost no more than reading it.
 
-import type { Vector } from "./vector.ts";
+import { typed, type Vector } from "./vector.ts";
 
 /** A dense matrix, stored row after row. */
 export interface Matrix {
@@ -50,8 +50,8 @@ export function addToDiagonal(a: Matrix, values: number | Vector): Matrix {
 }
 
 /** Adds factor v v' to `a` itself. */
-export function addOuterProduct(a: Matrix, factor: number, v: Vector): void {
-  const { rows: n, data } = a;
+export function addOuterProduct(a: Matrix, factor: number, vector: Vector): void {
+  const { rows: n, data } = a, v = typed(vector);
   for (let i = 0; i < n; i++) {
     const scaled = factor * v[i];
     if (scaled !== 0) { for (let j = 0; j < n; j++) data[i * n + j] += scaled * v[j]; }
@@ -59,8 +59,8 @@ export function addOuterProduct(a: Matrix, factor: number, v: Vector): void {
 }
 
 /** A v. */
-export function times({ rows, columns, data }: Matrix, v: Vector): Float64Array {
-  const result = new Float64Array(rows);
+export function times({ rows, columns, data }: Matrix, vector: Vector): Float64Array {
+  const result = new Float64Array(rows), v = typed(vector);
   for (let i = 0, at = 0; i < rows; i++) {
     let total = 0;
     for (let j = 0; j < columns; j++) total += data[at++] * v[j];

@@ -1,4 +1,7 @@
 // Small operations on vectors.
+//
+// A loop that has seen both arrays and typed arrays runs several times slower than one that has seen only one kind. So
+// the operations that are also used on whole matrices have a second loop for typed arrays alone.
 
 /** A read-only list of numbers: an array or a typed array. */
 export type Vector = ArrayLike<number>;
@@ -13,6 +16,10 @@ export function tabulate<T>(length: number, entry: (index: number) => T): T[] {
 /** The inner product. */
 export function dot(a: Vector, b: Vector): number {
   let total = 0;
+  if (a instanceof Float64Array && b instanceof Float64Array) {
+    for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+    return total;
+  }
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];
   return total;
 }
@@ -43,6 +50,10 @@ export function norm(a: Vector): number {
 /** The largest absolute entry; 0 for an empty vector. */
 export function maxNorm(a: Vector): number {
   let largest = 0;
+  if (a instanceof Float64Array) {
+    for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));
+    return largest;
+  }
   for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));
   return largest;
 }
@@ -52,13 +63,6 @@ export function addScaled(a: Vector, factor: number, b: Vector): number[] {
   const result = new Array<number>(a.length);
   for (let i = 0; i < a.length; i++) result[i] = a[i] + factor * b[i];
   return result;
-}
-
-/** The Euclidean distance. */
-export function distance(a: Vector, b: Vector): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += (a[i] - b[i]) ** 2;
-  return Math.sqrt(total);
 }
 
 /** The value nearest to `value` in [low, high]. */
@@ -71,4 +75,9 @@ export function argMax(values: Vector): number {
   let best = 0;
   for (let i = 1; i < values.length; i++) if (values[i] > values[best]) best = i;
   return best;
+}
+
+/** The vector itself if it is a typed array, or else a typed copy. */
+export function typed(values: Vector): Float64Array {
+  return values instanceof Float64Array ? values : new Float64Array(values);
 }

@@ -34,7 +34,6 @@ export function checkOptionalNumber(field: string, value: unknown, rule: NumberR
 
 /** For a field that may be left out. */
 export function checkOptionalType(field: string, value: unknown, type: "boolean" | "function" | "string"): void {
-  // deno-lint-ignore valid-typeof
   if (value !== undefined && typeof value !== type) {
     refuse(field, value, type === "boolean" ? "true or false" : `a ${type}`);
   }

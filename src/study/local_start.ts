@@ -10,7 +10,10 @@ const MAX_VARIABLES = 50;
 /** The start in every variable. Throws if the problem is not one for a local method. */
 export function localStart({ variables, objectives }: CheckedProblem): number[] {
   if (objectives.length > 1) {
-    throw new LeewayError("minimize", `found ${objectives.length} objectives, but SNOWPAC takes one. Make the others limits.`);
+    throw new LeewayError(
+      "minimize",
+      `found ${objectives.length} objectives, but SNOWPAC takes one. Make the others limits.`,
+    );
   }
   const free = variables.filter(({ min, max }) => min < max);
   if (free.length > MAX_VARIABLES) refuse("design", free.length, `at most ${MAX_VARIABLES} free variables`);
@@ -21,7 +24,9 @@ export function localStart({ variables, objectives }: CheckedProblem): number[] 
   }
   return variables.map(({ name, min, max, start }) => {
     if (start !== undefined) return start;
-    if (!(max - min < Infinity)) refuse(`design.${name}.start`, start, "a start, as the variable does not have both bounds");
+    if (!(max - min < Infinity)) {
+      refuse(`design.${name}.start`, start, "a start, as the variable does not have both bounds");
+    }
     return min + (max - min) / 2;
   });
 }

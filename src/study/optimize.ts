@@ -38,7 +38,9 @@ export async function optimize<Design extends string, Uncertain extends string, 
   const checked = checkProblem(problem);
   checkOptimizeOptions(options);
   const { confidence = 0.95, commonRandomNumbers = false, snowpac: settings = {} } = options;
-  const start = localStart(checked), radii = snowpacRadii(checked, settings.radius), safety = normalQuantile(confidence);
+  const start = localStart(checked),
+    radii = snowpacRadii(checked, settings.radius),
+    safety = normalQuantile(confidence);
   const study = new Study(checked, options as OptimizeOptions), history: Snapshot[] = [];
   let plan = { budget: options.budget ?? DEFAULT_BUDGET, samples: options.samples ?? 1 };
   let reason: SnowpacEnding["reason"] = "aborted", best = assess(checked, start), overflowed = false;

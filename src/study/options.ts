@@ -1,7 +1,15 @@
 // The options of `optimize` and `estimate`, and their validation.
 
 import {
-  checkChoice, checkFields, checkOptionalNumber, checkOptionalType, COUNT, type NumberRule, POSITIVE, PROBABILITY, refuse,
+  checkChoice,
+  checkFields,
+  checkOptionalNumber,
+  checkOptionalType,
+  COUNT,
+  type NumberRule,
+  POSITIVE,
+  PROBABILITY,
+  refuse,
 } from "../problem/checks.ts";
 import type { Progress } from "./results.ts";
 
@@ -54,9 +62,12 @@ const CONFIDENCE: NumberRule = { allowed: "a number from 0.5 to below 1", test: 
 const BUDGET: NumberRule = { allowed: "a number of runs above 0 and below 1e15", test: (x) => x > 0 && x < 1e15 };
 
 function checkStudyOptions(options: unknown, others: string[]): Record<string, unknown> {
-  const record = checkFields("", options, ["budget", "seed", "signal", "onProgress", ...others]), { seed, signal } = record;
+  const record = checkFields("", options, ["budget", "seed", "signal", "onProgress", ...others]),
+    { seed, signal } = record;
   checkOptionalNumber("budget", record.budget, BUDGET);
-  if (seed !== undefined && typeof seed !== "string" && !Number.isFinite(seed)) refuse("seed", seed, "a number or a string");
+  if (seed !== undefined && typeof seed !== "string" && !Number.isFinite(seed)) {
+    refuse("seed", seed, "a number or a string");
+  }
   if (signal !== undefined && !(signal instanceof AbortSignal)) refuse("signal", signal, "an AbortSignal");
   checkOptionalType("onProgress", record.onProgress, "function");
   return record;
@@ -73,6 +84,8 @@ export function checkOptimizeOptions(options: unknown): void {
   checkOptionalNumber("confidence", record.confidence, CONFIDENCE);
   checkOptionalType("commonRandomNumbers", record.commonRandomNumbers, "boolean");
   const { smoothing, minRadius } = checkFields("snowpac", record.snowpac ?? {}, ["smoothing", "radius", "minRadius"]);
-  if (smoothing !== undefined) checkChoice("snowpac.smoothing", smoothing, ["regression", "analytic", "heuristic", "none"]);
+  if (smoothing !== undefined) {
+    checkChoice("snowpac.smoothing", smoothing, ["regression", "analytic", "heuristic", "none"]);
+  }
   checkOptionalNumber("snowpac.minRadius", minRadius, PROBABILITY);
 }

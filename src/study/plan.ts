@@ -8,8 +8,10 @@ import type { Study } from "./study.ts";
 
 /** The budget of a random model when none is given. */
 export const DEFAULT_BUDGET = 50_000;
+/** An estimate of a tail should have this many samples in it. */
+export const TAIL_SAMPLES = 5;
 /** The runs that {@linkcode detectRandomness} makes. */
-const PROBE_RUNS = 3;
+export const PROBE_RUNS = 3;
 /** A series of samples that no estimate uses. */
 const PROBE_SERIES = 1000;
 
@@ -25,7 +27,7 @@ export function tailOf(measure: Measure): number | undefined {
 /** The fewest samples from which a measure's estimate has little bias and a trustworthy error. */
 function samplesWanted(measure: Measure): number {
   const tail = tailOf(measure);
-  if (tail !== undefined) return 10 / tail;
+  if (tail !== undefined) return TAIL_SAMPLES / tail;
   return measure.measure === "mean" ? 8 : measure.measure === "minimum" || measure.measure === "maximum" ? 100 : 30;
 }
 
@@ -33,8 +35,8 @@ function samplesWanted(measure: Measure): number {
  * Whether a model with no uncertain inputs is random all the same: it draws from its stream, or gives different
  * outputs for the same design. A model that fails here is taken to be random only if it has drawn.
  */
-export async function detectRandomness({ problem, meter }: Study, design: number[], budget: number): Promise<boolean> {
-  const request = { design, level: problem.levels.length - 1, series: PROBE_SERIES, first: 0, count: Math.min(PROBE_RUNS, Math.floor(budget)) };
+export async function detectRandomness({ problem, meter }: Study, design: number[]): Promise<boolean> {
+  const request = { design, level: problem.levels.length - 1, series: PROBE_SERIES, first: 0, count: PROBE_RUNS };
   const [{ outputs }] = await meter.run([request]);
   return meter.drewRandom || outputs.some((column) => new Set(column.filter(Number.isFinite)).size > 1);
 }
@@ -83,7 +85,7 @@ export async function planSpending(
   }
   if (problem.uncertain.length === 0 && samples === undefined) {
     checkBudget(options.budget ?? Infinity, dimension, 1, PROBE_RUNS);
-    if (!await detectRandomness(study, start, Infinity)) samples = 1;
+    if (!await detectRandomness(study, start)) samples = 1;
   }
   const budget = options.budget ?? defaultBudget(dimension, samples);
   samples ??= chooseSamples(problem, budget - meter.cost, dimension, options.commonRandomNumbers ?? false);

@@ -105,7 +105,11 @@ export interface Reading {
 }
 
 /** Names a design and the readings of the problem's measures there, if there are any. */
-export function assess(problem: CheckedProblem, design: readonly number[], readings: readonly Reading[] = []): Assessment {
+export function assess(
+  problem: CheckedProblem,
+  design: readonly number[],
+  readings: readonly Reading[] = [],
+): Assessment {
   const count = problem.objectives.length;
   const estimates = readings.map(({ value, variance }, k) => (
     // Adding 0 turns -0, which JSON does not keep, into 0.

@@ -6,8 +6,8 @@ import type { Meter } from "../evaluators/meter.ts";
 import type { Incumbent, Observation, Oracle } from "../methods/oracle.ts";
 import type { Box } from "../numerics/solvers/smooth_function.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
-import { assess, type Assessment, type Reading } from "./results.ts";
-import { standardForm, type StandardOutput } from "./standard_form.ts";
+import { assess, type Assessment } from "./results.ts";
+import { type Signal, standardForm, type StandardOutput } from "./standard_form.ts";
 
 /** How observations are made. */
 export interface Sampling {
@@ -30,8 +30,8 @@ export class SamplingOracle implements Oracle {
   overflowed = false;
   readonly #free: number[];
   readonly #outputs: StandardOutput[];
-  /** With common random numbers, the readings at each point: the method sees them as exact, but they are not. */
-  readonly #shared = new Map<string, Reading[]>();
+  /** The last signals at each point. */
+  readonly #signals = new Map<string, Signal[]>();
   /** The runs at the designs that were usable, which show how often the model fails by chance. */
   readonly #usable = { runs: 0, failed: 0 };
   #nextSample = 0;
@@ -76,16 +76,18 @@ export class SamplingOracle implements Oracle {
   #observationOf(point: number[], batch: RunBatch): Observation | undefined {
     if (!this.#isUsable(batch)) return undefined;
     const tally = new Tally(this.problem.outputs, this.problem.measures).add(batch);
-    const readings = this.#outputs.map((output) => output.observe(tally));
+    const signals = this.#outputs.map((output) => output(tally));
     // The methods square their values.
-    if (!readings.every(({ value, variance }) => Number.isFinite(value * value + variance))) {
+    if (!signals.every(({ value, variance }) => Number.isFinite(value * value + variance))) {
       this.overflowed = true;
       return undefined;
     }
+    this.#signals.set(point.join(), signals);
     const { commonRandomNumbers, safety } = this.sampling;
-    if (!commonRandomNumbers) return { values: readings.map((r) => r.value), variances: readings.map((r) => r.variance) };
-    this.#shared.set(point.join(), readings);
-    const values = readings.map(({ value, variance }, k) => k === 0 ? value : value + safety * Math.sqrt(variance));
+    if (!commonRandomNumbers) return { values: signals.map((s) => s.value), variances: signals.map((s) => s.variance) };
+    // With common samples the estimates are an exact function of the design. Their error is shared by all designs, so
+    // no method can average it away: it goes into the limits here, and into the result in `assess`.
+    const values = signals.map(({ value, variance }, k) => k === 0 ? value : value + safety * Math.sqrt(variance));
     return { values, variances: values.map(() => 0) };
   }
 
@@ -96,7 +98,13 @@ export class SamplingOracle implements Oracle {
       const batches = await this.meter.run(group.map((point) => {
         const first = this.#nextSample;
         if (!this.sampling.commonRandomNumbers) this.#nextSample += this.samples;
-        return { design: this.#designAt(point), level: this.problem.levels.length - 1, series: 0, first, count: this.samples };
+        return {
+          design: this.#designAt(point),
+          level: this.problem.levels.length - 1,
+          series: 0,
+          first,
+          count: this.samples,
+        };
       }));
       batches.forEach((batch, i) => observations.push(this.#observationOf(group[i], batch)));
     }
@@ -105,7 +113,9 @@ export class SamplingOracle implements Oracle {
 
   /** A method's incumbent in the problem's own terms. */
   assess({ point, values, variances }: Incumbent): Assessment {
-    const readings = this.#shared.get(point.join()) ?? values.map((value, k) => ({ value, variance: variances[k] }));
-    return assess(this.problem, this.#designAt(point), readings.map((r, k) => this.#outputs[k].restore(r.value, r.variance)));
+    const readings = this.#signals.get(point.join())!.map(({ value, variance, restore }, k) =>
+      this.sampling.commonRandomNumbers ? restore(value, variance) : restore(values[k], variances[k])
+    );
+    return assess(this.problem, this.#designAt(point), readings);
   }
 }

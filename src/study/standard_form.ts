@@ -1,63 +1,92 @@
 // Translates between a problem's measures and the outputs of an oracle: one to minimize, the rest at most 0.
 
-import { estimateProbit } from "../estimators/order_measures.ts";
+import { estimateProbit, estimateQuantile, hasTiesNear } from "../estimators/order_measures.ts";
 import type { Tally } from "../estimators/tally.ts";
-import { normalCdf, normalQuantile } from "../numerics/special.ts";
+import { normalCdf, normalDensity, normalQuantile } from "../numerics/special.ts";
 import { boundOf, type Measure } from "../problem/measures.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import { probabilityAtMostZero, type Reading } from "./results.ts";
 
-/** One output of the oracle. */
-export interface StandardOutput {
-  /** Its value and variance, from the runs at a design. */
-  observe(tally: Tally): Reading;
-  /** The measure, from a value of the output and its variance. */
+/** One output of the oracle at one design. */
+export interface Signal {
+  value: number;
+  variance: number;
+  /** The measure at this design, from a better value of the output and its variance. */
   restore(value: number, variance: number): Reading;
 }
 
+/** Makes one output of the oracle from the runs at a design. */
+export type StandardOutput = (tally: Tally) => Signal;
+
+type Exceedance = Extract<Measure, { measure: "probabilityAbove" }>;
+
 /** The output sign (measure - bound). */
 function linear(measure: Measure, sign: number, bound: number): StandardOutput {
-  return {
-    observe(tally) {
-      const { debiased, variance } = tally.estimate(measure);
-      return { value: sign * (debiased - bound), variance };
-    },
-    restore: (value, variance) => ({ value: bound + sign * value, variance }),
+  const restore = (value: number, variance: number): Reading => ({ value: bound + sign * value, variance });
+  return (tally) => {
+    const { debiased, variance } = tally.estimate(measure);
+    return { value: sign * (debiased - bound), variance, restore };
   };
 }
 
-/** The same for the normal score of a probability, which has a slope where the probability is flat. */
-function probit(output: string, threshold: number, sign: number, bound: number): StandardOutput {
-  const score = normalQuantile(bound);
-  return {
-    observe(tally) {
-      const { value, variance } = estimateProbit(tally.sorted(output), threshold);
-      return { value: sign * (value - score), variance };
-    },
-    restore(value, variance) {
-      const z = score + sign * value, error = Math.sqrt(variance);
-      return {
-        value: normalCdf(z),
-        variance: ((normalCdf(z + error) - normalCdf(z - error)) / 2) ** 2,
-        probabilitySatisfied: probabilityAtMostZero(value, variance),
-      };
-    },
+function probabilityOfScore(z: number, variance: number): Reading {
+  const error = Math.sqrt(variance);
+  return { value: normalCdf(z), variance: ((normalCdf(z + error) - normalCdf(z - error)) / 2) ** 2 };
+}
+
+/** A probability as an objective: its normal score, which has a slope where the probability is flat. */
+function probabilityObjective({ of, threshold }: Exceedance, sign: number): StandardOutput {
+  const restore = (value: number, variance: number): Reading => probabilityOfScore(sign * value, variance);
+  return (tally) => {
+    const { value, variance } = estimateProbit(tally.sorted(of), threshold);
+    return { value: sign * value, variance, restore };
+  };
+}
+
+/**
+ * A limit on a probability, as the limit on a quantile that the same designs meet and that is far smoother (thesis
+ * D.1). Where samples tie, the quantile moves in jumps, and the normal score, scaled to match, stands in.
+ */
+function probabilityLimit(measure: Exceedance, sign: number, bound: number): StandardOutput {
+  const score = normalQuantile(bound), p = 1 - bound;
+  /** The change in the quantile for each unit of normal score, when last seen. */
+  let lastSpread = 1;
+  return (tally) => {
+    const sorted = tally.sorted(measure.of), counted = tally.estimate(measure);
+    let excess: number, variance: number;
+    if (hasTiesNear(sorted, p)) {
+      const probit = estimateProbit(sorted, measure.threshold);
+      [excess, variance] = [lastSpread * (probit.value - score), lastSpread ** 2 * probit.variance];
+    } else {
+      const quantile = estimateQuantile(sorted, p);
+      [excess, variance] = [quantile.debiased - measure.threshold, quantile.variance];
+      lastSpread = Math.sqrt(variance * sorted.length / (p * bound)) * normalDensity(score);
+    }
+    const spread = lastSpread;
+    function restore(value: number, variance: number): Reading {
+      // The spread is known to about a quarter of itself, so far from the bound this design's own count says more.
+      const shift = sign * value / spread,
+        doubt = (shift / 4) ** 2,
+        converted = probabilityOfScore(score + shift, variance / spread ** 2 + doubt);
+      const isNear = doubt < p * bound / (sorted.length * normalDensity(score) ** 2);
+      return { ...isNear ? converted : counted, probabilitySatisfied: probabilityAtMostZero(value, variance) };
+    }
+    return { value: sign * excess, variance, restore };
   };
 }
 
 /** With no randomness a probability is 0 or 1, and what has a slope is the output's excess over the threshold. */
-function excess(output: string, threshold: number, sign: number): StandardOutput {
-  return {
-    observe: (tally) => ({ value: sign * (tally.mean(output) - threshold), variance: 0 }),
-    restore: (value) => ({ value: Number(sign * value > 0), variance: 0 }),
-  };
+function certainExceedance({ of, threshold }: Exceedance, sign: number): StandardOutput {
+  const restore = (value: number): Reading => ({ value: Number(sign * value > 0), variance: 0 });
+  return (tally) => ({ value: sign * (tally.mean(of) - threshold), variance: 0, restore });
 }
 
 /** The oracle's outputs, in the order of the problem's measures. */
 export function standardForm({ objectives, limits }: CheckedProblem, isRandom: boolean): StandardOutput[] {
   const outputOf = (measure: Measure, sign: number, bound?: number): StandardOutput => {
     if (measure.measure !== "probabilityAbove") return linear(measure, sign, bound ?? 0);
-    return isRandom ? probit(measure.of, measure.threshold, sign, bound ?? 0.5) : excess(measure.of, measure.threshold, sign);
+    if (!isRandom) return certainExceedance(measure, sign);
+    return bound === undefined ? probabilityObjective(measure, sign) : probabilityLimit(measure, sign, bound);
   };
   return [
     ...objectives.map(({ measure, sign }) => outputOf(measure, sign)),

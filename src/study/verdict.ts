@@ -14,8 +14,14 @@ function names(limits: LimitEstimate[]): string {
   return limits.map(({ name }) => name).join(" and ");
 }
 
-export function endingOf(study: Study, reason: SnowpacEnding["reason"], best: Assessment): { status: Status; message: string } {
-  if (reason === "aborted") return { status: "aborted", message: "The study was aborted. This is the best design so far." };
+export function endingOf(
+  study: Study,
+  reason: SnowpacEnding["reason"],
+  best: Assessment,
+): { status: Status; message: string } {
+  if (reason === "aborted") {
+    return { status: "aborted", message: "The study was aborted. This is the best design so far." };
+  }
   if (reason === "failed") {
     const cause = study.meter.firstFailure ? firstFailure(study.problem, study.meter) : OVERFLOW;
     return { status: "failed", message: `The model failed at every design that was tried. ${cause}` };
@@ -29,7 +35,10 @@ export function endingOf(study: Study, reason: SnowpacEnding["reason"], best: As
     };
   }
   if (reason === "unbounded") {
-    return { status: "failed", message: "The objective keeps improving as the design runs away. Add bounds or limits." };
+    return {
+      status: "failed",
+      message: "The objective keeps improving as the design runs away. Add bounds or limits.",
+    };
   }
   if (reason === "budget") return { status: "budget", message: "The budget is spent." };
   return { status: "converged", message: "No better design lies nearby." };
@@ -44,11 +53,17 @@ export function optimizationWarnings(
   const warnings = [...failureWarnings(problem, meter), ...tailWarnings(problem, run.samples)];
   if (run.overflowed) warnings.push(`${OVERFLOW} Those designs were avoided.`);
   if (run.samples === 1 && meter.drewRandom) {
-    warnings.push("The model draws random numbers, but each estimate was one run, taken as exact. Set `samples` to 2 or more.");
+    warnings.push(
+      "The model draws random numbers, but each estimate was one run, taken as exact. Set `samples` to 2 or more.",
+    );
   }
-  const doubtful = best.constraints.filter(({ probabilitySatisfied: p }) => p >= HOPELESS && 1 - p > 2 * (1 - run.confidence));
+  const doubtful = best.constraints.filter(({ probabilitySatisfied: p }) =>
+    p >= HOPELESS && 1 - p > 2 * (1 - run.confidence)
+  );
   if (doubtful.length > 0) {
-    warnings.push(`The design may break ${names(doubtful)}: the runs made do not show otherwise with the confidence asked for.`);
+    warnings.push(
+      `The design may break ${names(doubtful)}: the runs made do not show otherwise with the confidence asked for.`,
+    );
   }
   return warnings;
 }

@@ -3,7 +3,7 @@
 import type { Meter } from "../evaluators/meter.ts";
 import { measureName } from "../problem/measures.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
-import { tailOf } from "./plan.ts";
+import { TAIL_SAMPLES, tailOf } from "./plan.ts";
 
 /** The first failure and where it happened. */
 export function firstFailure({ variables }: CheckedProblem, meter: Meter): string {
@@ -25,6 +25,6 @@ export function tailWarnings({ measures }: CheckedProblem, samples: number): str
     const tail = tailOf(measure);
     if (samples === 1 || tail === undefined || samples * tail >= 3) return [];
     return `${measureName(measure)} looks at a tail that ${samples} samples barely reach, so its value and error are ` +
-      `rough. It needs about ${Math.round(10 / tail)} samples for each estimate.`;
+      `rough. It needs about ${Math.round(TAIL_SAMPLES / tail)} samples for each estimate.`;
   });
 }

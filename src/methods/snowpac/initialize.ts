@@ -15,7 +15,9 @@ const MAX_ROUNDS = 6;
 function guessRadii(start: readonly number[], { lower, upper }: Box): number[] {
   const guesses = start.map((value, i) => {
     const range = upper[i] - lower[i];
-    if (range === Infinity) return Math.abs(value) / 2 || Math.min(value - lower[i], upper[i] - value) / 2 % Infinity || 0;
+    if (range === Infinity) {
+      return Math.abs(value) / 2 || Math.min(value - lower[i], upper[i] - value) / 2 % Infinity || 0;
+    }
     // Between bounds of one sign the start tells the order of magnitude. Elsewhere it may be near 0 by chance.
     const least = value === 0 ? range : lower[i] * upper[i] >= 0 ? range / 1000 : range / 50;
     return Math.min(range / 5, Math.max(Math.abs(value) / 2, least));
@@ -41,7 +43,7 @@ async function findWorkingSite(archive: Archive, region: Region, random: Stream)
   }
 }
 
-/** Two points along one axis: one on each side, or both on the same side if a bound is close. */
+/** Two points along one axis, the higher first: one on each side, or both on the same side if a bound is close. */
 function axisPoints(region: Region, i: number): number[][] {
   const { lower, upper } = region.box, up = upper[i], down = lower[i];
   const steps = up < -down / 4 ? [down / 2, down] : -down < up / 4 ? [up, up / 2] : [up, down];
@@ -56,7 +58,8 @@ function verdict([first, second]: Response, visible: number[]): number {
   if (!first && !second) return -1;
   if (!first || !second) return 0;
   // One side dwarfing the other is the mark of an exponential or a pole, which no polynomial follows.
-  const isLopsided = (k: number): boolean => Math.max(first[k], second[k]) > 50 * Math.max(Math.min(first[k], second[k]), visible[k]);
+  const isLopsided = (k: number): boolean =>
+    Math.max(first[k], second[k]) > 50 * Math.max(Math.min(first[k], second[k]), visible[k]);
   if (visible.some((least, k) => least > 0 && isLopsided(k) && Math.min(first[k], second[k]) > 0)) return -1;
   return visible.some((least, k) => Math.max(first[k], second[k]) > least) ? 0 : 1;
 }
@@ -70,34 +73,47 @@ function visibleChanges(centre: Site, responses: Response[]): number[] {
 }
 
 /**
- * Whether a silent axis is logarithmic, wide, and centred low in its range. There is then no pole near the lower bound,
- * and the logarithm would only stretch a few negligible values into a plateau.
+ * Whether a wide logarithmic axis, centred low in its range, shows next to no response at its lower probe. There is
+ * then no pole near the lower bound, and the logarithm would only stretch a few negligible values into a plateau.
  */
-function isOnPlateau({ axes, bounds }: Region, i: number): boolean {
-  return axes[i].isLogarithmic && axes[i].radius > Math.log(4) && -bounds.lower[i] < bounds.upper[i];
+function isOnPlateau({ axes, bounds }: Region, i: number, [high, low]: Response, visible: number[]): boolean {
+  const isWideAndLow = axes[i].isLogarithmic && axes[i].radius > Math.log(4) && -bounds.lower[i] < bounds.upper[i];
+  return isWideAndLow && !!high && !!low && low.every((change, k) => change <= Math.max(visible[k], high[k] / 10));
 }
 
 /** Probes every axis, then adjusts the radii over which the response is lost in noise, negligible or wild. */
 async function calibrate(archive: Archive, guess: Region, rounds: number): Promise<Region> {
-  const n = guess.dimension, centre = archive.at(guess.centre), directions = tabulate(n, () => 0), responses: Response[] = [];
+  const n = guess.dimension,
+    centre = archive.at(guess.centre),
+    directions = tabulate(n, () => 0),
+    responses: Response[] = [];
   const allowance = archive.spent + 2 * n + archive.oracle.remaining / 6;
   let region = guess, pending = tabulate(n, (i) => i);
   const scale = (i: number, factor: number): Region => region.scaled(directions.map((_, j) => j === i ? factor : 1));
   for (let round = 0; pending.length > 0; round++) {
     const sites = await archive.observe(pending.flatMap((i) => axisPoints(region, i)));
     pending.forEach((i, at) => {
-      responses[i] = sites.slice(2 * at, 2 * at + 2).map((site) => site?.values.map((y, k) => Math.abs(y - centre.values[k])));
+      responses[i] = sites.slice(2 * at, 2 * at + 2).map((site) =>
+        site?.values.map((y, k) => Math.abs(y - centre.values[k]))
+      );
     });
     const visible = visibleChanges(centre, responses), mayGoOn = round < rounds && archive.spent + 2 <= allowance;
     pending = pending.filter((i) => {
+      if (isOnPlateau(region, i, responses[i], visible)) {
+        region = region.withLinearAxis(i);
+        return mayGoOn;
+      }
       const direction = verdict(responses[i], visible);
-      if (direction > 0 && isOnPlateau(region, i)) region = region.withLinearAxis(i);
       const { lower, upper } = region.bounds, room = (upper[i] - lower[i]) / 2;
       // A variable that showed no effect at any distance gives no reason to wander far in it.
-      if (direction > 0 && round === MAX_ROUNDS && room === Infinity) region = scale(i, ADJUSTMENT ** -round);
+      if (direction > 0 && round === MAX_ROUNDS && room === Infinity) {
+        region = scale(i, guess.axes[i].radius / region.axes[i].radius);
+      }
       if (!mayGoOn || direction === 0 || direction === -directions[i] || (direction > 0 && room < 1.01)) return false;
       directions[i] = direction;
-      region = scale(i, Math.min(ADJUSTMENT ** direction, Math.max(1, room)));
+      // A start such as 1e-9 may be a size or only nearly 0. If several rounds show nothing, it is the latter.
+      const leap = direction > 0 && round === 3 && room === Infinity ? 1 / region.axes[i].radius : 0;
+      region = scale(i, Math.min(Math.max(leap, ADJUSTMENT ** direction), Math.max(1, room)));
       return true;
     });
   }

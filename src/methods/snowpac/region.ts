@@ -22,6 +22,8 @@ interface Axis {
   mayBeLogarithmic: boolean;
   radius: number;
   firstRadius: number;
+  /** How far above the start the first guess of a radius reached. */
+  firstDistance: number;
 }
 
 /** The way from one value to another along an axis. */
@@ -38,7 +40,10 @@ function withRadius(axis: Axis, wanted: number): Axis {
 /** A logarithmic axis as a linear one, or the reverse, reaching as far above `x`. */
 function flipped(axis: Axis, x: number): Axis {
   const convert = (radius: number): number => axis.isLogarithmic ? x * Math.expm1(radius) : Math.log1p(radius / x);
-  return withRadius({ ...axis, isLogarithmic: !axis.isLogarithmic, firstRadius: convert(axis.firstRadius) }, convert(axis.radius));
+  return withRadius(
+    { ...axis, isLogarithmic: !axis.isLogarithmic, firstRadius: convert(axis.firstRadius) },
+    convert(axis.radius),
+  );
 }
 
 /** Regions never change, so a model can keep the one that its coordinates refer to. */
@@ -48,9 +53,22 @@ export class Region {
   /** A first region, which reaches `distances` above its centre. */
   static around(centre: number[], distances: readonly number[], bounds: Box): Region {
     const axes = distances.map((distance, i) => {
-      const lower = bounds.lower[i], upper = bounds.upper[i], isLogarithmic = lower > 0 && upper >= LOGARITHMIC_RATIO * lower;
+      const lower = bounds.lower[i],
+        upper = bounds.upper[i],
+        isLogarithmic = lower > 0 && upper >= LOGARITHMIC_RATIO * lower;
       const radius = isLogarithmic ? Math.log1p(distance / centre[i]) : distance;
-      return withRadius({ lower, upper, isLogarithmic, mayBeLogarithmic: isLogarithmic, radius, firstRadius: radius }, radius);
+      return withRadius(
+        {
+          lower,
+          upper,
+          isLogarithmic,
+          mayBeLogarithmic: isLogarithmic,
+          radius,
+          firstRadius: radius,
+          firstDistance: distance,
+        },
+        radius,
+      );
     });
     return new Region(centre, axes).asFirst();
   }
@@ -71,7 +89,10 @@ export class Region {
 
   /** The bounds in local coordinates. */
   get bounds(): Box {
-    return { lower: this.toLocal(this.axes.map((axis) => axis.lower)), upper: this.toLocal(this.axes.map((axis) => axis.upper)) };
+    return {
+      lower: this.toLocal(this.axes.map((axis) => axis.lower)),
+      upper: this.toLocal(this.axes.map((axis) => axis.upper)),
+    };
   }
 
   /** The part of the cube [-1, 1]^n that lies within the bounds. */
@@ -94,8 +115,19 @@ export class Region {
     });
   }
 
+  /**
+   * The region around another centre. A logarithmic axis whose lower bound is reached has no pole there. It becomes
+   * linear, or the variable could never climb back out of values too small to matter.
+   */
   movedTo(centre: number[]): Region {
-    return new Region(centre, this.axes);
+    const axes = this.axes.map((axis, i) => {
+      if (!axis.isLogarithmic || centre[i] > axis.lower || this.centre[i] === axis.lower) return axis;
+      return withRadius(
+        { ...axis, isLogarithmic: false, firstRadius: axis.firstDistance },
+        axis.firstDistance * Math.min(1, this.size),
+      );
+    });
+    return new Region(centre, axes);
   }
 
   /** With each radius multiplied by one factor, or by its own. */
@@ -112,11 +144,27 @@ export class Region {
   /** The same region with its logarithmic axes made linear, or back again. Undefined if it can have none. */
   withOtherAxes(): Region | undefined {
     if (!this.axes.some((axis) => axis.mayBeLogarithmic)) return undefined;
-    return new Region(this.centre, this.axes.map((axis, i) => axis.mayBeLogarithmic ? flipped(axis, this.centre[i]) : axis));
+    const had = this.axes.some((axis) => axis.isLogarithmic);
+    return new Region(
+      this.centre,
+      this.axes.map((axis, i) =>
+        (had ? axis.isLogarithmic : axis.mayBeLogarithmic) ? flipped(axis, this.centre[i]) : axis
+      ),
+    );
+  }
+
+  /** Each radius over that of an earlier region; 1 where the axis has changed its kind. */
+  growthSince(earlier: Region): number[] {
+    return this.axes.map(({ radius, isLogarithmic }, i) =>
+      isLogarithmic === earlier.axes[i].isLogarithmic ? radius / earlier.axes[i].radius : 1
+    );
   }
 
   /** The same region with one logarithmic axis made linear for good. */
   withLinearAxis(i: number): Region {
-    return new Region(this.centre, this.axes.with(i, { ...flipped(this.axes[i], this.centre[i]), mayBeLogarithmic: false }));
+    return new Region(
+      this.centre,
+      this.axes.with(i, { ...flipped(this.axes[i], this.centre[i]), mayBeLogarithmic: false }),
+    );
   }
 }

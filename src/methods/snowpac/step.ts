@@ -68,14 +68,17 @@ function leastViolation(constraints: Polynomial[], walls: Polynomial[], box: Box
   if (walls.every((wall) => wall.value(free) <= 0)) return free;
   const objective = {
     value: (x: ArrayLike<number>) => violationProbe(scaled, Array.from(x)).value,
-    derivatives: (x: ArrayLike<number>) => violationProbe(scaled, Array.from(x)).derivatives() as ReturnType<Polynomial["derivatives"]>,
+    derivatives: (x: ArrayLike<number>) =>
+      violationProbe(scaled, Array.from(x)).derivatives() as ReturnType<Polynomial["derivatives"]>,
   };
   return solveProgram({ objective, constraints: walls, box }, origin).x;
 }
 
 /** The constraints that are known exactly: the cuts, and the ball. */
 function wallsOf(cuts: HalfSpace[], isBall: boolean, n: number): Polynomial[] {
-  const planes = cuts.map(({ normal, bound }) => new Polynomial(monomialsUpTo(n, 1), Float64Array.of(-bound, ...Array.from(normal))));
+  const planes = cuts.map(({ normal, bound }) =>
+    new Polynomial(monomialsUpTo(n, 1), Float64Array.of(-bound, ...Array.from(normal)))
+  );
   const squares = [[], ...tabulate(n, (i) => [i, i])];
   return isBall ? [...planes, new Polynomial(squares, Float64Array.from(squares, (m) => m.length ? 1 : -1))] : planes;
 }

@@ -27,7 +27,9 @@ export class Interpolation {
   readonly #bending: Matrix;
 
   constructor(nodes: number[][]) {
-    const n = nodes[0].length, basis = this.basis = monomialsUpTo(n, 2), terms = this.#terms = basisMatrix(basis, nodes);
+    const n = nodes[0].length,
+      basis = this.basis = monomialsUpTo(n, 2),
+      terms = this.#terms = basisMatrix(basis, nodes);
     const scales = basis.map((term) => term.length < 2 ? 1 : term[0] === term[1] ? 0.5 : Math.SQRT1_2);
     const scaled = fromRows(nodes.map((_, j) => row(terms, j).map((value, k) => value * scales[k])));
     const linear = fromRows(nodes.map((u) => [1, ...u])), inverse = invert(multiplyTransposed(scaled, scaled));
@@ -35,7 +37,9 @@ export class Interpolation {
     const bending = this.#bending = multiplyTransposed(toLinear, spread);
     bending.data.set(addScaled(inverse.data, -1, bending.data));
     const second = multiply(bending, scaled);
-    this.lagrange = fromRows(nodes.map((_, j) => basis.map((_, k) => k <= n ? row(toLinear, j)[k] : row(second, j)[k] * scales[k])));
+    this.lagrange = fromRows(
+      nodes.map((_, j) => basis.map((_, k) => k <= n ? row(toLinear, j)[k] : row(second, j)[k] * scales[k])),
+    );
   }
 
   /** The shifts, each within its tolerance, that let the residuals be fitted with the least change (14.8). */
@@ -45,16 +49,24 @@ export class Interpolation {
     addToDiagonal(hessian, 1e-6 * maxNorm(hessian.data) + 1e-12);
     const pull = times(this.#bending, residuals.map((r) => r / unit));
     const box = { lower: tolerances.map((t) => -t / unit), upper: tolerances.map((t) => t / unit) };
-    const { x } = minimizeInBox((shifts) => {
-      const gradient = addScaled(pull, 1, times(hessian, shifts));
-      return { value: (dot(gradient, shifts) + dot(pull, shifts)) / 2, derivatives: () => ({ gradient, hessian }) };
-    }, residuals.map(() => 0), box, { tolerance: 1e-6, maxIterations: 15 });
+    const { x } = minimizeInBox(
+      (shifts) => {
+        const gradient = addScaled(pull, 1, times(hessian, shifts));
+        return { value: (dot(gradient, shifts) + dot(pull, shifts)) / 2, derivatives: () => ({ gradient, hessian }) };
+      },
+      residuals.map(() => 0),
+      box,
+      { tolerance: 1e-6, maxIterations: 15 },
+    );
     return x.map((shift) => shift * unit);
   }
 
   /** The quadratic within `tolerances` of the values whose second-order coefficients are nearest those of `previous`. */
   fit(values: number[], tolerances: number[], previous?: Float64Array): Polynomial {
-    const start = Float64Array.from(this.basis, (term, k) => k === 0 ? values[0] : term.length === 2 ? previous?.[k] ?? 0 : 0);
+    const start = Float64Array.from(
+      this.basis,
+      (term, k) => k === 0 ? values[0] : term.length === 2 ? previous?.[k] ?? 0 : 0,
+    );
     let residuals = addScaled(values, -1, times(this.#terms, start));
     if (maxNorm(tolerances) > 0) residuals = addScaled(residuals, 1, this.#leastBendingShifts(residuals, tolerances));
     const change = times(transpose(this.lagrange), residuals);

@@ -44,7 +44,8 @@ export class Nodes {
   include(site: Site, region: Region, isCentre: boolean): void {
     if (this.sites.includes(site)) return;
     const n = region.dimension, locals = this.locals(region), local = region.toLocal(site.point);
-    const gaps = locals.map((u) => norm(u.map((value, i) => value - local[i]))), nearest = argMax(gaps.map((gap) => -gap));
+    const gaps = locals.map((u) => norm(u.map((value, i) => value - local[i]))),
+      nearest = argMax(gaps.map((gap) => -gap));
     if (gaps[nearest] < 0.01) {
       if (isCentre) this.sites[nearest] = site;
       return;
@@ -61,18 +62,24 @@ export class Nodes {
    * point where it is reached. The node is found on a sample of the sphere, and the point by a local search.
    */
   worstPoised(region: Region, random: Stream): { index: number; size: number; local: number[] } {
-    const n = region.dimension, locals = this.locals(region), interpolation = new Interpolation(locals), { box } = region;
+    const n = region.dimension,
+      locals = this.locals(region),
+      interpolation = new Interpolation(locals),
+      { box } = region;
     const slopes = locals.map((_, j) => Array.from(row(interpolation.lagrange, j).subarray(1, n + 1)));
     const probes = [...slopes, ...tabulate(4 * n, () => pointInBall(n, random))]
       .flatMap((d) => [1, -1].map((side) => project(d.map((value) => side * value / (norm(d) || 1)), box)));
     const sizes = interpolation.lagrangeAt(probes).map((values) => values.map(Math.abs));
-    const index = argMax(sizes.map((values, j) => norm(locals[j]) === 0 ? -1 : Math.max(...values) * remoteness(locals[j])));
+    const index = argMax(
+      sizes.map((values, j) => norm(locals[j]) === 0 ? -1 : Math.max(...values) * remoteness(locals[j])),
+    );
     const lagrange = new Polynomial(interpolation.basis, row(interpolation.lagrange, index));
     const searched = [1, -1].map((side) => {
       const objective = lagrange.affine(side, 0);
       return trustRegionStep({ objective, constraints: [], margins: [], units: [], isBall: true }, box, []).local;
     });
-    const options = [probes[argMax(sizes[index])], ...searched], values = options.map((u) => Math.abs(lagrange.value(u)));
+    const options = [probes[argMax(sizes[index])], ...searched],
+      values = options.map((u) => Math.abs(lagrange.value(u)));
     return { index, size: Math.max(...values) * remoteness(locals[index]), local: options[argMax(values)] };
   }
 }

@@ -5,7 +5,7 @@
 
 import { Polynomial } from "../../../numerics/polynomial.ts";
 import type { Stream } from "../../../numerics/random.ts";
-import { maxNorm, norm } from "../../../numerics/vector.ts";
+import { average, clamp, maxNorm, norm } from "../../../numerics/vector.ts";
 import type { Incumbent } from "../../oracle.ts";
 import type { Archive, Site } from "../archive.ts";
 import type { LocalModel, Outcome } from "../local_model.ts";
@@ -16,13 +16,33 @@ import { Interpolation } from "./frobenius.ts";
 import { Nodes, pointInBall } from "./geometry.ts";
 import { Smoother, type Smoothing } from "./smoothing.ts";
 
-export const TUNE = { b: 0.3, lt: 1.414, crit: 1e-3, safe: 1, tol: 2, ball: 0.5, pmin: 10, max: 100 };
-
 /** The ratios of 8.12. The thesis gives no values; these and the factors are those of the authors' program. */
 const ETA = { accept: 1e-6, keep: 0.2, grow: 0.7 };
 const FACTOR = { grow: 1.4, rejected: 0.8, infeasible: 0.5, critical: 0.4 };
+/** The most curvature that an inner boundary path has until a trial breaks its constraint. */
+const PATH = 0.05;
+/** The slope below which the criticality step begins. A larger one would hold the radius down in a narrow valley. */
+const CRITICAL_SLOPE = 1e-6;
+/** The range of the poisedness threshold (Lambda of Table 15.1 and Algorithm 3). */
+const POISEDNESS = { least: 10, most: 100, factor: 0.8 };
+/** An estimate's error bound is this many standard errors (14.5). */
+const BOUND = 2;
 /** Restoration aims this far inside the constraints (lambda g of 14.29, halved). */
 const INTERIOR = 5e-5;
+
+/**
+ * The first region, stretched along the axes on which the outputs hardly changed. This model never changes the shape
+ * of its region afterwards, so a radius that began too small would hold its variable back for good.
+ */
+function evenedOut(region: Region, [centre, ...onAxes]: Site[], units: number[]): Region {
+  const effects = region.centre.map((x, i) => {
+    const moved = onAxes.filter(({ point }) => point[i] !== x);
+    const changes = units.map((unit, k) => maxNorm(moved.map(({ values }) => values[k] - centre.values[k])) / unit);
+    const seen = changes.filter((change, k) => k === 0 || change * units[k] > 5 * Math.sqrt(centre.variances[k]));
+    return average(seen);
+  });
+  return region.scaled(effects.map((effect) => Math.min(8, (maxNorm(effects) / effect) ** 0.7) || 1)).asFirst();
+}
 
 export class InterpolationModel implements LocalModel {
   readonly #nodes: Nodes;
@@ -32,7 +52,7 @@ export class InterpolationModel implements LocalModel {
   /** The curvature of each constraint's inner boundary path (8.9). */
   #paths: number[];
   #lastReach = 1;
-  #poisedness = 100;
+  #poisedness = POISEDNESS.most;
   #rejections = 0;
   #region: Region;
   #models: Polynomial[] = [];
@@ -41,44 +61,62 @@ export class InterpolationModel implements LocalModel {
   #subproblem!: Subproblem;
   #prices: number[] = [];
 
-  constructor(readonly archive: Archive, region: Region, readonly settings: { smoothing: Smoothing; safety: number; random: Stream }) {
+  constructor(
+    readonly archive: Archive,
+    region: Region,
+    readonly settings: { smoothing: Smoothing; radii?: number[]; safety: number; random: Stream },
+  ) {
     const centre = archive.at(region.centre), { sites } = this.#nodes = new Nodes(archive.sites, region);
-    this.#units = centre.values.map((value, k) => maxNorm(sites.map(({ values }) => values[k] - value)) || Math.abs(value) || 1);
+    this.#units = centre.values.map((value, k) =>
+      maxNorm(sites.map(({ values }) => values[k] - value)) || Math.abs(value) || 1
+    );
     this.#smoother = new Smoother(archive, settings.smoothing, this.#units);
-    this.#paths = this.#units.slice(1).map(() => TUNE.b);
+    this.#paths = this.#units.slice(1).map(() => PATH);
     this.#region = region;
   }
 
   /** The centre's values with the safety margins added. */
   #tightened({ values }: Incumbent): number[] {
-    return values.map((value, k) => k === 0 ? value : value + TUNE.safe * this.settings.safety * Math.sqrt(this.#smoothed[0].variances[k]));
+    return values.map((value, k) =>
+      k === 0 ? value : value + this.settings.safety * Math.sqrt(this.#smoothed[0].variances[k])
+    );
   }
 
   #violation(point: Incumbent): number {
     return violation(this.#tightened(point), this.#units.slice(1));
   }
 
-  build(region: Region): { region: Region; subproblem: Subproblem } {
-    const centre = this.archive.at(region.centre), sites = [centre, ...this.#nodes.sites.filter((site) => site !== centre)];
+  build(given: Region): { region: Region; subproblem: Subproblem } {
+    const isFirst = this.#models.length === 0;
+    const region = isFirst && !this.settings.radii ? evenedOut(given, this.#nodes.sites, this.#units) : given;
+    const centre = this.archive.at(region.centre),
+      sites = [centre, ...this.#nodes.sites.filter((site) => site !== centre)];
     this.#smoother.update(region, sites, this.#rejections > 2 * region.dimension);
     const smoothed = this.#smoothed = this.#smoother.smooth(sites);
     const interpolation = new Interpolation(sites.map(({ point }) => region.toLocal(point)));
-    const growth = region.axes.map(({ radius }, i) => radius / this.#region.axes[i].radius);
+    const growth = region.growthSince(this.#region);
     this.#models = this.#units.map((_, k) => {
-      const previous = this.#models[k]?.coefficients.map((c, t) => interpolation.basis[t].reduce((value, i) => value * growth[i], c));
-      const tolerances = smoothed.map(({ variances }) => TUNE.tol * Math.sqrt(variances[k]));
+      const previous = this.#models[k]?.coefficients.map((c, t) =>
+        interpolation.basis[t].reduce((value, i) => value * growth[i], c)
+      );
+      const tolerances = smoothed.map(({ variances }) => BOUND * Math.sqrt(variances[k]));
       const model = interpolation.fit(smoothed.map(({ values }) => values[k]), tolerances, previous);
       // A fit within tolerances may miss the centre, but steps are judged against the centre's value.
       return model.affine(1, smoothed[0].values[k] - model.coefficients[0]);
     });
     this.#region = region;
-    const [objective, ...constraints] = this.#models, tightened = this.#tightened(smoothed[0]), units = this.#units.slice(1);
+    const [objective, ...constraints] = this.#models,
+      tightened = this.#tightened(smoothed[0]),
+      units = this.#units.slice(1);
     const interior = this.#violation(smoothed[0]) > 0 ? INTERIOR * Math.min(1, region.size) : 0;
     this.#subproblem = {
       objective,
       constraints: constraints.map(({ basis, coefficients }, k) => {
         const path = this.#paths[k] * units[k] * region.size ** 2;
-        return new Polynomial(basis, coefficients.map((c, t) => basis[t].length === 2 && basis[t][0] === basis[t][1] ? c + path : c));
+        return new Polynomial(
+          basis,
+          coefficients.map((c, t) => basis[t].length === 2 && basis[t][0] === basis[t][1] ? c + path : c),
+        );
       }),
       margins: units.map((unit, k) => tightened[k + 1] - smoothed[0].values[k + 1] + interior * unit),
       units,
@@ -94,7 +132,10 @@ export class InterpolationModel implements LocalModel {
 
   /** The least radius at which the models stay fully linear despite the noise (14.11). */
   #noiseFloor(): number {
-    return TUNE.lt * Math.sqrt(maxNorm(this.#smoothed[0].variances.map((variance, k) => 2 * Math.sqrt(variance) / this.#units[k])));
+    return Math.SQRT2 *
+      Math.sqrt(
+        maxNorm(this.#smoothed[0].variances.map((variance, k) => BOUND * Math.sqrt(variance) / this.#units[k])),
+      );
   }
 
   isCritical(step: Step): boolean {
@@ -104,10 +145,13 @@ export class InterpolationModel implements LocalModel {
     if (norm(step.local) < 1e-9) return true;
     if (this.#violation(this.#smoothed[0]) > 0) return false;
     // The criticality measure (14.28): the slope of the objective along the best feasible step.
-    const slope = new Polynomial(objective.basis, objective.coefficients.map((c, t) => objective.basis[t].length === 1 ? c : 0));
+    const slope = new Polynomial(
+      objective.basis,
+      objective.coefficients.map((c, t) => objective.basis[t].length === 1 ? c : 0),
+    );
     const { local } = trustRegionStep({ ...this.#subproblem, objective: slope }, box, []);
     const measure = Math.abs(slope.value(local)) / this.#units[0] / size;
-    return measure <= TUNE.crit * Math.min(1, size);
+    return measure <= CRITICAL_SLOPE * Math.min(1, size);
   }
 
   judge(step: Step, trial: Site): Outcome {
@@ -124,8 +168,9 @@ export class InterpolationModel implements LocalModel {
     }
     const reach = (norm(step.local) + this.#lastReach) / 2;
     this.#lastReach = norm(step.local);
-    this.#paths = this.#paths.map(() => TUNE.b * reach ** 2);
-    const promised = merit(this.#smoothed[0]) - merit(predicted), ratio = promised > 0 ? (merit(here) - merit(there)) / promised : 0;
+    this.#paths = this.#paths.map(() => PATH * reach ** 2);
+    const promised = merit(this.#smoothed[0]) - merit(predicted),
+      ratio = promised > 0 ? (merit(here) - merit(there)) / promised : 0;
     return { kind: ratio >= ETA.accept ? "accepted" : "rejected", trial, ratio };
   }
 
@@ -133,17 +178,28 @@ export class InterpolationModel implements LocalModel {
     let factor: number;
     if (outcome.kind === "critical") factor = FACTOR.critical;
     else if (!("ratio" in outcome)) factor = FACTOR.infeasible;
-    else factor = outcome.ratio < ETA.keep ? FACTOR.rejected : outcome.ratio >= ETA.grow && outcome.ratio < 2 ? FACTOR.grow : 1;
+    else {factor = outcome.ratio < ETA.keep
+        ? FACTOR.rejected
+        : outcome.ratio >= ETA.grow && outcome.ratio < 2
+        ? FACTOR.grow
+        : 1;}
     // Algorithm 4. The floor may lift the radius only gradually, and not where the model has just failed.
     const floor = outcome.kind === "failed" ? 0 : Math.min(this.#noiseFloor(), 1) / this.#region.size;
     return Math.max(factor, Math.min(floor, FACTOR.grow));
   }
 
   async improve(region: Region, _: Step, outcome: Outcome): Promise<void> {
-    const { archive } = this, { random } = this.settings, n = region.dimension, isAccepted = outcome.kind === "accepted";
+    const { archive } = this,
+      { random } = this.settings,
+      n = region.dimension,
+      isAccepted = outcome.kind === "accepted";
     if ("trial" in outcome) this.#nodes.include(outcome.trial, region, isAccepted);
     // Algorithm 3: rejections tighten the demand on the geometry, and successes relax it.
-    this.#poisedness = isAccepted ? Math.min(100, this.#poisedness / 0.8) : Math.max(TUNE.pmin, this.#poisedness * 0.8);
+    this.#poisedness = clamp(
+      this.#poisedness * POISEDNESS.factor ** (isAccepted ? -1 : 1),
+      POISEDNESS.least,
+      POISEDNESS.most,
+    );
     this.#rejections = isAccepted ? 0 : this.#rejections + 1;
     if (isAccepted && outcome.ratio >= ETA.keep) return;
     for (let left = Math.max(2, Math.ceil(Math.sqrt(n))); left > 0; left--) {
@@ -154,7 +210,7 @@ export class InterpolationModel implements LocalModel {
     }
     // 14.3.3: one more point, for the Gaussian processes alone.
     if (archive.isNoisy && this.settings.smoothing !== "none") {
-      await archive.observe([region.toPoint(pointInBall(n, random).map((u) => u * TUNE.ball))]);
+      await archive.observe([region.toPoint(pointInBall(n, random).map((u) => u / 2))]);
     }
   }
 }

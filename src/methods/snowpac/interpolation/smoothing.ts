@@ -37,7 +37,10 @@ export interface Blend {
 /** 14.26. `unit` is the output's size, in which the process' error is measured. */
 export function heuristicBlend({ raw, rawVariance, mean, variance }: Comparison, unit: number): Blend {
   const error = Math.sqrt(variance), weight = Math.exp(-error / unit);
-  return { value: raw + weight * (mean - raw), variance: (weight * error + (1 - weight) * Math.sqrt(rawVariance)) ** 2 };
+  return {
+    value: raw + weight * (mean - raw),
+    variance: (weight * error + (1 - weight) * Math.sqrt(rawVariance)) ** 2,
+  };
 }
 
 /**
@@ -70,12 +73,18 @@ export class Smoother {
     const ranked = this.archive.sites.map((site) => ({ site, distance: norm(region.toLocal(site.point)) }));
     const near = ranked.filter(({ distance }) => distance <= TRAINING_REACH).sort((a, b) => a.distance - b.distance);
     const training = this.#training = [...new Set([...nodes, ...near.slice(0, MAX_TRAINING).map(({ site }) => site)])];
-    const points = fromRows(training.map(({ point }) => region.toLocal(point))), change = (this.#frame ?? region).axes[0].radius / region.axes[0].radius;
+    const points = fromRows(training.map(({ point }) => region.toLocal(point))),
+      change = region.growthSince(this.#frame ?? region);
     this.#processes = this.units.map((_, k) => {
       const noise = training.map(({ variances }) => variances[k]), old = this.#processes[k]?.prior;
       if (noise.every((variance) => variance === 0)) return undefined;
-      const previous = old && { ...old, lengthScales: old.lengthScales.map((length) => length * change) };
-      const options = { kernel: { family: "squaredExponential" }, previous, starts: old ? 0 : 1, tolerance: 0.02 } as const;
+      const previous = old && { ...old, lengthScales: old.lengthScales.map((length, i) => length / change[i]) };
+      const options = {
+        kernel: { family: "squaredExponential" },
+        previous,
+        starts: old ? 0 : 1,
+        tolerance: 0.02,
+      } as const;
       return fitProcess({ points, values: training.map(({ values }) => values[k]), noise }, options);
     });
     [this.#frame, this.#spentAtFit] = [region, this.archive.spent];
@@ -85,11 +94,14 @@ export class Smoother {
   update(region: Region, nodes: Site[], isStuck: boolean): void {
     const { sites, spent } = this.archive, since = spent - this.#spentAtFit;
     if (this.smoothing === "none" || !this.archive.isNoisy) return;
-    if (!this.#frame || since >= Math.max(2 * region.dimension + 4, spent / 8) * (isStuck ? 0.5 : 1)) this.#refit(region, nodes);
-    else {
+    if (!this.#frame || since >= Math.max(2 * region.dimension + 4, spent / 8) * (isStuck ? 0.5 : 1)) {
+      this.#refit(region, nodes);
+    } else {
       for (const site of sites.slice(this.#sitesSeen)) {
         const local = this.#frame.toLocal(site.point);
-        this.#processes = this.#processes.map((process, k) => process?.withPoint(local, site.values[k], site.variances[k]));
+        this.#processes = this.#processes.map((process, k) =>
+          process?.withPoint(local, site.values[k], site.variances[k])
+        );
         this.#training.push(site);
       }
     }
@@ -98,10 +110,15 @@ export class Smoother {
 
   /** The sites with their values blended. */
   smooth(sites: Site[]): Incumbent[] {
-    const result = sites.map(({ point, values, variances }) => ({ point, values: [...values], variances: [...variances] }));
+    const result = sites.map(({ point, values, variances }) => ({
+      point,
+      values: [...values],
+      variances: [...variances],
+    }));
     this.#processes.forEach((process, k) => {
       if (!process) return;
-      const at = fromRows(sites.map(({ point }) => this.#frame!.toLocal(point))), { mean, variance } = process.predict(at);
+      const at = fromRows(sites.map(({ point }) => this.#frame!.toLocal(point))),
+        { mean, variance } = process.predict(at);
       const weights = this.smoothing === "analytic" ? process.krigingWeights(at) : undefined;
       sites.forEach((site, j) => {
         const own = weights && row(weights, j), rawVariance = site.variances[k];

@@ -46,7 +46,12 @@ class Forecast {
   /** A remainder does not average out, so the same point again is worth less than its variance suggests. */
   readonly #remainders: number[];
 
-  constructor({ regression, noise, valueCost, gradientCost }: Goal, terms: Matrix, quantities: Matrix, offsets: number[][]) {
+  constructor(
+    { regression, noise, valueCost, gradientCost }: Goal,
+    terms: Matrix,
+    quantities: Matrix,
+    offsets: number[][],
+  ) {
     const { lower, target: { scale } } = regression;
     const weighted = tabulate(quantities.rows, (i) => {
       const weight = scale * Math.sqrt(i === 0 ? valueCost : gradientCost);
@@ -69,7 +74,9 @@ class Forecast {
 
   pick(chosen: number): void {
     const update = times(this.#roots, row(this.#roots, chosen)), spread = Math.sqrt(this.#totalVariance(chosen));
-    for (const earlier of this.#updates) for (let c = 0; c < update.length; c++) update[c] -= earlier[chosen] * earlier[c];
+    for (const earlier of this.#updates) {
+      for (let c = 0; c < update.length; c++) update[c] -= earlier[chosen] * earlier[c];
+    }
     const { columns, data } = this.#shared, learned = row(this.#shared, chosen).slice();
     for (let c = 0; c < update.length; c++) {
       const share = update[c] /= spread;

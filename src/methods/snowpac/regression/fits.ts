@@ -21,7 +21,7 @@ export class Fits {
   /** `sites` start with the centre. The search for the priors' parameters goes on from those of `previous`. */
   constructor(readonly prior: TaylorPrior, readonly region: Region, sites: Site[], samples: number, previous?: Fits) {
     const near = this.near = neighbourhood(sites, region, prior.basis, samples);
-    const factors = region.axes.map(({ radius }, i) => radius / (previous?.region.axes[i].radius ?? radius));
+    const factors = region.growthSince(previous?.region ?? region);
     this.regressions = near.noise.map((_, k) => {
       const target = targetOf(near, k), old = previous?.regressions[k];
       if (!old) return fitRegression(prior, near, target, prior.centre(1));
@@ -35,7 +35,9 @@ export class Fits {
   /** What is believed of the outputs at the j-th site: exact ones as they were seen, the others from the regression. */
   belief(j: number): Incumbent {
     const { point, values } = this.near.sites[j];
-    const beliefs = this.regressions.map((fit, k) => this.noise[k] > 0 ? fit.atSite(j) : { value: values[k], variance: 0 });
+    const beliefs = this.regressions.map((fit, k) =>
+      this.noise[k] > 0 ? fit.atSite(j) : { value: values[k], variance: 0 }
+    );
     return { point, values: beliefs.map(({ value }) => value), variances: beliefs.map(({ variance }) => variance) };
   }
 
@@ -52,7 +54,8 @@ export class Fits {
   /** How much each output matters to a step: its multiplier, or a little for a constraint that may yet be active. */
   weights({ isRestoring, multipliers, local, margins }: Step): number[] {
     if (isRestoring) return [0, ...multipliers];
-    const mayBind = (k: number): boolean => this.models[k + 1].value(local) + margins[k] + 3 * this.errorAt(k + 1, local) > 0;
+    const mayBind = (k: number): boolean =>
+      this.models[k + 1].value(local) + margins[k] + 3 * this.errorAt(k + 1, local) > 0;
     return [1, ...multipliers.map((multiplier, k) => Math.max(multiplier, mayBind(k) ? this.exchangeRate(k) / 20 : 0))];
   }
 

@@ -34,18 +34,24 @@ export class Merit {
     });
     // A step that gives up some of the objective to become feasible must still count as a gain.
     const relief = this.#penalty(here) - this.#penalty(there), sacrifice = there[0] - here[0];
-    if (!step.isRestoring && relief > 0 && 2 * sacrifice > relief) this.prices = this.prices.map((p) => p * 2 * sacrifice / relief);
+    if (!step.isRestoring && relief > 0 && 2 * sacrifice > relief) {
+      this.prices = this.prices.map((p) => p * 2 * sacrifice / relief);
+    }
     this.atCentre = this.#of(here);
     this.promised = this.atCentre - this.#of(there);
   }
 
   #penalty(values: number[]): number {
-    const excess = this.step.margins.map((margin, k) => Math.max(0, values[k + 1] + (this.fits.noise[k + 1] > 0 ? margin : 0)));
+    const excess = this.step.margins.map((margin, k) =>
+      Math.max(0, values[k + 1] + (this.fits.noise[k + 1] > 0 ? margin : 0))
+    );
     return dot(this.prices, excess);
   }
 
   #of(values: number[]): number {
-    return this.step.isRestoring ? violation(values, this.#units) : values[0] - this.#centre.values[0] + this.#penalty(values);
+    return this.step.isRestoring
+      ? violation(values, this.#units)
+      : values[0] - this.#centre.values[0] + this.#penalty(values);
   }
 
   /** The fall in merit that the trial shows. A noisy value departs from its model only by what noise cannot explain. */
@@ -60,4 +66,3 @@ export class Merit {
     return this.atCentre - this.#of(seen);
   }
 }
-

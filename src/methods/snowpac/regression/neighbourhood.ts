@@ -42,7 +42,9 @@ function smoothNoise(sites: Site[], points: number[][], samples: number): number
   return single.map((own) => {
     const index = noisy.indexOf(own);
     if (index < 0) return own;
-    const typical = own.map((_, j) => Math.exp(sums[2 * index * m + j] / sums[(2 * index + 1) * m + j]) || maxNorm(own));
+    const typical = own.map((_, j) =>
+      Math.exp(sums[2 * index * m + j] / sums[(2 * index + 1) * m + j]) || maxNorm(own)
+    );
     // A geometric mean falls short of the mean, the more so the fewer samples each variance rests on.
     const shortfall = average(own.flatMap((variance, j) => variance > 0 ? [Math.min(variance / typical[j], 20)] : []));
     return own.map((variance, j) => {
@@ -66,7 +68,12 @@ export function nearbySites(archive: Archive, region: Region, terms: number): Si
 }
 
 /** The sites in the region's coordinates. `samples` is the number behind one observation. */
-export function neighbourhood(sites: Site[], region: Region, basis: readonly Monomial[], samples: number): Neighbourhood {
+export function neighbourhood(
+  sites: Site[],
+  region: Region,
+  basis: readonly Monomial[],
+  samples: number,
+): Neighbourhood {
   const points = sites.map(({ point }) => region.toLocal(point)), terms = basisMatrix(basis, points);
   const noise = smoothNoise(sites, points, samples);
   return { sites, points, distances: points.map(maxNorm), terms, termsByColumn: transpose(terms), noise };

@@ -33,7 +33,9 @@ const MAX_GOALS = 4;
  */
 function stiffness(fits: Fits, step: Step, focus: number[]): Matrix {
   const n = focus.length, hessian = zeros(n, n), multipliers = [step.isRestoring ? 0 : 1, ...step.multipliers];
-  const active = multipliers.flatMap((multiplier, k) => multiplier > 0 ? [{ k, multiplier, ...fits.models[k].derivatives(focus) }] : []);
+  const active = multipliers.flatMap((multiplier, k) =>
+    multiplier > 0 ? [{ k, multiplier, ...fits.models[k].derivatives(focus) }] : []
+  );
   const halfway = tabulate(n, (i) => focus.with(i, focus[i] + (focus[i] > 0 ? -0.5 : 0.5)));
   let gradient = tabulate(n, () => 0), variance = 1e-200;
   for (const part of active) {
@@ -42,8 +44,13 @@ function stiffness(fits: Fits, step: Step, focus: number[]): Matrix {
     variance += 4 * part.multiplier ** 2 * average(fits.regressions[part.k].variancesAt(halfway));
   }
   const error = Math.sqrt(variance), { lower, upper } = fits.region.bounds;
-  for (const part of active) if (part.k > 0 && !step.isRestoring) addOuterProduct(hessian, part.multiplier ** 2 / error, part.gradient);
-  addToDiagonal(hessian, gradient.map((g, i) => Math.abs(focus[i] - (g > 0 ? lower[i] : upper[i])) < 1e-9 ? g * g / error : 0));
+  for (const part of active) {
+    if (part.k > 0 && !step.isRestoring) addOuterProduct(hessian, part.multiplier ** 2 / error, part.gradient);
+  }
+  addToDiagonal(
+    hessian,
+    gradient.map((g, i) => Math.abs(focus[i] - (g > 0 ? lower[i] : upper[i])) < 1e-9 ? g * g / error : 0),
+  );
   return convexFactor(hessian, error);
 }
 
@@ -51,8 +58,14 @@ function goalsOf(fits: Fits, { weights, isSettled }: Purpose, focus: number[], r
   const goals = weights.flatMap((weight, k) => {
     if (!(weight > 0)) return [];
     // A constraint's error costs a margin of about two errors. The objective's own costs nothing but a vaguer report.
-    const error = fits.errorAt(k, focus), valueCost = isSettled ? weight * (k === 0 ? 0.1 : 2) / (2 * error) : weight ** 2;
-    const goal = { regression: fits.regressions[k], noise: fits.noise[k] / repeats, valueCost, gradientCost: weight ** 2 / 2 };
+    const error = fits.errorAt(k, focus),
+      valueCost = isSettled ? weight * (k === 0 ? 0.1 : 2) / (2 * error) : weight ** 2;
+    const goal = {
+      regression: fits.regressions[k],
+      noise: fits.noise[k] / repeats,
+      valueCost,
+      gradientCost: weight ** 2 / 2,
+    };
     return [{ goal, stake: weight * error }];
   });
   return goals.sort((a, b) => b.stake - a.stake).slice(0, MAX_GOALS).map(({ goal }) => goal);
@@ -62,9 +75,12 @@ function goalsOf(fits: Fits, { weights, isSettled }: Purpose, focus: number[], r
 export function nextPoints(fits: Fits, region: Region, archive: Archive, purpose: Purpose, random: Stream): number[][] {
   const focus = fits.region.toLocal(region.centre), n = focus.length, cuts = failureCuts(archive, region);
   const curvature = purpose.isSettled ? stiffness(fits, purpose.step, focus) : identity(n);
-  const distinct = new Map(candidateOffsets(curvature, random).map((u) => region.toPoint(u)).map((point) => [point.join(), point]));
+  const distinct = new Map(
+    candidateOffsets(curvature, random).map((u) => region.toPoint(u)).map((point) => [point.join(), point]),
+  );
   const candidates = [...distinct.values()].filter((point) =>
-    (purpose.mayRepeat || !archive.has(point)) && cuts.every(({ normal, bound }) => dot(normal, region.toLocal(point)) <= bound)
+    (purpose.mayRepeat || !archive.has(point)) &&
+    cuts.every(({ normal, bound }) => dot(normal, region.toLocal(point)) <= bound)
   );
   // A large batch repeats its points, so that the regressions grow with the logarithm of the budget only.
   const repeats = Math.ceil(purpose.count / (20 + 2 * n)), goals = goalsOf(fits, purpose, focus, repeats);

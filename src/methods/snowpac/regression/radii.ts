@@ -27,10 +27,18 @@ function commonFactor(outcome: Outcome, length: number): { factor: number; ceili
 }
 
 /** The factor for each radius. `weights` say how much each output matters; `isAdvancing`, that the step went well. */
-export function radiusFactors(fits: Fits, step: Step, outcome: Outcome, weights: number[], isAdvancing: boolean): number[] {
+export function radiusFactors(
+  fits: Fits,
+  step: Step,
+  outcome: Outcome,
+  weights: number[],
+  isAdvancing: boolean,
+): number[] {
   const { region, prior, regressions } = fits, { factor, ceiling } = commonFactor(outcome, maxNorm(step.local));
   const squares = weights.map((weight) => weight * weight), noise = dot(squares, fits.noise);
-  const parts = regressions.map(({ parameters, target }) => prior.axisRemainders(parameters).map((v) => v * target.scale ** 2));
+  const parts = regressions.map(({ parameters, target }) =>
+    prior.axisRemainders(parameters).map((v) => v * target.scale ** 2)
+  );
   const remainders = tabulate(region.dimension, (i) => dot(squares, parts.map((part) => part[i])) + Number.MIN_VALUE);
   const typical = Math.exp(average(remainders.map(Math.log)));
   // The remainder's variance goes with the sixth power of the radius.

@@ -4,7 +4,13 @@
 //   p  terms     D  p      the terms' prior variances     L  p x p  the Cholesky factor of T' T / v + 1 / D
 
 import {
-  cholesky, choleskyWithJitter, invertUpper, logDeterminant, multiplyTransposed, solveFactored, solveRows,
+  cholesky,
+  choleskyWithJitter,
+  invertUpper,
+  logDeterminant,
+  multiplyTransposed,
+  solveFactored,
+  solveRows,
 } from "../../../numerics/linear_algebra.ts";
 import { addToDiagonal, type Matrix, rowSquares, times, zeros } from "../../../numerics/matrix.ts";
 import { basisMatrix, Polynomial } from "../../../numerics/polynomial.ts";
@@ -68,14 +74,21 @@ export class Regression {
   #siteVariances: Float64Array | undefined;
 
   /** `parameters` are for the target's units. */
-  constructor(readonly prior: TaylorPrior, readonly near: Neighbourhood, readonly target: Target, readonly parameters: number[]) {
+  constructor(
+    readonly prior: TaylorPrior,
+    readonly near: Neighbourhood,
+    readonly target: Target,
+    readonly parameters: number[],
+  ) {
     const { rows: p, columns: m, data } = near.termsByColumn, remainder = this.#remainder = prior.remainder(parameters);
     const variances = this.#variances = near.points.map((u, j) => target.noise[j] + remainder(u));
     const precisions = this.#precisions = prior.recipes.map((recipe) =>
       recipe.length > 0 ? Math.exp(-recipe.reduce((total, i) => total + parameters[i], 0)) : FLAT
     );
     const weights = variances.map((variance) => 1 / Math.sqrt(variance)), weighted = zeros(p, m);
-    for (let k = 0, out = weighted.data, at = 0; k < p; k++) for (let j = 0; j < m; j++, at++) out[at] = data[at] * weights[j];
+    for (let k = 0, out = weighted.data, at = 0; k < p; k++) {
+      for (let j = 0; j < m; j++, at++) out[at] = data[at] * weights[j];
+    }
     this.lower = choleskyWithJitter(addToDiagonal(multiplyTransposed(weighted, weighted), precisions))!.lower;
     this.#coefficients = solveFactored(this.lower, times(weighted, weights.map((w, j) => w * target.values[j])));
     this.#residuals = addScaled(target.values, -1, times(near.terms, this.#coefficients));
@@ -115,10 +128,14 @@ export class Regression {
 
   /** The scoring step towards parameters of lower cost, and the fall in cost that it promises. */
   scoringStep(): { step: number[]; gain: number } {
-    const { prior, parameters } = this, size = parameters.length, curvatures = prior.spreads.map((spread) => spread ** -2);
+    const { prior, parameters } = this,
+      size = parameters.length,
+      curvatures = prior.spreads.map((spread) => spread ** -2);
     const roots = zeros(size, this.near.points.length);
     const ascent = prior.centre(1).map((centre, i) => (centre - parameters[i]) * curvatures[i]);
-    const slopes = new Float64Array(size), fitted = this.#fitVariances(), posterior = rowSquares(invertUpper(this.lower));
+    const slopes = new Float64Array(size),
+      fitted = this.#fitVariances(),
+      posterior = rowSquares(invertUpper(this.lower));
     this.near.points.forEach((u, j) => {
       const variance = this.#variances[j];
       if (this.#remainder(u, slopes) < 1e-4 * variance) return;
@@ -147,7 +164,12 @@ export class Regression {
 export function fitRegression(prior: TaylorPrior, near: Neighbourhood, target: Target, start: number[]): Regression {
   const centre = prior.centre(1);
   const at = (parameters: number[]): Regression =>
-    new Regression(prior, near, target, parameters.map((value, i) => clamp(value, centre[i] - 8 * prior.spreads[i], centre[i] + 4 * prior.spreads[i])));
+    new Regression(
+      prior,
+      near,
+      target,
+      parameters.map((value, i) => clamp(value, centre[i] - 8 * prior.spreads[i], centre[i] + 4 * prior.spreads[i])),
+    );
   let best = at(start);
   for (let round = 0; round < 6; round++) {
     const { step, gain } = best.scoringStep(), { parameters, cost } = best;

@@ -15,8 +15,6 @@ import { nextPoints } from "./next_points.ts";
 import { GOOD_RATIO, radiusFactors } from "./radii.ts";
 import { TaylorPrior } from "./taylor_prior.ts";
 
-/** Steps aim this many standard errors beyond the safety margin, as the last observations still move the models. */
-const OVERSHOOT = 0.1;
 /** The gain in log-evidence for which the axes are changed. */
 const CLEAR_EVIDENCE = 4;
 
@@ -56,20 +54,34 @@ export class RegressionModel implements LocalModel {
     this.#fits = new Fits(this.#prior, region, sites, this.archive.oracle.samples, this.#fits);
     this.#compareAxes();
     const fits = this.#fits, [objective, ...constraints] = fits.models, origin = fits.near.points[0];
-    const margins = constraints.map((_, k) => (this.settings.safety + OVERSHOOT) * fits.errorAt(k + 1, origin));
-    return { region: fits.region, subproblem: { objective, constraints, margins, units: violationUnits(fits), isBall: false } };
+    // Steps aim a little beyond the safety margin, by as much as the last observation may still move the models.
+    const safety = this.settings.safety + Math.min(0.5, 2 / Math.sqrt(this.archive.spent));
+    const margins = constraints.map((_, k) => safety * fits.errorAt(k + 1, origin));
+    return {
+      region: fits.region,
+      subproblem: { objective, constraints, margins, units: violationUnits(fits), isBall: false },
+    };
   }
 
   incumbent(): Incumbent {
     const fits = this.#fits, { isNoisy, sites } = this.archive;
-    const candidates = isNoisy ? fits.near.distances.flatMap((distance, j) => distance <= 1.001 ? [fits.belief(j)] : []) : sites;
+    const candidates = isNoisy
+      ? fits.near.distances.flatMap((distance, j) => distance <= 1.001 ? [fits.belief(j)] : [])
+      : sites;
     return bestOf(candidates, violationUnits(fits), this.#appraisal?.merit.prices ?? [], this.settings.safety);
   }
 
   #appraise(step: Step): Appraisal {
     if (this.#appraisal?.step === step) return this.#appraisal;
-    const fits = this.#fits, weights = fits.weights(step), merit = new Merit(fits, step, this.#appraisal?.merit.prices ?? []);
-    return this.#appraisal = { step, merit, weights, noise: norm(weights.map((weight, k) => weight * Math.sqrt(fits.noise[k]))) };
+    const fits = this.#fits,
+      weights = fits.weights(step),
+      merit = new Merit(fits, step, this.#appraisal?.merit.prices ?? []);
+    return this.#appraisal = {
+      step,
+      merit,
+      weights,
+      noise: norm(weights.map((weight, k) => weight * Math.sqrt(fits.noise[k]))),
+    };
   }
 
   isCritical(step: Step): boolean {
@@ -93,7 +105,13 @@ export class RegressionModel implements LocalModel {
   }
 
   resize(step: Step, outcome: Outcome): number[] {
-    return radiusFactors(this.#fits, step, outcome, this.#appraise(step).weights, this.#progress(step, outcome).isAdvancing);
+    return radiusFactors(
+      this.#fits,
+      step,
+      outcome,
+      this.#appraise(step).weights,
+      this.#progress(step, outcome).isAdvancing,
+    );
   }
 
   async improve(region: Region, step: Step, outcome: Outcome): Promise<void> {

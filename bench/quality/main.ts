@@ -1,0 +1,36 @@
+// `deno task quality [name...]`: runs the named checks, or all, and exits with 1 if a figure misses its target.
+
+import { hint } from "../../src/problem/checks.ts";
+import { formatNumber } from "../../src/report/numbers.ts";
+import { runOnWorkers } from "../../tasks/harness/parallel.ts";
+import type { Check } from "./check.ts";
+import { SNOWPAC_CHECKS } from "./snowpac.ts";
+
+export const CHECKS: Record<string, Check> = { ...SNOWPAC_CHECKS };
+
+async function runCheck(name: string): Promise<void> {
+  const { jobs, figures } = CHECKS[name], results: unknown[] = [];
+  await runOnWorkers(
+    { module: import.meta.url, path: ["CHECKS", name, "run"] },
+    jobs,
+    (result, i) => results[i] = result,
+  );
+  for (const { name: label, value, atLeast = -Infinity, atMost = Infinity } of figures(results)) {
+    const passes = value >= atLeast && value <= atMost, target = atMost < Infinity ? `<= ${atMost}` : `>= ${atLeast}`;
+    console.log(
+      `${passes ? "ok  " : "MISS"} ${name.padEnd(16)} ${formatNumber(value, 4).padStart(7)} ${
+        target.padEnd(8)
+      } ${label}`,
+    );
+    if (!passes) Deno.exitCode = 1;
+  }
+}
+
+if (import.meta.main) {
+  const unknown = Deno.args.find((name) => !Object.hasOwn(CHECKS, name));
+  if (unknown) {
+    console.error(`There is no check named "${unknown}". ${hint(unknown, Object.keys(CHECKS))}`);
+    Deno.exit(2);
+  }
+  for (const name of Deno.args.length > 0 ? Deno.args : Object.keys(CHECKS)) await runCheck(name);
+}

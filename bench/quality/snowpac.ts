@@ -1,0 +1,109 @@
+// How often the design that SNOWPAC returns is right, and whether it knows when it meets a limit.
+
+import beam from "../../fixtures/examples/beam.ts";
+import { type Benchmark, errorOf, rescaled, type Rescaling } from "../../fixtures/problems/benchmark.ts";
+import { NONQUADRATIC } from "../../fixtures/problems/nonquadratic.ts";
+import { type Formulation, schittkowski, SCHITTKOWSKI_NAMES } from "../../fixtures/problems/schittkowski.ts";
+import { optimize, type OptimizeOptions, type SnowpacOptions } from "../../mod.ts";
+import { tabulate } from "../../src/numerics/vector.ts";
+import { type Check, type Figure, percentage } from "./check.ts";
+
+interface Outcome {
+  error: number;
+  /** For each limit that the result says is met with probability 0.95 to 0.9999, whether it is. Surer ones are easy. */
+  claims: boolean[];
+}
+
+async function solve(benchmark: Benchmark, options: OptimizeOptions): Promise<Outcome> {
+  const { design, constraints } = await optimize(benchmark.problem, options),
+    truth = benchmark.exact(Object.values(design));
+  const claims = constraints.flatMap(({ probabilitySatisfied: p }, k) =>
+    p >= 0.95 && p < 0.9999 ? [truth[k + 1] <= 0] : []
+  );
+  return { error: errorOf(benchmark, design), claims };
+}
+
+function within(outcomes: Outcome[], tolerance: string, atLeast: number): Figure {
+  return {
+    name: `% of ${outcomes.length} within ${tolerance}`,
+    value: percentage(outcomes, ({ error }) => error <= Number(tolerance)),
+    atLeast,
+  };
+}
+
+function honesty(outcomes: Outcome[]): Figure {
+  const claims = outcomes.flatMap((outcome) => outcome.claims);
+  return { name: `% of ${claims.length} limits claimed met that are`, value: percentage(claims, Boolean), atLeast: 90 };
+}
+
+/** The eight problems from the first five starts, with 250 estimates of 200 and of 2000 samples. */
+function eight(
+  formulation: Formulation,
+  targets: [number, number],
+  snowpac: SnowpacOptions = {},
+  change?: Rescaling,
+): Check {
+  const names = SCHITTKOWSKI_NAMES.filter((name) => formulation !== "quantile" || name !== "TP227");
+  const jobs = names.flatMap((name) =>
+    [200, 2000].flatMap((samples) => tabulate(5, (start) => ({ name, samples, start })))
+  );
+  const check: Check<typeof jobs[0], Outcome> = {
+    jobs,
+    run({ name, samples, start }) {
+      const benchmark = schittkowski(name, formulation, start);
+      return solve(change ? rescaled(benchmark, change) : benchmark, {
+        budget: 250 * samples,
+        samples,
+        seed: `${name} ${samples} ${start}`,
+        snowpac,
+      });
+    },
+    figures: (
+      outcomes,
+    ) => [within(outcomes, "1e-2", targets[0]), within(outcomes, "1e-3", targets[1]), honesty(outcomes)],
+  };
+  return check;
+}
+
+function exact(snowpac: SnowpacOptions): Check {
+  const jobs = SCHITTKOWSKI_NAMES.flatMap((name) => tabulate(5, (start) => ({ name, start })));
+  const check: Check<typeof jobs[0], Outcome> = {
+    jobs,
+    run: ({ name, start }) => solve(schittkowski(name, "exact", start), { seed: start, snowpac }),
+    figures: (outcomes) => [within(outcomes, "1e-6", 100)],
+  };
+  return check;
+}
+
+const nonquadratic: Check<[number, number], Outcome> = {
+  jobs: NONQUADRATIC.flatMap((_, problem) => tabulate(25, (seed): [number, number] => [problem, seed])),
+  run: ([problem, seed]) => solve(NONQUADRATIC[problem], { budget: 50_000, seed }),
+  figures: (outcomes) => [within(outcomes, "1e-2", 90), honesty(outcomes)],
+};
+
+/** The optimum is that of bench/peers/optima.py. */
+const example: Check<number, Outcome> = {
+  jobs: tabulate(200, (seed) => seed),
+  run: async (seed) => ({
+    error: Math.abs((await optimize(beam, { seed })).objectives[0].value / 9.102798 - 1),
+    claims: [],
+  }),
+  figures: (outcomes) => [within(outcomes, "1e-2", 100)],
+};
+
+export const SNOWPAC_CHECKS: Record<string, Check> = {
+  "beam": example,
+  "mean": eight("mean", [95, 75]),
+  "quantile": eight("quantile", [95, 75]),
+  "cvar": eight("cvar", [95, 75]),
+  "nonquadratic": nonquadratic,
+  "exact": exact({}),
+  "variables-large": eight("mean", [95, 75], {}, { variables: 1e3 }),
+  "variables-small": eight("mean", [95, 75], {}, { variables: 1e-3 }),
+  "outputs-large": eight("mean", [95, 75], {}, { outputs: 1e3 }),
+  "outputs-small": eight("mean", [95, 75], {}, { outputs: 1e-3 }),
+  "offset": eight("mean", [95, 75], {}, { offset: 1e4 }),
+  "analytic": eight("mean", [80, 50], { smoothing: "analytic" }),
+  "heuristic": eight("mean", [80, 50], { smoothing: "heuristic" }),
+  "nowpac": exact({ smoothing: "none" }),
+};

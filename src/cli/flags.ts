@@ -1,0 +1,48 @@
+// The flags that commands share, and the parsing of their values.
+
+import { type Command, InvalidArgumentError } from "npm:commander@15.1.0";
+
+/** The flags of every command. */
+export interface CommonFlags {
+  seed?: number | string;
+  json?: boolean;
+}
+
+/** A decimal number, such as 0.5, 5e4 or 50_000. */
+export function parseNumber(text: string): number {
+  const plain = text.trim().replace(/(?<=\d)_(?=\d)/g, "");
+  if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain)) {
+    throw new InvalidArgumentError("Expected a number, such as 0.5 or 5e4.");
+  }
+  return Number(plain);
+}
+
+/** Values by name, from "a=1,b=2". A flag given twice adds to the earlier values. */
+export function parseAssignments(text: string, earlier: Record<string, number> = {}): Record<string, number> {
+  const values = new Map(Object.entries(earlier));
+  for (const part of text.split(",").filter((entry) => entry.trim() !== "")) {
+    const [, name, value] = part.match(/^\s*(.+?)\s*=([^=]*)$/) ?? [];
+    if (name === undefined) {
+      throw new InvalidArgumentError(`Expected name=value in place of "${part}", as in a=1.5,b=2.`);
+    }
+    if (values.has(name)) throw new InvalidArgumentError(`"${name}" is given twice.`);
+    values.set(name, parseNumber(value));
+  }
+  return Object.fromEntries(values);
+}
+
+function parseSeed(text: string): number | string {
+  return String(Number(text)) === text && Number.isFinite(Number(text)) ? Number(text) : text;
+}
+
+/** Adds --seed, --json and an example to the help. */
+export function withCommonFlags(command: Command, example: string): Command {
+  return command
+    .option(
+      "--seed <seed>",
+      "a number or a word; the same seed gives the same result (default: drawn and reported)",
+      parseSeed,
+    )
+    .option("--json", "print the whole result as JSON")
+    .addHelpText("after", `\nExample:\n  leeway ${command.name()} ${example}`);
+}

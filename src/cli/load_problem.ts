@@ -1,0 +1,29 @@
+// Reads the problem that a command is given.
+
+import { extname, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { LeewayError, messageOf } from "../problem/errors.ts";
+import type { Problem } from "../problem/problem.ts";
+
+const MODULE_EXTENSIONS = [".ts", ".js", ".mts", ".mjs"];
+
+/** The problem that a module exports: by default, as `problem`, or as its only export with a `design` and a `model`. */
+export async function loadProblem(path: string): Promise<Problem> {
+  const absolute = resolve(path), info = await Deno.stat(absolute).catch(() => undefined);
+  if (!info) throw new LeewayError(path, `no such file (looked for ${absolute})`);
+  if (!info.isFile || !MODULE_EXTENSIONS.includes(extname(path).toLowerCase())) {
+    throw new LeewayError(path, `expected a problem module, a file that ends in ${MODULE_EXTENSIONS.join(", ")}`);
+  }
+  let exports: Record<string, Problem | undefined>;
+  try {
+    exports = await import(pathToFileURL(absolute).href);
+  } catch (error) {
+    throw new LeewayError(path, messageOf(error));
+  }
+  const found = Object.values(exports).filter((value) => value?.design && value.model !== undefined);
+  const problem = exports.default ?? exports.problem ?? (found.length === 1 ? found[0] : undefined);
+  if (!problem) {
+    throw new LeewayError(path, "exports no single problem. End it with `export default defineProblem({ ... })`.");
+  }
+  return problem;
+}

@@ -1,0 +1,24 @@
+// Numbers as people read them.
+
+/** A number to `digits` significant digits. Whole numbers are given in full, with thousands set apart. */
+export function formatNumber(value: number, digits: number = 6): string {
+  if (Number.isInteger(value) && Math.abs(value) < 1e15) return (value + 0).toLocaleString("en-US");
+  const rounded = Number(value.toPrecision(digits)), size = Math.abs(rounded);
+  return size < 1e-4 || size >= 1e9 ? rounded.toExponential() : String(rounded);
+}
+
+/** "value ± error", with the value cut where the error's second digit is. */
+export function formatEstimate(value: number, error: number): string {
+  if (!(error > 0)) return formatNumber(value, 8);
+  const last = Math.floor(Math.log10(error)) - 1, size = Math.max(Math.abs(value), error);
+  if (last <= 0 && last >= -8) return `${value.toFixed(-last)} ± ${error.toFixed(-last)}`;
+  const digits = Math.min(15, Math.max(1, Math.floor(Math.log10(size)) - last + 1));
+  return `${formatNumber(Number(value.toPrecision(digits)), digits)} ± ${
+    formatNumber(Number(error.toPrecision(2)), 2)
+  }`;
+}
+
+/** A probability as a percentage that never rounds to a certainty it does not have. */
+export function formatProbability(p: number): string {
+  return p > 0.999 ? "> 99.9%" : p < 0.001 ? "< 0.1%" : `${(100 * p).toFixed(1)}%`;
+}

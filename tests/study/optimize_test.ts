@@ -1,0 +1,206 @@
+import assert from "node:assert/strict";
+import beam from "../../fixtures/examples/beam.ts";
+import { atLeast, atMost, maximum, mean, normal, optimize, probabilityAbove, uniform, variance } from "../../mod.ts";
+import { assertNear, refusal } from "../support.ts";
+
+const SMOOTHINGS = ["regression", "analytic", "heuristic", "none"];
+const wide = { min: -5, max: 5, start: 3 };
+
+/** A noisy bowl with its least value, 1, at (1, -2). */
+const bowl = (change = {}) => ({
+  design: { x: wide, y: wide },
+  uncertain: { noise: normal(0, 0.5) },
+  model: ({ x, y }, { noise = 0 }) => ({ f: 1 + (x - 1) ** 2 + (y + 2) ** 2 + noise, sum: x + y + noise }),
+  minimize: mean("f"),
+  ...change,
+});
+
+/** The problem with `before` called ahead of each run; what it returns, if anything, replaces the outputs. */
+const watched = (problem, before) => ({ ...problem, model: (...args) => before(...args) ?? problem.model(...args) });
+const run = (problem, options) => optimize(problem, { budget: 10_000, seed: 1, ...options });
+
+function assertAt({ design }, expected, tolerance = 0.05) {
+  Object.values(design).forEach((value, i) => assertNear(value, expected[i], tolerance, `variable ${i}`));
+}
+
+Deno.test("the example beam is within 1% of SciPy's optimum, and the result is plain JSON", async () => {
+  const result = await optimize(beam, { seed: 1 });
+  assertNear(result.objectives[0].value / 9.102798, 1, 0.01);
+  assert.equal(result.objectives[0].value, result.design.width * result.design.height);
+  assert.ok(result.constraints.every(({ probabilitySatisfied }) => probabilitySatisfied > 0.9));
+  assertNear(result.constraints[0].value, 0.01, 0.003);
+  assert.deepEqual(JSON.parse(JSON.stringify(result)), result);
+  assert.deepEqual([result.status, result.runs, result.warnings], ["budget", 50_000, []]);
+  assert.deepEqual(result.history.at(-1).design, result.design);
+});
+
+Deno.test("a seed fixes the result, whether the model is async or not, and a drawn seed is reported", async () => {
+  const first = await run(bowl(), { seed: undefined, budget: 2000 });
+  const waiting = bowl({ model: (...args) => Promise.resolve(bowl().model(...args)) });
+  assert.deepEqual(await run(waiting, { seed: first.seed, budget: 2000 }), first);
+  assert.notDeepEqual((await run(bowl(), { seed: "other", budget: 2000 })).design, first.design);
+});
+
+Deno.test("bad arguments are refused before any run", async () => {
+  const problem = bowl({ model: () => assert.fail("ran") });
+  const cases = [
+    [{}, { budgit: 5 }, "budgit", /Did you mean "budget"/],
+    [{}, { budget: -1 }, "budget"],
+    [{}, { budget: Infinity }, "budget"],
+    [{}, { budget: 7 }, "budget", /at least 12/],
+    [{}, { budget: 500, samples: 100 }, "budget", /at least 600/],
+    [{ uncertain: {} }, { budget: 3 }, "budget"],
+    [{}, { samples: 1 }, "samples"],
+    [{}, { samples: 2.5 }, "samples"],
+    [{}, { seed: NaN }, "seed"],
+    [{}, { method: "newton" }, "method", /snowpac/],
+    [{}, { confidence: 95 }, "confidence"],
+    [{}, { snowpac: { smoothing: "analytical" } }, "snowpac.smoothing", /Did you mean "analytic"/],
+    [{}, { snowpac: { radius: { x: 1 } } }, "snowpac.radius.y"],
+    [{ design: { x: { min: 0 } } }, {}, "design.x.start"],
+    [{ design: { x: { min: 0, max: 4, integer: true } } }, {}, "design.x.integer"],
+    [{ maximize: mean("sum") }, {}, "minimize", /2 objectives/],
+  ];
+  for (const [change, options, field, pattern] of cases) {
+    await assert.rejects(run({ ...problem, ...change }, options), refusal(field, pattern));
+  }
+});
+
+Deno.test("an unknown output is named at the first run", async () => {
+  let runs = 0;
+  await assert.rejects(
+    run(watched(bowl({ minimize: mean("summ") }), () => void runs++)),
+    refusal("model", /Did you mean "sum"/),
+  );
+  assert.equal(runs, 1);
+  await assert.rejects(run(bowl({ model: () => 3 })), refusal("model", /returned 3/));
+});
+
+Deno.test("no run leaves the bounds or the budget, with the optimum in a corner and the start on a bound", async () => {
+  for (const smoothing of SMOOTHINGS) {
+    for (const [uncertain, budget] of [[bowl().uncertain, 3001.5], [bowl().uncertain, 13], [{}, 60]]) {
+      let runs = 0;
+      const design = { x: { min: 0.01, max: 0.1 + 0.2, start: 0.01 }, y: { min: -0.7, max: 1 / 3, start: 1 / 3 } };
+      const problem = watched(bowl({ design, uncertain }), ({ x, y }) => {
+        runs++;
+        assert.ok(x >= 0.01 && x <= 0.1 + 0.2 && y >= -0.7 && y <= 1 / 3);
+      });
+      const result = await run(problem, { budget, snowpac: { smoothing } });
+      assert.deepEqual([result.runs, result.failedRuns], [runs, 0]);
+      assert.ok(runs <= budget);
+      if (budget > 13 && smoothing === "regression") assert.deepEqual(result.design, { x: 0.1 + 0.2, y: -0.7 });
+    }
+  }
+});
+
+Deno.test("equal bounds fix a variable, or all of them", async () => {
+  assertAt(await run(bowl({ design: { x: { min: 2, max: 2 }, y: wide } })), [2, -2]);
+  const { objectives: [f], design } = await run(bowl({ design: { x: { min: 2, max: 2 }, y: { min: 0, max: 0 } } }));
+  assert.deepEqual(design, { x: 2, y: 0 });
+  assertNear(f.value, 6, 4 * f.standardError);
+});
+
+Deno.test("starts at the optimum, at zero, far away or infeasible are ordinary", async () => {
+  for (const [x, y] of [[1, -2], [0, 0], [1e-9, 0], [3e4, -1e3]]) {
+    const design = { x: { start: x }, y: { start: y } };
+    assertAt(await run(bowl({ design })), [1, -2]);
+    assertAt(await run(bowl({ design, uncertain: {} })), [1, -2], 1e-6);
+    assertAt(await run(bowl({ design, subjectTo: [atLeast(mean("sum"), 1)] })), [2, -1]);
+  }
+});
+
+Deno.test("maximizing, and measures of spread and extremes", async () => {
+  const problem = {
+    design: { x: { min: 0, max: 4 } },
+    uncertain: { u: uniform(-1, 1) },
+    model: ({ x }, { u }) => ({ gain: x + u, gap: (1 + (x - 1) ** 2) * u }),
+  };
+  assertAt(await run({ ...problem, minimize: variance("gap") }), [1], 0.1);
+  const result = await run({ ...problem, maximize: mean("gain"), subjectTo: [atMost(maximum("gap"), 5)] });
+  assertAt(result, [3]);
+  assertNear(result.objectives[0].value, result.design.x, 0.05);
+});
+
+Deno.test("probabilities are followed from where they are 0 or 1, and on a flag", async () => {
+  const problem = {
+    design: { x: { min: -20, max: 20, start: 15 } },
+    uncertain: { z: normal(0, 1) },
+    model: ({ x }, { z }) => ({ x, y: x + z, miss: Math.abs(x - 2 + z), flag: Number(z + x / 10 > 2) }),
+  };
+  const highest = (limit) => run({ ...problem, maximize: mean("x"), subjectTo: [limit] }, { budget: 50_000 });
+  assertAt(await highest(atMost(probabilityAbove("y", 0), 0.05)), [-1.645], 0.06);
+  assertAt(await highest(atMost(probabilityAbove("flag", 0), 0.1)), [7.184], 0.5);
+  const least = await run({ ...problem, minimize: probabilityAbove("miss", 1) }, { budget: 50_000 });
+  assertAt(least, [2], 0.1);
+  assertNear(least.objectives[0].value, 0.3173, 0.02);
+});
+
+Deno.test("a model with no uncertain inputs is sampled only if it is random", async () => {
+  const exact = await run(bowl({ uncertain: undefined }));
+  assert.deepEqual([exact.status, exact.samples, exact.objectives[0].standardError], ["converged", 1, 0]);
+  const drawing = await run(
+    bowl({ uncertain: undefined, model: (x, _, { random }) => bowl().model(x, { noise: random() }) }),
+  );
+  assert.ok(drawing.samples > 1);
+  assertAt(drawing, [1, -2]);
+});
+
+Deno.test("common random numbers cancel noise in differences, but not in the stated error", async () => {
+  const result = await run(bowl(), { commonRandomNumbers: true });
+  assertAt(result, [1, -2], 1e-5);
+  assertNear(result.objectives[0].standardError * Math.sqrt(result.samples), 0.5, 0.1);
+});
+
+Deno.test("a region where the model fails is counted, reported and avoided", async () => {
+  const failures = [() => assert.fail("no mesh"), () => ({ f: NaN }), () => ({ f: -Infinity })];
+  for (const [i, fail] of failures.entries()) {
+    let failed = 0;
+    const problem = watched(bowl(i === 2 ? { uncertain: {} } : {}), ({ y }) => y < -1 ? (failed++, fail()) : undefined);
+    const result = await run(problem, { budget: i === 2 ? 400 : 10_000 });
+    assertAt(result, [1, -1], 0.1);
+    assert.ok(failed > 0 && result.failedRuns === failed && result.design.y >= -1);
+    assert.match(result.warnings.join(), [/no mesh/, /NaN for "f"/, /-Infinity/][i]);
+  }
+});
+
+Deno.test("failures by chance, a failing start and failures that depend on the inputs", async () => {
+  assertAt(await run(watched(bowl(), (_, __, { random }) => random() < 0.2 ? { f: NaN } : undefined)), [1, -2]);
+  assertAt(await run(watched(bowl(), ({ x }) => x > 2 ? { f: NaN } : undefined)), [1, -2]);
+  // Beyond x = 0 the worst runs fail, so that the mean of the rest looks ever better.
+  const tempting = bowl({
+    model: ({ x, y }, { noise }) => ({ f: noise > 3 - 2 * x ? NaN : 0.1 * x * x + y * y + 4 * noise }),
+  });
+  assert.ok((await run({ ...tempting, design: { x: { ...wide, start: -2 }, y: wide } })).design.x < 1.1);
+});
+
+Deno.test("a model that always fails gives the status failed, with the first error", async () => {
+  let count = 0;
+  const result = await run(bowl({ model: () => Promise.reject(new Error(`licence server down ${count++}`)) }));
+  assert.deepEqual([result.status, result.failedRuns, result.objectives], ["failed", result.runs, []]);
+  assert.match(result.message, /licence server down 0/);
+  assert.ok(result.runs < 10_000);
+});
+
+Deno.test("flat, unbounded and impossible exact problems all end, and say how", async () => {
+  const exact = (model, change) =>
+    run({ design: { x: { start: 1 } }, model, minimize: mean("f"), ...change }, { budget: 1000 });
+  assert.equal((await exact(() => ({ f: 0 }))).status, "converged");
+  assert.match((await exact(({ x }) => ({ f: x }))).message, /runs away/);
+  const impossible = await exact(({ x }) => ({ f: x, g: (x - 2) ** 2 }), { subjectTo: [atMost(mean("g"), -1)] });
+  assert.equal(impossible.status, "infeasible");
+  assertAt(impossible, [2], 1e-4);
+});
+
+Deno.test("aborting returns the best design so far, even while a run hangs", async () => {
+  const controller = new AbortController();
+  let runs = 0, seen;
+  const hang = () => new Promise(() => controller.abort());
+  const result = await run(watched(bowl(), () => ++runs === 3000 ? hang() : undefined), {
+    signal: controller.signal,
+    onProgress: (progress) => seen = progress,
+  });
+  assert.deepEqual([result.status, result.runs, result.design], ["aborted", 2999, seen.design]);
+  assertAt(result, [1, -2], 0.2);
+  const early = await run(bowl(), { signal: AbortSignal.abort() });
+  assert.deepEqual([early.status, early.runs, early.design], ["aborted", 0, { x: 3, y: 3 }]);
+});
