@@ -28,7 +28,7 @@ const cobyqa = await startPeer("cobyqa.py", "SciPy 1.14 or later");
 for (const name of SCHITTKOWSKI_NAMES) {
   const options = { group: `SNOWPAC on ${name}`, n: 4, warmup: 1 };
   let ours = 0, theirs = 0;
-  Deno.bench({ ...options, name: `Leeway ${name}`, baseline: true }, () => solve(name, ours++ % 20));
+  Deno.bench({ ...options, name: `Leeway ${name}`, baseline: true }, async () => await solve(name, ours++ % 20));
   Deno.bench(
     { ...options, name: `COBYQA ${name}`, ignore: !cobyqa },
     async () => void await cobyqa!(`${name} ${theirs++ % 20}`),

@@ -8,7 +8,7 @@ import {
   COUNT,
   type NumberRule,
   POSITIVE,
-  PROBABILITY,
+  
   refuse,
 } from "../problem/checks.ts";
 import type { Progress } from "./results.ts";
@@ -59,6 +59,7 @@ export interface EstimateOptions<Design extends string = string> extends StudyOp
 }
 
 const CONFIDENCE: NumberRule = { allowed: "a number from 0.5 to below 1", test: (x) => x >= 0.5 && x < 1 };
+const SHARE: NumberRule = { allowed: "a number from 1e-15 to 1", test: (x) => x >= 1e-15 && x <= 1 };
 const BUDGET: NumberRule = { allowed: "a number of runs above 0 and below 1e15", test: (x) => x > 0 && x < 1e15 };
 
 function checkStudyOptions(options: unknown, others: string[]): Record<string, unknown> {
@@ -87,5 +88,5 @@ export function checkOptimizeOptions(options: unknown): void {
   if (smoothing !== undefined) {
     checkChoice("snowpac.smoothing", smoothing, ["regression", "analytic", "heuristic", "none"]);
   }
-  checkOptionalNumber("snowpac.minRadius", minRadius, PROBABILITY);
+  checkOptionalNumber("snowpac.minRadius", minRadius, SHARE);
 }

@@ -34,7 +34,7 @@ function gap({ isLogarithmic }: Axis, from: number, to: number): number {
 /** The axis with another radius, kept within the range and within what doubles can hold. */
 function withRadius(axis: Axis, wanted: number): Axis {
   const most = Math.min(gap(axis, axis.lower, axis.upper), MAX_GROWTH * axis.firstRadius);
-  return { ...axis, radius: clamp(wanted, 1e-15 * axis.firstRadius, most) };
+  return { ...axis, radius: clamp(wanted, 1e-30 * axis.firstRadius, most) };
 }
 
 /** A logarithmic axis as a linear one, or the reverse, reaching as far above `x`. */
@@ -80,6 +80,13 @@ export class Region {
   /** The largest radius, as a share of its first value. */
   get size(): number {
     return maxNorm(this.axes.map(({ radius, firstRadius }) => radius / firstRadius));
+  }
+
+  /** Whether every radius is below this share of its first value, and of its variable if that has come far down. */
+  isWithin(share: number): boolean {
+    return this.axes.every(({ radius, firstRadius, isLogarithmic }, i) =>
+      radius < share * (isLogarithmic ? firstRadius : clamp(Math.abs(this.centre[i]), firstRadius / 1000, firstRadius))
+    );
   }
 
   /** Whether some radius has grown as far as it may. */

@@ -45,7 +45,7 @@ export async function snowpac(oracle: Oracle, settings: SnowpacSettings): Promis
     for (;; archive.iteration++) {
       ({ region, subproblem } = model.build(region));
       settings.onIteration(incumbent = model.incumbent());
-      if (region.size < settings.minRadius) return { reason: "radius", incumbent };
+      if (region.isWithin(settings.minRadius)) return { reason: "radius", incumbent };
       if (region.isRunningAway) return { reason: "unbounded", incumbent };
       if (oracle.remaining < 1) return { reason: "budget", incumbent };
 
