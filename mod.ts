@@ -55,16 +55,18 @@ export {
   type RunContext,
 } from "./src/problem/problem.ts";
 export { estimate } from "./src/study/estimate.ts";
+export type { MultilevelOptions } from "./src/study/multilevel_options.ts";
 export { optimize } from "./src/study/optimize.ts";
-export type { EstimateOptions, OptimizeOptions, SnowpacOptions, StudyOptions } from "./src/study/options.ts";
+export type { OptimizeOptions, SnowpacOptions, StudyOptions } from "./src/study/options.ts";
 export type {
   Assessment,
-  EstimateResult,
   LimitEstimate,
   MeasureEstimate,
   OptimizeResult,
+  OutputHistogram,
   Progress,
   Snapshot,
   Spending,
   Status,
+  StudyResult,
 } from "./src/study/results.ts";

@@ -25,5 +25,8 @@ export async function loadProblem(path: string): Promise<Problem> {
   if (!problem) {
     throw new LeewayError(path, "exports no single problem. End it with `export default defineProblem({ ... })`.");
   }
-  return problem;
+  // Workers import the file again, so the problem need not name its module itself.
+  return typeof problem === "object" && "model" in problem
+    ? { module: pathToFileURL(absolute).href, ...problem }
+    : problem;
 }

@@ -35,33 +35,64 @@ export function unbiasedTerms({ count: n, meanD, s20, s02, s11, s21, s22 }: Mome
   };
 }
 
-/** The same with the sample's moments in the exact formulas for the errors, which then cannot be negative. */
-function plugInTerms(moments: Moments): LevelTerms {
-  const { count: n, s20, s02, s11, s21, s22 } = moments, m11 = s11 / n;
-  return {
-    ...unbiasedTerms(moments),
-    covariance: s21 / (n * n),
-    varianceOfVariance: (s22 / n - m11 ** 2) / n + (s20 * s02 / (n * n) + m11 ** 2) / (n * (n - 1)),
-  };
+/**
+ * The variance of one level's term as a function of its samples: a / N + b / (N (N - 1)). The second part, which only
+ * the variance has, matters on levels with few samples.
+ */
+export interface LevelError {
+  a: number;
+  b: number;
 }
 
-/** The variance of one level's share of p mean + q variance: the larger of its two estimates. */
-function levelVariance(moments: Moments, p: number, q: number): number {
-  const of = (terms: LevelTerms): number =>
-    p * p * terms.varianceOfMean + (q && 2 * p * q * terms.covariance + q * q * terms.varianceOfVariance);
-  return Math.max(0, of(plugInTerms(moments)), moments.count > 3 ? of(unbiasedTerms(moments)) : 0);
+export function errorAt({ a, b }: LevelError, count: number): number {
+  return (a + (b && b / (count - 1))) / count;
 }
 
-/** The estimate from at least two samples on each level. The error of a standard deviation is to first order. */
-export function estimateFromMoments(measure: MomentMeasure, levels: readonly Moments[]): SampleEstimate {
-  const terms = levels.map(unbiasedTerms),
-    mean = sum(terms.map((t) => t.mean)),
-    variance = sum(terms.map((t) => t.variance));
-  const errorOf = (p: number, q: number): number => sum(levels.map((moments) => levelVariance(moments, p, q)));
-  if (measure.measure === "mean") return unbiased(mean, errorOf(1, 0));
-  if (measure.measure === "variance") return unbiased(variance, errorOf(0, 1));
-  const [p, k] = measure.measure === "meanPlusSigma" ? [1, measure.k] : [0, 1], sigma = Math.sqrt(variance);
-  if (sigma === 0) return unbiased(p * mean, errorOf(p, 0));
-  const value = p * mean + k * sigma, shortfall = errorOf(0, 1 / variance) * sigma / 8;
-  return { value, variance: errorOf(p, k / (2 * sigma)), debiased: value + k * shortfall };
+/** A measure as it is near the estimate: p mean + q variance. */
+export function slopesOf(measure: MomentMeasure, variance: number): { p: number; q: number } {
+  if (measure.measure === "mean") return { p: 1, q: 0 };
+  if (measure.measure === "variance") return { p: 0, q: 1 };
+  const [p, k] = measure.measure === "meanPlusSigma" ? [1, measure.k] : [0, 1];
+  return { p, q: variance > 0 ? k / (2 * Math.sqrt(variance)) : 0 };
+}
+
+/**
+ * The error of one level's share of p mean + q variance. The unbiased estimate is often far too small, even negative,
+ * with few samples; `guarded` takes the larger of it and the one from putting the sample's moments in the formula.
+ */
+export function levelError(moments: Moments, p: number, q: number, guarded: boolean = true): LevelError {
+  const { count: n, s20, s02, s11, s21, s22 } = moments, terms = unbiasedTerms(moments), ofMean = p * p * s20 / (n - 1);
+  if (q === 0) return { a: ofMean, b: 0 };
+  const m11 = s11 / n, b = q * q * (s20 * s02 / (n * n) + m11 ** 2);
+  const plugIn = { a: Math.max(0, ofMean + 2 * p * q * s21 / n + q * q * (s22 / n - m11 ** 2)), b };
+  if (n < 4) return plugIn;
+  const unbiased = Math.max(0, ofMean / n + 2 * p * q * terms.covariance + q * q * terms.varianceOfVariance);
+  const ratio = unbiased / errorAt(plugIn, n) || 0, scale = guarded ? Math.max(1, ratio) : ratio;
+  return { a: scale * plugIn.a, b: scale * b };
+}
+
+/** The sum of the levels' terms of the variance. With more than one level it can be negative. */
+export function totalVariance(levels: readonly Moments[]): number {
+  return sum(levels.map(({ s11, count }) => s11 / (count - 1)));
+}
+
+/**
+ * The estimate from at least two samples on each level, whose total variance must not be negative. `errors` replace the
+ * levels' own. The error of a standard deviation is to first order.
+ */
+export function estimateFromMoments(
+  measure: MomentMeasure,
+  levels: readonly Moments[],
+  errors?: LevelError[],
+): SampleEstimate {
+  const mean = sum(levels.map(({ meanD }) => meanD)),
+    variance = totalVariance(levels),
+    { p, q } = slopesOf(measure, variance);
+  const total = (parts: LevelError[]): number => sum(parts.map((part, l) => errorAt(part, levels[l].count)));
+  const error = total(errors ?? levels.map((moments) => levelError(moments, p, q)));
+  if (q === 0 || measure.measure === "variance") return unbiased(p * mean + q * variance, error);
+  // The square root is concave, so sigma falls short by an eighth of the variance's squared relative error.
+  const kSigma = 2 * q * variance,
+    shortfall = Math.min(1, total(levels.map((moments) => levelError(moments, 0, 1 / variance)))) / 8;
+  return { value: p * mean + kSigma, variance: error, debiased: p * mean + kSigma * (1 + shortfall) };
 }

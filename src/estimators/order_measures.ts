@@ -1,8 +1,8 @@
-// The measures that need the order of the samples. Each function takes at least two samples, sorted upwards.
+// The measures that need the order of the samples. Each function takes at least two.
 
 import { normalCdf, normalDensity, normalQuantile } from "../numerics/special.ts";
 import { average, clamp, dot, tabulate } from "../numerics/vector.ts";
-import { momentsOf } from "./moments.ts";
+import type { Ranked } from "./ranked.ts";
 import { type SampleEstimate, unbiased } from "./sample_estimate.ts";
 
 /** The sum of 1 / k up to n, to 1e-4 of its last term. */
@@ -18,9 +18,9 @@ function windowOf(n: number, p: number): { first: number; last: number } {
 }
 
 /** Whether many of the samples around the p quantile are equal, as those of a count or a flag are. */
-export function hasTiesNear(sorted: Float64Array, p: number): boolean {
+export function hasTiesNear(sorted: Ranked, p: number): boolean {
   const n = sorted.length, { first, last } = windowOf(n, p);
-  const near = p >= 0.5 ? sorted.subarray(n - last, n - first + 1) : sorted.subarray(first - 1, last);
+  const near = tabulate(last - first + 1, (i) => sorted.at(p >= 0.5 ? n - first - i : first - 1 + i));
   return new Set(near).size < 0.8 * near.length;
 }
 
@@ -29,18 +29,18 @@ export function hasTiesNear(sorted: Float64Array, p: number): boolean {
  * order statistics of a uniform and of an exponential law, which are known exactly; so the value has no bias for a
  * bounded tail or a long one, and little for those between.
  */
-function localQuantile(sorted: Float64Array, p: number): { value: number; slope: number } {
+function localQuantile(sorted: Ranked, p: number): { value: number; slope: number } {
   const n = sorted.length,
     upper = p >= 0.5,
     tail = upper ? 1 - p : p,
     side = upper ? 1 : -1,
     { first, last } = windowOf(n, p);
-  const ranks = tabulate(last - first + 1, (i) => first + i), origin = sorted[upper ? n - first : first - 1];
+  const ranks = tabulate(last - first + 1, (i) => first + i), origin = sorted.at(upper ? n - first : first - 1);
   const centred = (values: number[], at: number): [number[], number] => {
     const mean = average(values);
     return [values.map((value) => value - mean), at - mean];
   };
-  const y = ranks.map((rank) => side * (sorted[upper ? n - rank : rank - 1] - origin));
+  const y = ranks.map((rank) => side * (sorted.at(upper ? n - rank : rank - 1) - origin));
   const [u, uAtP] = centred(ranks.map((rank) => -rank / (n + 1)), -tail);
   const [e, eAtP] = centred(ranks.map((rank) => harmonic(n) - harmonic(rank - 1)), -Math.log(tail));
   const overlap = dot(e, u) / dot(u, u), bend = e.map((value, i) => value - overlap * u[i]);
@@ -53,20 +53,23 @@ function localQuantile(sorted: Float64Array, p: number): { value: number; slope:
 }
 
 /** The order statistic of thesis D.1; the median of an even count is the mean of the middle two. */
-export function estimateQuantile(sorted: Float64Array, p: number): SampleEstimate {
+export function estimateQuantile(sorted: Ranked, p: number): SampleEstimate {
   const n = sorted.length, { value: debiased, slope } = localQuantile(sorted, p);
-  const at = (shift: number): number => sorted[clamp(Math.floor(n * p + shift), 0, n - 1)];
+  const at = (shift: number): number => sorted.at(clamp(Math.floor(n * p + shift), 0, n - 1));
   const value = p === 0.5 ? (at(-1e-7) + at(1e-7)) / 2 : at(p > 0.5 ? 1e-7 : -1e-7);
   return { value, variance: slope ** 2 * p * (1 - p) / n, debiased };
 }
 
 /** Equation 9.9 at its least over tau, which it reaches at the quantile. */
-export function estimateCvar(sorted: Float64Array, p: number): SampleEstimate {
-  const n = sorted.length, tau = sorted[clamp(Math.ceil(n * p) - 1, 0, n - 1)];
-  const excess = momentsOf(sorted.map((value) => Math.max(0, value - tau) / (1 - p)));
-  const value = tau + excess.meanD, { slope } = localQuantile(sorted, p);
+export function estimateCvar(sorted: Ranked, p: number): SampleEstimate {
+  const n = sorted.length, tau = sorted.at(clamp(Math.ceil(n * p) - 1, 0, n - 1));
+  const excess = sorted.excessOver(tau);
+  const value = tau + excess.meanD / (1 - p), { slope } = localQuantile(sorted, p);
   // A tail of a sample or two shows no spread of its own; the quantile's error then stands in.
-  const variance = Math.max(excess.s20 / (n * (n - 1)), n * (1 - p) < 3 ? slope ** 2 * p * (1 - p) / n : 0);
+  const variance = Math.max(
+    excess.s20 / (n * (n - 1) * (1 - p) ** 2),
+    n * (1 - p) < 3 ? slope ** 2 * p * (1 - p) / n : 0,
+  );
   return { value, variance, debiased: value + p * slope / (2 * n) };
 }
 
@@ -74,8 +77,10 @@ export function estimateCvar(sorted: Float64Array, p: number): SampleEstimate {
  * The largest (`side` 1) or smallest (-1) sample. It falls short of the true end by about the gap to the next sample
  * (Robson and Whitlock, 1964), so that gap, averaged over the last few, serves as both its bias and its error.
  */
-export function estimateExtreme(sorted: Float64Array, side: 1 | -1): SampleEstimate {
-  const n = sorted.length, gaps = Math.min(4, n - 1), fromEnd = (k: number): number => sorted[side > 0 ? n - 1 - k : k];
+export function estimateExtreme(sorted: Ranked, side: 1 | -1): SampleEstimate {
+  const n = sorted.length,
+    gaps = Math.min(4, n - 1),
+    fromEnd = (k: number): number => sorted.at(side > 0 ? n - 1 - k : k);
   const gap = (fromEnd(0) - fromEnd(gaps)) / gaps;
   return { value: fromEnd(0), variance: 2 * gap * gap, debiased: fromEnd(0) + gap };
 }
@@ -90,17 +95,17 @@ export function estimateProbability(hits: number, count: number): SampleEstimate
 const FEW = 3;
 
 /**
- * The normal score of the probability of exceeding `threshold`. A probability is flat at 0 or 1 over most designs
+ * The normal score of the probability of exceeding `threshold`, as `hits` samples do. A probability is flat at 0 or 1 over most designs
  * (thesis D.1), which leaves a method nothing to follow; its score keeps a slope there, by extrapolating the tail.
  */
-export function estimateProbit(sorted: Float64Array, threshold: number): SampleEstimate {
-  const n = sorted.length, hits = n - 1 - sorted.findLastIndex((value) => value <= threshold);
+export function estimateProbit(sorted: Ranked, threshold: number, hits: number): SampleEstimate {
+  const n = sorted.length;
   const scoreOf = (beyond: number): number => normalQuantile((beyond + 0.5) / (n + 1));
   const varianceAt = (z: number): number => normalCdf(z) * normalCdf(-z) / (n * normalDensity(z) ** 2);
   const side = hits <= n / 2 ? 1 : -1,
     few = Math.min(FEW, n >> 2),
     inner = Math.min(n - 1, few + Math.ceil(1.5 * Math.sqrt(n)));
-  const fromEnd = (k: number): number => side * sorted[side > 0 ? n - 1 - k : k];
+  const fromEnd = (k: number): number => side * sorted.at(side > 0 ? n - 1 - k : k);
   const spread = (fromEnd(few) - fromEnd(inner)) / (scoreOf(inner + 0.5) - scoreOf(few + 0.5));
   if (Math.min(hits, n - hits) > few || spread === 0) return unbiased(scoreOf(hits), varianceAt(scoreOf(hits)));
   // The spread is known only to a share of itself, so a long extrapolation is compressed to keep its error bounded.

@@ -15,7 +15,7 @@ export interface RunRequest {
 
 /** What came of a request. */
 export interface RunBatch {
-  /** The runs that were made: all that were asked for, unless the study was aborted. */
+  /** The runs that were made: all that were asked for, unless the study was aborted, and then the outputs mean nothing. */
   count: number;
   /** For each of the problem's outputs, its value in each run; NaN throughout a failed run. */
   outputs: Float64Array[];
@@ -23,6 +23,8 @@ export interface RunBatch {
   failures: { index: number; message: string }[];
   /** Whether any run drew from its `random` stream. */
   drewRandom: boolean;
+  /** The time that the runs took, added up. */
+  seconds: number;
 }
 
 /** Makes runs. */
@@ -34,5 +36,5 @@ export interface Evaluator {
 /** A batch with room for `count` runs and none made yet. */
 export function emptyBatch(count: number, outputs: number): RunBatch {
   const columns = Array.from({ length: outputs }, () => new Float64Array(count));
-  return { count: 0, outputs: columns, failures: [], drewRandom: false };
+  return { count: 0, outputs: columns, failures: [], drewRandom: false, seconds: 0 };
 }

@@ -20,6 +20,11 @@ export class InlineEvaluator implements Evaluator {
     this.#runner = new ModelRunner(problem, seed);
   }
 
+  /** Whether the model has returned every output at least once. */
+  get outputsSeen(): boolean {
+    return this.#runner.outputsSeen;
+  }
+
   async evaluate(requests: readonly RunRequest[], signal?: AbortSignal): Promise<RunBatch[]> {
     const batches = requests.map(({ count }) => emptyBatch(count, this.#runner.problem.outputs.length));
     // An abort must not wait for a run that never ends.
@@ -44,6 +49,7 @@ export class InlineEvaluator implements Evaluator {
         }
         const now = performance.now();
         stride = now - before < 1 ? Math.min(2 * stride, MAX_STRIDE) : 1;
+        batch.seconds += (now - before) / 1000;
         before = now;
         if (now - this.#lastTurn > TURN_MILLISECONDS) {
           await setImmediate();

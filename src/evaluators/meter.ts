@@ -19,8 +19,8 @@ export class Meter {
   drewRandom = false;
   readonly #runsPerLevel: number[];
 
-  /** `costs` are those of one run at each level, in runs of the finest. */
-  constructor(readonly evaluator: Evaluator, readonly costs: readonly number[], readonly signal?: AbortSignal) {
+  /** `costs` are those of one run at each level, in runs of the finest. They may be set once they have been measured. */
+  constructor(readonly evaluator: Evaluator, public costs: readonly number[], readonly signal?: AbortSignal) {
     this.#runsPerLevel = costs.map(() => 0);
   }
 
@@ -29,12 +29,12 @@ export class Meter {
     return this.#runsPerLevel.reduce((total, runs, level) => total + runs * this.costs[level], 0);
   }
 
-  /** Makes the runs. Throws {@linkcode Aborted} if the signal cut them short. */
-  async run(requests: readonly RunRequest[]): Promise<RunBatch[]> {
+  /** Makes the runs, and charges those not marked `isFree`. Throws {@linkcode Aborted} if the signal cut them short. */
+  async run(requests: readonly (RunRequest & { isFree?: boolean })[]): Promise<RunBatch[]> {
     const batches = await this.evaluator.evaluate(requests, this.signal);
     batches.forEach(({ count, failures, drewRandom }, i) => {
       this.runs += count;
-      this.#runsPerLevel[requests[i].level] += count;
+      if (!requests[i].isFree) this.#runsPerLevel[requests[i].level] += count;
       this.failedRuns += failures.length;
       this.drewRandom ||= drewRandom;
       if (failures.length > 0) this.firstFailure ??= { message: failures[0].message, design: requests[i].design };

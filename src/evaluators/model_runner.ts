@@ -14,10 +14,9 @@ export type NextRun = () => Promise<void> | undefined;
 export class ModelRunner {
   readonly #draws: ((u: number) => number)[];
   readonly #series: Streams[] = [];
-  /** Until the model has shown every output once, a missing one is a mistake in the problem and not a failed run. */
-  #outputsSeen = false;
 
-  constructor(readonly problem: CheckedProblem, readonly seed: Seed) {
+  /** Until `outputsSeen`, a missing output is a mistake in the problem and not a failed run. */
+  constructor(readonly problem: CheckedProblem, readonly seed: Seed, public outputsSeen: boolean = false) {
     this.#draws = problem.uncertain.map(({ law }) => inverseCdf(law));
   }
 
@@ -30,7 +29,7 @@ export class ModelRunner {
     if (missing !== undefined) {
       throw new LeewayError("model", `has no output named ${show(missing)}. ${hint(missing, Object.keys(result))}`);
     }
-    this.#outputsSeen = true;
+    this.outputsSeen = true;
   }
 
   /** Prepares to fill `batch`, one run for each call of the returned function. */
@@ -48,7 +47,7 @@ export class ModelRunner {
       batch.failures.push({ index: batch.count++, message });
     };
     const store = (result: Record<string, number>): void => {
-      if (!this.#outputsSeen) this.#checkNames(result);
+      if (!this.outputsSeen) this.#checkNames(result);
       for (let k = 0; k < outputs.length; k++) {
         const value = result?.[outputs[k]];
         if (!Number.isFinite(value)) return fail(`the model returned ${show(value)} for ${show(outputs[k])}`);

@@ -17,7 +17,10 @@ export interface Oracle {
   readonly samples: number;
   /** How many more observations the budget allows. */
   readonly remaining: number;
-  /** One observation at each point, or undefined where the model fails. A point may be listed more than once. */
+  /**
+   * One observation at each point, or undefined where the model fails. A point may be listed more than once.
+   * The list comes back short if the budget runs out.
+   */
   observe(points: readonly number[][]): Promise<(Observation | undefined)[]>;
 }
 

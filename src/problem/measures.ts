@@ -65,6 +65,13 @@ export function boundOf(limit: Limit): { bound: number; sign: 1 | -1 } {
   return "atMost" in limit ? { bound: limit.atMost, sign: 1 } : { bound: limit.atLeast, sign: -1 };
 }
 
+/** The quantile around which a measure is decided. That of a probability is known only from its bound. */
+export function quantileLevel(measure: Measure | Limit): number {
+  if ("p" in measure) return measure.p;
+  if (measure.measure !== "probabilityAbove") return measure.measure === "minimum" ? 0 : 1;
+  return 1 - ("atMost" in measure || "atLeast" in measure ? boundOf(measure).bound : 0.05);
+}
+
 /** The measure as results name it, such as "quantile(stress, 0.95)". */
 export function measureName(measure: Measure): string {
   const parameters = Object.keys(PARAMETERS[measure.measure]).map((name) => (measure as Record<string, unknown>)[name]);

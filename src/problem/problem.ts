@@ -14,6 +14,7 @@ import {
 import { checkDistribution, type Distribution } from "./distributions.ts";
 import { LeewayError } from "./errors.ts";
 import { checkLimit, checkMeasure, type Limit, type Measure } from "./measures.ts";
+import { register } from "./registry.ts";
 
 /** One variable that the designer chooses. A local method needs `start` or both bounds. Equal bounds fix it. */
 export interface DesignVariable {
@@ -29,7 +30,7 @@ export interface DesignVariable {
 
 /** One resolution at which the model can run. */
 export interface Level {
-  /** The cost of one run, in any unit that all levels share. */
+  /** The cost of one run, in any unit that all levels share. If no level gives one, they are measured. */
   cost?: number;
 }
 
@@ -47,6 +48,8 @@ export interface Problem<
   Uncertain extends string = string,
   Output extends string = string,
 > {
+  /** The URL of the module that defines this problem, `import.meta.url`. It lets workers run the model. */
+  module?: string;
   /** The variables to choose. */
   design: Record<Design, DesignVariable>;
   /** The inputs that cannot be chosen, each independent of the others. */
@@ -78,6 +81,7 @@ export interface Variable {
 
 /** A valid problem, in the form that the layers above work with. */
 export interface CheckedProblem {
+  module: string | undefined;
   variables: Variable[];
   uncertain: { name: string; law: Distribution }[];
   /** At least one. */
@@ -146,6 +150,7 @@ function checkObjectives(field: string, value: unknown, sign: 1 | -1): CheckedPr
 export function checkProblem(value: unknown): CheckedProblem {
   checkRecord("problem", value, "a problem made by defineProblem");
   const record = checkFields("", value, [
+    "module",
     "design",
     "uncertain",
     "levels",
@@ -172,7 +177,11 @@ export function checkProblem(value: unknown): CheckedProblem {
   const limits = checkArray("subjectTo", record.subjectTo ?? [], "a list of limits")
     .map((limit, i) => checkLimit(`subjectTo[${i}]`, limit));
   const measures = [...objectives.map(({ measure }) => measure), ...limits];
+  if (record.module !== undefined && !(typeof record.module === "string" && /^\w\w+:/.test(record.module))) {
+    refuse("module", record.module, "the URL of the problem's module, import.meta.url");
+  }
   return {
+    module: record.module,
     variables,
     uncertain,
     levels: checkLevels(record.levels),
@@ -204,6 +213,7 @@ export function checkProblem(value: unknown): CheckedProblem {
 export function defineProblem<Design extends string, Output extends string, Uncertain extends string = never>(
   problem: Problem<Design, Uncertain, Output>,
 ): Problem<Design, Uncertain, Output> {
-  checkProblem(problem);
+  const { module, model } = checkProblem(problem);
+  if (module !== undefined) register(module, model);
   return problem;
 }

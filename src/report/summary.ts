@@ -1,6 +1,6 @@
 // A result as text for a terminal.
 
-import type { EstimateResult, LimitEstimate, OptimizeResult } from "../study/results.ts";
+import type { LimitEstimate, OptimizeResult, StudyResult } from "../study/results.ts";
 import { formatEstimate, formatNumber, formatProbability } from "./numbers.ts";
 import { alignColumns } from "./text_table.ts";
 
@@ -13,21 +13,23 @@ export function limitInWords(
 }
 
 /** What a study spent, and the seed that repeats it. */
-export function spendingInWords(result: OptimizeResult | EstimateResult): string {
-  const { runs, failedRuns, cost, seed } = result;
+export function spendingInWords(result: OptimizeResult | StudyResult): string {
+  const { runs, failedRuns, cost, seed, samplesPerLevel } = result;
   const parts = [
     `${formatNumber(runs)} runs`,
     failedRuns > 0 && `${formatNumber(failedRuns)} failed`,
     cost !== runs && `cost ${formatNumber(cost)}`,
     "method" in result && `method ${result.method}`,
-    "samples" in result && result.samples > 1 && `${formatNumber(result.samples)} samples an estimate`,
+    samplesPerLevel.length > 1
+      ? `samples by level ${samplesPerLevel.map((count) => formatNumber(count)).join(" / ")}`
+      : "samples" in result && result.samples > 1 && `${formatNumber(samplesPerLevel[0])} samples an estimate`,
     `seed ${seed}`,
   ];
   return parts.filter(Boolean).join(", ");
 }
 
 /** The design, each measure with its standard error, how likely each limit is to hold, and why the study stopped. */
-export function summary(result: OptimizeResult | EstimateResult): string {
+export function summary(result: OptimizeResult | StudyResult): string {
   const { design, objectives, constraints } = result;
   const section = (title: string, lines: string[]): string[] => lines.length > 0 ? [title, ...lines, ""] : [];
   const measures = alignColumns([

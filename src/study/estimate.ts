@@ -1,13 +1,19 @@
 // `estimate`: the measures of a problem at one design.
 
-import { Tally } from "../estimators/tally.ts";
+import type { Base } from "../estimators/multilevel/base_level.ts";
+import { iterate, meetsTargets } from "../estimators/multilevel/iterate.ts";
+import type { Tally } from "../estimators/tally.ts";
 import { Aborted } from "../evaluators/meter.ts";
 import { checkFields, checkRecord, refuse } from "../problem/checks.ts";
 import { type CheckedProblem, checkProblem, checkValue, type Problem } from "../problem/problem.ts";
-import { checkEstimateOptions, type EstimateOptions } from "./options.ts";
-import { assess, type Assessment, type EstimateResult, type Status } from "./results.ts";
-import { Study } from "./study.ts";
-import { failureWarnings, firstFailure, tailWarnings } from "./warnings.ts";
+import { unlessImportedByWorker } from "../problem/registry.ts";
+import { checkStudyOptions, type StudyOptions } from "./options.ts";
+import { detectRandomness, measureCosts, PROBE_RUNS } from "./probe.ts";
+import { assess, type StudyResult } from "./results.ts";
+import { histogramsOf, Study } from "./study.ts";
+import { failureWarnings, firstFailure, levelWarnings, tailWarnings } from "./warnings.ts";
+
+type Ending = Pick<StudyResult, "status" | "message">;
 
 const DEFAULT_BUDGET = 10_000;
 /** With a target and no budget, sampling stops here, so that a target out of reach still ends. */
@@ -21,6 +27,18 @@ function checkDesign({ variables }: CheckedProblem, design: unknown): number[] {
     const { name, min, max } = variable;
     return checkValue(`design.${name}`, record[name] ?? (min === max ? min : undefined), variable);
   });
+}
+
+/** How sampling ended, given the tally if it yielded estimates. */
+function endingOf({ problem, meter, sampler }: Study, tally: Tally | undefined, isExact: boolean): Ending {
+  if (!tally) return { status: "failed", message: `The model failed. ${firstFailure(problem, meter)}` };
+  if (isExact) return { status: "converged", message: "The model is not random, so one run gives every measure." };
+  if (!sampler.settings.targets) return { status: "budget", message: "The budget is spent." };
+  if (meetsTargets(sampler, tally)) return { status: "converged", message: "The target variance is met." };
+  return {
+    status: "budget",
+    message: "The budget, or the rounds of allocation, ran out before the target variance was met.",
+  };
 }
 
 /**
@@ -44,52 +62,57 @@ function checkDesign({ variables }: CheckedProblem, design: unknown): number[] {
 export async function estimate<Design extends string, Uncertain extends string, Output extends string>(
   problem: Problem<Design, Uncertain, Output>,
   design: Record<NoInfer<Design>, number>,
-  options: EstimateOptions<NoInfer<Design>> = {},
-): Promise<EstimateResult<Design>> {
+  options: StudyOptions<NoInfer<Design>> = {},
+): Promise<StudyResult<Design>> {
+  await unlessImportedByWorker();
   const checked = checkProblem(problem), at = checkDesign(checked, design);
-  checkEstimateOptions(options);
-  const { targetVariance } = options,
-    budget = Math.floor(options.budget ?? (targetVariance ? TARGET_BUDGET : DEFAULT_BUDGET));
-  const least = checked.uncertain.length > 0 ? 2 : 1;
-  if (budget < least) refuse("budget", options.budget, `at least ${least}`);
-  const study = new Study(checked, options as EstimateOptions),
-    { meter } = study,
-    tally = new Tally(checked.outputs, checked.measures);
-  let best: Assessment = assess(checked, at),
-    status: Status = "budget",
-    wanted = checked.uncertain.length > 0 ? 100 : 3;
+  checkStudyOptions(options);
+  const budget = options.budget ?? (options.targetVariance === undefined ? DEFAULT_BUDGET : TARGET_BUDGET);
+  if (budget < (checked.uncertain.length > 0 ? 2 : 1)) {
+    refuse("budget", budget, `at least ${checked.uncertain.length > 0 ? 2 : 1}`);
+  }
+  using study = new Study(checked, options as StudyOptions);
+  const { meter, sampler } = study;
+  let tally = sampler.newTally(0), base: Base | undefined, best = assess(checked, at), ending: Ending;
+  const read = (latest: Tally): void => {
+    if (latest.counts.slice(latest.base).some((count) => count < (isExact ? 1 : 2))) return;
+    const readings = checked.measures.map((measure) => sampler.estimate(latest, measure));
+    if (!readings.every(({ value, variance }) => Number.isFinite(value + variance))) return;
+    tally = latest;
+    study.announce(best = assess(checked, at, readings), budget);
+  };
+  let isExact = false;
   try {
-    while (meter.runs < budget && status === "budget") {
-      const count = Math.min(wanted, budget - meter.runs, 1 << 20);
-      const [batch] = await meter.run([{
-        design: at,
-        level: checked.levels.length - 1,
-        series: 0,
-        first: meter.runs,
-        count,
-      }]);
-      wanted = meter.runs;
-      if (tally.add(batch).count < least) {
-        if (meter.runs >= 100) break;
-        continue;
-      }
-      const readings = checked.measures.map((measure) => tally.estimate(measure)),
-        worst = Math.max(...readings.map((r) => r.variance));
-      study.announce(best = assess(checked, at, readings), budget);
-      if (
-        least === 1 && !meter.drewRandom && worst === 0 ||
-        targetVariance && meter.runs >= 100 && worst <= targetVariance
-      ) status = "converged";
-      if (targetVariance) {
-        wanted = Math.min(wanted, Math.max(20, Math.ceil(meter.runs * (1.05 * worst / targetVariance - 1))));
-      }
+    isExact = checked.uncertain.length === 0 && (budget < PROBE_RUNS + 2 || !await detectRandomness(study, at));
+    if (isExact) {
+      const single = sampler.newTally(checked.levels.length - 1);
+      await sampler.fill([{ design: at, tally: single, counts: [1], firsts: [0] }], () => read(single));
+    } else {
+      await measureCosts(study, at, budget - meter.cost);
+      const firsts = checked.levels.map(() => 0), onSamples = options.onProgress || options.signal ? read : undefined;
+      const outcome = await iterate(sampler, { design: at, budget: budget - meter.cost, firsts, onSamples });
+      base = outcome.base;
+      read(outcome.tally);
     }
+    ending = endingOf(study, best.objectives.length > 0 ? tally : undefined, isExact);
   } catch (error) {
     if (!(error instanceof Aborted)) throw error;
-    status = "aborted";
+    ending = { status: "aborted", message: "The study was aborted. These are the estimates so far." };
   }
-  if (status === "budget" && best.objectives.length === 0) status = "failed";
-  const message = status === "failed" ? firstFailure(checked, meter) : status;
-  const warnings = [...failureWarnings(checked, meter), ...tailWarnings(checked, tally.count)];
-  return { status, message, ...best, ...study.spending, samplesPerLevel: [tally.count], seed: study.seed, warnings };
+  const warnings = ending.status === "failed" ? [] : [
+    ...study.workerWarnings,
+    ...failureWarnings(checked, meter),
+    ...tailWarnings(checked, tally.count),
+    ...levelWarnings(checked, tally, base),
+  ];
+  return {
+    ...ending,
+    ...best,
+    ...study.spending,
+    samplesPerLevel: tally.counts,
+    levelCosts: [...meter.costs],
+    histograms: histogramsOf(tally),
+    seed: study.seed,
+    warnings,
+  };
 }

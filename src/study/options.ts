@@ -7,18 +7,29 @@ import {
   checkOptionalType,
   COUNT,
   type NumberRule,
-  POSITIVE,
-  
   refuse,
 } from "../problem/checks.ts";
+import type { MultilevelOptions } from "./multilevel_options.ts";
 import type { Progress } from "./results.ts";
 
-/** What every study takes. */
+/** What every study takes, and all that {@linkcode estimate} does. */
 export interface StudyOptions<Design extends string = string> {
   /** The most to spend, in runs of the finest level. It is never exceeded. */
   budget?: number;
   /** The same seed gives the same result. By default one is drawn, and reported in the result. */
   seed?: number | string;
+  /**
+   * The threads that run the model. By default one for each core, if the problem names its `module` and the runs take
+   * long enough to repay starting them. The result does not depend on it.
+   */
+  workers?: number;
+  /**
+   * The most variance (the square of the standard error) that an estimate may have: one number for all measures, or one
+   * for each, objectives first. Without it, estimates are sized by the budget.
+   */
+  targetVariance?: number | readonly number[];
+  /** How samples are spread over the problem's `levels`. */
+  multilevel?: MultilevelOptions;
   /** Aborting it ends the study, which then returns what it has. */
   signal?: AbortSignal;
   /** Called as the study goes on. */
@@ -42,7 +53,7 @@ export interface SnowpacOptions<Design extends string = string> {
 export interface OptimizeOptions<Design extends string = string> extends StudyOptions<Design> {
   /** By default chosen from the problem and the budget. */
   method?: "snowpac";
-  /** The runs for each estimate. By default chosen from the budget and the measures; 1 declares the model exact. */
+  /** The cost of each estimate, in finest runs. By default chosen from the budget; 1 declares the model exact. */
   samples?: number;
   /** The probability with which the design should meet each limit, given the sampling error. By default 0.95. */
   confidence?: number;
@@ -52,19 +63,24 @@ export interface OptimizeOptions<Design extends string = string> extends StudyOp
   snowpac?: SnowpacOptions<Design>;
 }
 
-/** The options of {@linkcode estimate}. */
-export interface EstimateOptions<Design extends string = string> extends StudyOptions<Design> {
-  /** Sample until no measure's estimate has a variance (the square of its standard error) above this. */
-  targetVariance?: number;
-}
-
 const CONFIDENCE: NumberRule = { allowed: "a number from 0.5 to below 1", test: (x) => x >= 0.5 && x < 1 };
 const SHARE: NumberRule = { allowed: "a number from 1e-15 to 1", test: (x) => x >= 1e-15 && x <= 1 };
+const WORKERS: NumberRule = { allowed: "a whole number from 1 to 256", test: (x) => COUNT.test(x) && x <= 256 };
 const BUDGET: NumberRule = { allowed: "a number of runs above 0 and below 1e15", test: (x) => x > 0 && x < 1e15 };
 
-function checkStudyOptions(options: unknown, others: string[]): Record<string, unknown> {
-  const record = checkFields("", options, ["budget", "seed", "signal", "onProgress", ...others]),
+export function checkStudyOptions(options: unknown, others: string[] = []): Record<string, unknown> {
+  const record = checkFields("", options, [
+      "budget",
+      "seed",
+      "workers",
+      "targetVariance",
+      "multilevel",
+      "signal",
+      "onProgress",
+      ...others,
+    ]),
     { seed, signal } = record;
+  checkOptionalNumber("workers", record.workers, WORKERS);
   checkOptionalNumber("budget", record.budget, BUDGET);
   if (seed !== undefined && typeof seed !== "string" && !Number.isFinite(seed)) {
     refuse("seed", seed, "a number or a string");
@@ -72,10 +88,6 @@ function checkStudyOptions(options: unknown, others: string[]): Record<string, u
   if (signal !== undefined && !(signal instanceof AbortSignal)) refuse("signal", signal, "an AbortSignal");
   checkOptionalType("onProgress", record.onProgress, "function");
   return record;
-}
-
-export function checkEstimateOptions(options: unknown): void {
-  checkOptionalNumber("targetVariance", checkStudyOptions(options, ["targetVariance"]).targetVariance, POSITIVE);
 }
 
 export function checkOptimizeOptions(options: unknown): void {

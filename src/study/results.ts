@@ -56,40 +56,48 @@ export interface Progress<Design extends string = string> extends Snapshot<Desig
 /** How an optimization ended. */
 export type Status = "converged" | "budget" | "infeasible" | "failed" | "aborted";
 
-/** The result of {@linkcode optimize}. */
-export interface OptimizeResult<Design extends string = string> extends Snapshot<Design> {
-  /** How it ended. With "infeasible" the design is the least bad one; with "failed" it is the start. */
+/** How one output is spread over runs of the finest level at one design. */
+export interface OutputHistogram {
+  /** The output's name. */
+  output: string;
+  /** Where the first bin starts. */
+  min: number;
+  /** Where the last bin ends. */
+  max: number;
+  /** The runs in each of the equal bins. */
+  counts: number[];
+}
+
+/** What the results of all studies have. */
+export interface StudyResult<Design extends string = string> extends Snapshot<Design> {
+  /** How it ended. With "infeasible" the design is the least bad one. */
   status: Status;
   /** Why it stopped, in a sentence; with "failed", the first error. */
   message: string;
+  /** The successful samples behind the estimate at this design, on each level from coarse to fine. */
+  samplesPerLevel: number[];
+  /** The cost of one run on each level, as given or measured, in runs of the finest. */
+  levelCosts: number[];
+  /** The outputs at this design, from the first thousand or so runs of its estimate. */
+  histograms: OutputHistogram[];
+  /** Give this seed again for the same result. */
+  seed: number | string;
+  /** What a careful user should know before trusting the result. */
+  warnings: string[];
+}
+
+/** The result of {@linkcode optimize}. */
+export interface OptimizeResult<Design extends string = string> extends StudyResult<Design> {
   /** The method that ran. */
   method: string;
   /** Why that method ran. */
   methodReason: string;
   /** The budget, as given or chosen. */
   budget: number;
-  /** The runs for each estimate, as given or chosen. */
+  /** The cost of each estimate, as given or chosen; with `targetVariance`, the most that it could be. */
   samples: number;
-  /** Give this seed again for the same result. */
-  seed: number | string;
   /** The best design after each iteration. */
   history: Snapshot<Design>[];
-  /** What a careful user should know before trusting the result. */
-  warnings: string[];
-}
-
-/** The result of {@linkcode estimate}. */
-export interface EstimateResult<Design extends string = string> extends Snapshot<Design> {
-  /** "converged" if the estimates are exact or met `targetVariance`; never "infeasible". */
-  status: Status;
-  /** Why it stopped, in a sentence; with "failed", the first error. */
-  message: string;
-  /** The successful samples on each level, from coarse to fine. */
-  samplesPerLevel: number[];
-  /** Give this seed again for the same result. */
-  seed: number | string;
-  /** What a careful user should know before trusting the result. */
-  warnings: string[];
 }
 
 /** The probability that a quantity is at most 0, given an estimate of it with a normal error. */

@@ -1,10 +1,10 @@
 // Translates between a problem's measures and the outputs of an oracle: one to minimize, the rest at most 0.
 
 import { estimateProbit, estimateQuantile, hasTiesNear } from "../estimators/order_measures.ts";
+import type { LevelSampler } from "../estimators/multilevel/level_sampler.ts";
 import type { Tally } from "../estimators/tally.ts";
 import { normalCdf, normalDensity, normalQuantile } from "../numerics/special.ts";
 import { boundOf, type Measure } from "../problem/measures.ts";
-import type { CheckedProblem } from "../problem/problem.ts";
 import { probabilityAtMostZero, type Reading } from "./results.ts";
 
 /** One output of the oracle at one design. */
@@ -21,10 +21,10 @@ export type StandardOutput = (tally: Tally) => Signal;
 type Exceedance = Extract<Measure, { measure: "probabilityAbove" }>;
 
 /** The output sign (measure - bound). */
-function linear(measure: Measure, sign: number, bound: number): StandardOutput {
+function linear(sampler: LevelSampler, measure: Measure, sign: number, bound: number): StandardOutput {
   const restore = (value: number, variance: number): Reading => ({ value: bound + sign * value, variance });
   return (tally) => {
-    const { debiased, variance } = tally.estimate(measure);
+    const { debiased, variance } = sampler.estimate(tally, measure);
     return { value: sign * (debiased - bound), variance, restore };
   };
 }
@@ -35,10 +35,11 @@ function probabilityOfScore(z: number, variance: number): Reading {
 }
 
 /** A probability as an objective: its normal score, which has a slope where the probability is flat. */
-function probabilityObjective({ of, threshold }: Exceedance, sign: number): StandardOutput {
+function probabilityObjective(measure: Exceedance, sign: number): StandardOutput {
   const restore = (value: number, variance: number): Reading => probabilityOfScore(sign * value, variance);
   return (tally) => {
-    const { value, variance } = estimateProbit(tally.sorted(of), threshold);
+    const { ranked, hits } = tally.ordered(measure),
+      { value, variance } = estimateProbit(ranked, measure.threshold, hits);
     return { value: sign * value, variance, restore };
   };
 }
@@ -52,15 +53,15 @@ function probabilityLimit(measure: Exceedance, sign: number, bound: number): Sta
   /** The change in the quantile for each unit of normal score, when last seen. */
   let lastSpread = 1;
   return (tally) => {
-    const sorted = tally.sorted(measure.of), counted = tally.estimate(measure);
+    const { ranked: sorted, hits } = tally.ordered(measure), { count } = tally, counted = tally.estimate(measure);
     let excess: number, variance: number;
     if (hasTiesNear(sorted, p)) {
-      const probit = estimateProbit(sorted, measure.threshold);
+      const probit = estimateProbit(sorted, measure.threshold, hits);
       [excess, variance] = [lastSpread * (probit.value - score), lastSpread ** 2 * probit.variance];
     } else {
       const quantile = estimateQuantile(sorted, p);
       [excess, variance] = [quantile.debiased - measure.threshold, quantile.variance];
-      lastSpread = Math.sqrt(variance * sorted.length / (p * bound)) * normalDensity(score);
+      lastSpread = Math.sqrt(variance * count / (p * bound)) * normalDensity(score);
     }
     const spread = lastSpread;
     function restore(value: number, variance: number): Reading {
@@ -68,7 +69,7 @@ function probabilityLimit(measure: Exceedance, sign: number, bound: number): Sta
       const shift = sign * value / spread,
         doubt = (shift / 4) ** 2,
         converted = probabilityOfScore(score + shift, variance / spread ** 2 + doubt);
-      const isNear = doubt < p * bound / (sorted.length * normalDensity(score) ** 2);
+      const isNear = doubt < p * bound / (count * normalDensity(score) ** 2);
       return { ...isNear ? converted : counted, probabilitySatisfied: probabilityAtMostZero(value, variance) };
     }
     return { value: sign * excess, variance, restore };
@@ -78,13 +79,14 @@ function probabilityLimit(measure: Exceedance, sign: number, bound: number): Sta
 /** With no randomness a probability is 0 or 1, and what has a slope is the output's excess over the threshold. */
 function certainExceedance({ of, threshold }: Exceedance, sign: number): StandardOutput {
   const restore = (value: number): Reading => ({ value: Number(sign * value > 0), variance: 0 });
-  return (tally) => ({ value: sign * (tally.mean(of) - threshold), variance: 0, restore });
+  return (tally) => ({ value: sign * (tally.finestMoments(of).meanD - threshold), variance: 0, restore });
 }
 
 /** The oracle's outputs, in the order of the problem's measures. */
-export function standardForm({ objectives, limits }: CheckedProblem, isRandom: boolean): StandardOutput[] {
+export function standardForm(sampler: LevelSampler, isRandom: boolean): StandardOutput[] {
+  const { objectives, limits } = sampler.problem;
   const outputOf = (measure: Measure, sign: number, bound?: number): StandardOutput => {
-    if (measure.measure !== "probabilityAbove") return linear(measure, sign, bound ?? 0);
+    if (measure.measure !== "probabilityAbove") return linear(sampler, measure, sign, bound ?? 0);
     if (!isRandom) return certainExceedance(measure, sign);
     return bound === undefined ? probabilityObjective(measure, sign) : probabilityLimit(measure, sign, bound);
   };

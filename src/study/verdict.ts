@@ -3,12 +3,10 @@
 import type { SnowpacEnding } from "../methods/snowpac/snowpac.ts";
 import type { Assessment, LimitEstimate, Status } from "./results.ts";
 import type { Study } from "./study.ts";
-import { failureWarnings, firstFailure, tailWarnings } from "./warnings.ts";
+import { failureWarnings, firstFailure } from "./warnings.ts";
 
 /** A design that meets some limit with less than this probability is called infeasible. */
 const HOPELESS = 0.05;
-
-const OVERFLOW = "At some designs the outputs were too large for their statistics to be computed (above about 1e75).";
 
 function names(limits: LimitEstimate[]): string {
   return limits.map(({ name }) => name).join(" and ");
@@ -23,7 +21,7 @@ export function endingOf(
     return { status: "aborted", message: "The study was aborted. This is the best design so far." };
   }
   if (reason === "failed") {
-    const cause = study.meter.firstFailure ? firstFailure(study.problem, study.meter) : OVERFLOW;
+    const cause = firstFailure(study.problem, study.meter);
     return { status: "failed", message: `The model failed at every design that was tried. ${cause}` };
   }
   const broken = best.constraints.filter(({ probabilitySatisfied }) => probabilitySatisfied < HOPELESS);
@@ -45,13 +43,12 @@ export function endingOf(
 }
 
 export function optimizationWarnings(
-  { problem, meter }: Study,
+  { problem, meter, workerWarnings }: Study,
   best: Assessment,
-  run: { samples: number; confidence: number; overflowed: boolean; reason: SnowpacEnding["reason"] },
+  run: { samples: number; confidence: number; reason: SnowpacEnding["reason"] },
 ): string[] {
   if (run.reason === "failed") return [];
-  const warnings = [...failureWarnings(problem, meter), ...tailWarnings(problem, run.samples)];
-  if (run.overflowed) warnings.push(`${OVERFLOW} Those designs were avoided.`);
+  const warnings = [...workerWarnings, ...failureWarnings(problem, meter)];
   if (run.samples === 1 && meter.drewRandom) {
     warnings.push(
       "The model draws random numbers, but each estimate was one run, taken as exact. Set `samples` to 2 or more.",

@@ -1,11 +1,17 @@
 import assert from "node:assert/strict";
 import * as leeway from "../../mod.ts";
 import { mergeMoments, momentsOf } from "../../src/estimators/moments.ts";
-import { estimateCvar, estimateProbit, estimateQuantile } from "../../src/estimators/order_measures.ts";
+import {
+  estimateCvar,
+  estimateExtreme,
+  estimateProbit,
+  estimateQuantile,
+} from "../../src/estimators/order_measures.ts";
+import { Ranked } from "../../src/estimators/ranked.ts";
 import { Tally } from "../../src/estimators/tally.ts";
 import { normalDensity, normalQuantile } from "../../src/numerics/special.ts";
 import { average, tabulate } from "../../src/numerics/vector.ts";
-import { assertNear, stream } from "../support.ts";
+import { assertAllNear, assertNear, stream } from "../support.ts";
 
 const Z = normalQuantile(0.95);
 const MEASURES = [
@@ -27,7 +33,11 @@ const LAWS = {
 };
 
 function tallyOf(values, measures) {
-  return new Tally(["y"], measures).add({ count: values.length, outputs: [Float64Array.from(values)], failures: [] });
+  return new Tally(["y"], measures).add(0, {
+    count: values.length,
+    outputs: [Float64Array.from(values)],
+    failures: [],
+  });
 }
 
 /** Checks, over many estimates, that the bias is small beside one's error and that the stated error is the true one. */
@@ -60,7 +70,7 @@ Deno.test("extremes are corrected to the ends of a bounded law", () => {
 });
 
 Deno.test("the quantile is the thesis' order statistic", () => {
-  const sorted = Float64Array.from({ length: 200 }, (_, i) => i + 1);
+  const sorted = new Ranked(0.5).add(Float64Array.from({ length: 200 }, (_, i) => 200 - i));
   assert.deepEqual([0.95, 0.05, 0.5, 0.333, 0.9999].map((p) => estimateQuantile(sorted, p).value), [
     191,
     10,
@@ -76,13 +86,15 @@ Deno.test("CVaR is the least of equation 9.9 over tau", () => {
     const sorted = Float64Array.from({ length: 2 + random.below(60) }, () => random.normal()).sort(),
       p = random.uniform();
     const least = Math.min(...sorted.map((tau) => tau + average(sorted.map((x) => Math.max(0, x - tau))) / (1 - p)));
-    assertNear(estimateCvar(sorted, p).value, least, 1e-10);
+    assertNear(estimateCvar(new Ranked(p).add(sorted), p).value, least, 1e-10);
   }
 });
 
 Deno.test("the normal score of a probability keeps falling where no sample exceeds", () => {
   const random = stream("probit"), sorted = Float64Array.from({ length: 400 }, () => random.normal()).sort();
-  const scores = [-30, -6, -1, 0, 1, 6, 30].map((threshold) => estimateProbit(sorted, threshold).value);
+  const scores = [-30, -6, -1, 0, 1, 6, 30].map((threshold) =>
+    estimateProbit(new Ranked(0.5).add(sorted), threshold, sorted.filter((x) => x > threshold).length).value
+  );
   assert.ok(scores.every((score, i) => i === 0 || score < scores[i - 1] - 0.5), scores.join());
   assertNear(scores[4], -1, 0.25);
 });
@@ -110,6 +122,23 @@ Deno.test("merged moments equal those of all the samples, under a mean of 1e9 to
     const merged = [part(0, 1), part(1, 1), part(1, 77), part(77, 500)].reduce(mergeMoments);
     for (const sum of ["s20", "s02", "s11", "s21", "s12", "s22"]) {
       assertNear(merged[sum] / whole[sum], 1, tolerance, sum);
+    }
+  }
+});
+
+Deno.test("a window of order statistics gives the estimates that all the samples give", () => {
+  const random = stream("window");
+  for (const draw of [() => random.normal(), () => random.below(3), () => Math.max(0, random.normal() - 1.5)]) {
+    for (const p of [0.001, 0.5, 0.9332, 1]) {
+      const whole = new Ranked(p), narrow = new Ranked(p, 500);
+      for (let chunk = 0; chunk < 60; chunk++) {
+        const values = Float64Array.from({ length: 1000 }, draw);
+        for (const ranked of [whole, narrow]) ranked.add(values);
+      }
+      if (p === 1) assert.deepEqual(estimateExtreme(narrow, 1), estimateExtreme(whole, 1));
+      for (const estimator of p === 1 ? [] : [estimateQuantile, estimateCvar]) {
+        assertAllNear(Object.values(estimator(narrow, p)), Object.values(estimator(whole, p)), 1e-10);
+      }
     }
   }
 });

@@ -51,12 +51,12 @@ export class Archive {
 
   /** Observes as many of the points as the budget allows. Gives undefined for a failure and for those left over. */
   async observe(wanted: readonly number[][]): Promise<(Site | undefined)[]> {
-    const points = wanted.slice(0, this.oracle.remaining).map((point) => project(point, this.oracle.box));
+    const points = wanted.slice(0, Math.max(0, this.oracle.remaining)).map((point) => project(point, this.oracle.box));
     const observations = points.length > 0 ? await this.oracle.observe(points) : [];
-    this.spent += points.length;
+    this.spent += observations.length;
     return wanted.map((_, i) => {
       if (observations[i]) return this.#record(points[i], observations[i]);
-      if (i < points.length) this.failures.push({ point: points[i], iteration: this.iteration });
+      if (i < observations.length) this.failures.push({ point: points[i], iteration: this.iteration });
     });
   }
 }

@@ -84,8 +84,12 @@ export class Region {
 
   /** Whether every radius is below this share of its first value, and of its variable if that has come far down. */
   isWithin(share: number): boolean {
+    const size = (i: number): number => Math.abs(this.centre[i]);
     return this.axes.every(({ radius, firstRadius, isLogarithmic }, i) =>
-      radius < share * (isLogarithmic ? firstRadius : clamp(Math.abs(this.centre[i]), firstRadius / 1000, firstRadius))
+      radius <
+        (isLogarithmic
+          ? share * firstRadius
+          : Math.max(share * clamp(size(i), firstRadius / 1000, firstRadius), 1e-14 * size(i)))
     );
   }
 

@@ -17,7 +17,7 @@ export function bestOf(candidates: Incumbent[], units: number[], prices: readonl
   if (feasible.length === 0) return candidates[argMax(candidates.map(({ values }) => -violation(values, units)))];
   const merits = feasible.map(({ values, variances }) => {
     const shortfalls = prices.map((_, k) => Math.max(0, values[k + 1] + safety * Math.sqrt(variances[k + 1])));
-    return values[0] - feasible[0].values[0] + Math.sqrt(variances[0]) + 3 * dot(prices, shortfalls);
+    return values[0] + Math.sqrt(variances[0]) + 3 * dot(prices, shortfalls);
   });
   return feasible[argMax(merits.map((merit) => -merit))];
 }

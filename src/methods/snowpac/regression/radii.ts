@@ -19,7 +19,7 @@ const POOR_RATIO = 0.2;
 
 /** The factor that the outcome alone asks for, and the most that the noise floor may make of it. */
 function commonFactor(outcome: Outcome, length: number): { factor: number; ceiling: number } {
-  if (outcome.kind === "critical") return { factor: 0.1, ceiling: 0 };
+  if (outcome.kind === "critical") return { factor: clamp(100 * length, 0.03, 0.1), ceiling: 0 };
   if (outcome.kind === "failed") return { factor: 0.7, ceiling: 0 };
   if (outcome.kind !== "accepted") return { factor: clamp(0.6 * length, 0.3, 0.6), ceiling: 0.5 };
   if (outcome.ratio < POOR_RATIO) return { factor: clamp(length, 0.3, 0.7), ceiling: 0.5 };

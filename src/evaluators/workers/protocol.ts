@@ -1,0 +1,40 @@
+// What passes between the pool and its workers.
+
+import type { Seed } from "../../numerics/random.ts";
+import type { CheckedProblem } from "../../problem/problem.ts";
+import type { RunBatch, RunRequest } from "../evaluator.ts";
+
+/** Where a worker finds the model: in the module's n-th problem that names it, or in one of its exports. */
+export type Locator = { module: string } & ({ definition: number } | { exportName: string });
+
+/** The doubles in each worker's buffer, which bounds the outputs of one slice. */
+export const BUFFER_DOUBLES = 1 << 18;
+
+/** The words of a worker's control array. They tell what a worker had done even if it dies. */
+export const RUNS_DONE = 0, DREW_RANDOM = 1;
+
+/** What a worker starts with. */
+export interface WorkerSetup {
+  locator: Locator;
+  /** The outputs of a slice: for each request in turn, for each output, its values. */
+  outputs: Float64Array;
+  control: Int32Array;
+}
+
+/** A message to a worker: the runs to make, and the study they belong to if that has changed. */
+export interface Slice {
+  requests: RunRequest[];
+  study?: { problem: Omit<CheckedProblem, "model">; seed: Seed };
+}
+
+/** A message from a worker: first whether it found the model, and then the end of each slice. */
+export type Reply =
+  | { kind: "ready"; source: string }
+  | { kind: "unusable"; reason: string }
+  | { kind: "done"; failures: RunBatch["failures"][]; seconds: number[] };
+
+/** Views of the shared buffer as the output columns of each request. */
+export function columnsOf(buffer: Float64Array, requests: readonly RunRequest[], outputs: number): Float64Array[][] {
+  let at = 0;
+  return requests.map(({ count }) => Array.from({ length: outputs }, () => buffer.subarray(at, at += count)));
+}

@@ -1,0 +1,155 @@
+// Spreads runs over workers, in slices sized to the measured time of a run. What would not repay the trip to another
+// thread runs on this one, and so does everything if the workers cannot get the model.
+
+import type { Seed } from "../../numerics/random.ts";
+import type { CheckedProblem } from "../../problem/problem.ts";
+import type { Evaluator, RunBatch, RunRequest } from "../evaluator.ts";
+import { InlineEvaluator } from "../inline.ts";
+import { Backlog, partOf, type Piece } from "./backlog.ts";
+import { locateModel } from "./locate.ts";
+import { type Answer, borrowWorker, type PoolWorker, returnWorker } from "./pool.ts";
+import { BUFFER_DOUBLES, columnsOf, DREW_RANDOM, type Locator, RUNS_DONE } from "./protocol.ts";
+
+/** A slice lasts about this long: far longer than a message takes, yet short enough for the workers to end together. */
+const SLICE_SECONDS = { least: 0.0005, most: 0.04 };
+/** Unless they are asked for, workers start once the runs made and waiting take a few times as long as starting one. */
+const PAYOFF_SECONDS = 0.3;
+/** A run that has ended this many workers counts as failed. */
+const MAX_DEATHS = 3;
+
+/** The evaluator for a model function in a module that other threads can import. */
+export class WorkerEvaluator implements Evaluator {
+  /** Why the workers that were asked for were not used. */
+  obstacle: string | undefined;
+  readonly #inline: InlineEvaluator;
+  readonly #count: number;
+  readonly #workers: (PoolWorker | undefined)[] = [];
+  #locator: Promise<Locator | string> | undefined;
+  /** For each level, the recent runs and their time. */
+  readonly #timings: { runs: number; seconds: number }[] = [];
+  #secondsSpent = 0;
+  readonly #deaths = new Map<string, number>();
+
+  /** With no number of `workers`, there is one for each core, if that pays. */
+  constructor(readonly problem: CheckedProblem, readonly seed: Seed, readonly workers?: number) {
+    this.#inline = new InlineEvaluator(problem, seed);
+    this.#count = workers ?? navigator.hardwareConcurrency;
+  }
+
+  /** An unmeasured level counts as slow, so that its first slice is one run. */
+  readonly #perRun = (level: number): number => {
+    const timing = this.#timings[level];
+    return timing ? Math.max(timing.seconds / timing.runs, 1e-8) : SLICE_SECONDS.most;
+  };
+
+  #store(backlog: Backlog, piece: Piece, made: RunBatch): void {
+    backlog.store(piece, made);
+    if (made.count === 0 || made.seconds === 0) return;
+    const { runs, seconds } = this.#timings[piece.level] ?? { runs: 0, seconds: 0 };
+    this.#timings[piece.level] = { runs: runs / 2 + made.count, seconds: seconds / 2 + made.seconds };
+    this.#secondsSpent += made.seconds;
+  }
+
+  #take(backlog: Backlog, sharers: number): Piece[] {
+    const share = backlog.seconds(this.#perRun) / (2 * sharers), { least, most } = SLICE_SECONDS;
+    return backlog.take(
+      Math.min(Math.max(share, least), most),
+      Math.max(1, Math.floor(BUFFER_DOUBLES / this.problem.outputs.length)),
+      this.#perRun,
+    );
+  }
+
+  #workersPay(backlog: Backlog): boolean {
+    // The first runs are made here, where a mistake in the model's outputs can be thrown.
+    if (this.obstacle || !this.#inline.outputsSeen) return false;
+    const waiting = backlog.seconds(this.#perRun);
+    return waiting > 2 * SLICE_SECONDS.least &&
+      (this.workers !== undefined || this.#secondsSpent + waiting > PAYOFF_SECONDS);
+  }
+
+  /** The worker in one place of the team, started if need be. Undefined if there can be none. */
+  async #worker(place: number): Promise<PoolWorker | undefined> {
+    if (this.#workers[place]?.isAlive) return this.#workers[place];
+    const locator = await (this.#locator ??= locateModel(this.problem));
+    if (typeof locator === "string") return void (this.obstacle = locator);
+    const worker = this.#workers[place] = borrowWorker(locator), answer = await worker.started;
+    if (answer.kind === "ready" && answer.source === String(this.problem.model)) return worker;
+    this.obstacle ??= `a worker could not use ${locator.module}: ${
+      "reason" in answer ? answer.reason : "it got another model"
+    }`;
+    worker.stop();
+  }
+
+  /** Takes what a worker did with its slice, and puts back what it did not get to. */
+  #collect(backlog: Backlog, pieces: Piece[], worker: PoolWorker, answer: Answer): void {
+    const columns = columnsOf(worker.outputs, pieces, this.problem.outputs.length),
+      drewRandom = worker.control[DREW_RANDOM] === 1;
+    let done = worker.control[RUNS_DONE];
+    pieces.forEach((piece, i) => {
+      const outputs = columns[i];
+      if (answer.kind === "done") {
+        return this.#store(backlog, piece, {
+          count: piece.count,
+          outputs,
+          failures: answer.failures[i],
+          drewRandom,
+          seconds: answer.seconds[i],
+        });
+      }
+      let count = Math.max(0, Math.min(done, piece.count));
+      if (count === done && count < piece.count) {
+        const run = JSON.stringify([piece.design, piece.level, piece.series, piece.first + count]);
+        const deaths = this.#deaths.set(run, (this.#deaths.get(run) ?? 0) + 1).get(run)!;
+        if (deaths >= MAX_DEATHS) outputs.forEach((column) => column[count] = NaN), count++;
+      }
+      const message = `its worker ended: ${"reason" in answer ? answer.reason : ""}`;
+      const failures = Array.from(outputs[0].subarray(0, count)).flatMap((y, index) =>
+        Number.isNaN(y) ? [{ index, message }] : []
+      );
+      this.#store(backlog, piece, { count, outputs, failures, drewRandom, seconds: 0 });
+      backlog.putBack([partOf(piece, count, piece.count)]);
+      done -= piece.count;
+    });
+  }
+
+  async #drain(backlog: Backlog, place: number, signal?: AbortSignal): Promise<void> {
+    while (!backlog.isEmpty && !signal?.aborted) {
+      const worker = await this.#worker(place);
+      if (!worker || signal?.aborted) return;
+      const requests = this.#take(backlog, this.#count), { model: _, ...problem } = this.problem;
+      if (requests.length === 0) return;
+      const study = worker.study === this ? undefined : { problem, seed: this.seed };
+      worker.study = this;
+      this.#collect(backlog, requests, worker, await worker.run({ requests, study }));
+    }
+  }
+
+  async evaluate(requests: readonly RunRequest[], signal?: AbortSignal): Promise<RunBatch[]> {
+    const backlog = new Backlog(requests, this.problem.outputs.length);
+    const stopAll = (): void => this.#workers.forEach((worker) => worker?.stop());
+    signal?.addEventListener("abort", stopAll);
+    try {
+      while (!backlog.isEmpty && !signal?.aborted) {
+        if (this.#workersPay(backlog)) {
+          const team = Math.min(this.#count, Math.ceil(backlog.seconds(() => 1)));
+          await Promise.all(Array.from({ length: team }, (_, place) => this.#drain(backlog, place, signal)));
+        } else {
+          const pieces = this.#inline.outputsSeen ? this.#take(backlog, 0.5) : backlog.take(0, 1, this.#perRun);
+          (await this.#inline.evaluate(pieces, signal)).forEach((made, i) => this.#store(backlog, pieces[i], made));
+        }
+      }
+    } finally {
+      signal?.removeEventListener("abort", stopAll);
+    }
+    return backlog.finish();
+  }
+
+  /** Gives the workers back to the pool. */
+  close(): void {
+    for (const worker of this.#workers.splice(0)) {
+      if (!worker) continue;
+      worker.study = undefined;
+      returnWorker(worker);
+    }
+  }
+}

@@ -1,0 +1,80 @@
+// A chart as the configuration that Chart.js takes.
+
+import type { Axis, Chart, Series } from "./page.ts";
+
+/** Okabe and Ito's colours, which stay apart under colour blindness. */
+const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#222222"];
+const MARKERS = ["circle", "triangle", "rect", "rectRot", "crossRot", "star"];
+
+function datasets({ label, style, points, colour }: Series, place: number): object[] {
+  const index = colour ?? place, solid = index < 0 ? "#666666" : PALETTE[index % PALETTE.length];
+  const column = (k: number): object[] => points.map((point) => ({ x: point[0], y: point[k] }));
+  const line = {
+    type: "line",
+    label,
+    data: column(1),
+    borderColor: solid,
+    backgroundColor: solid,
+    borderWidth: 1.8,
+    pointRadius: 0,
+  };
+  switch (style) {
+    case "line":
+      return [line];
+    case "dashed":
+      return [{ ...line, borderDash: [6, 4], borderWidth: 1.4 }];
+    case "path":
+      return [{ ...line, pointRadius: 2.5, borderWidth: 1.2 }];
+    case "points":
+      return [{
+        ...line,
+        showLine: false,
+        pointRadius: 4,
+        pointStyle: MARKERS[Math.abs(index) % MARKERS.length],
+        backgroundColor: `${solid}80`,
+        borderWidth: 1,
+      }];
+    case "dots":
+      return [{ ...line, showLine: false, pointRadius: 1.6, borderWidth: 0, backgroundColor: `${solid}99` }];
+    case "area":
+      return [{ ...line, fill: "origin", backgroundColor: `${solid}30` }];
+    case "bars":
+      return [{ ...line, type: "bar", borderWidth: 0, backgroundColor: `${solid}c0` }];
+    case "band":
+      return [{ ...line, label: "", borderWidth: 0 }, {
+        ...line,
+        data: column(2),
+        borderWidth: 0,
+        fill: "-1",
+        backgroundColor: `${solid}30`,
+      }];
+  }
+}
+
+function scale({ label, isLogarithmic, min, max, categories }: Axis): object {
+  const title = { display: label !== "", text: label }, grid = { color: "#ececec" };
+  if (categories) {
+    return { type: "category", labels: categories, title, grid, offset: true, ticks: { autoSkip: false } };
+  }
+  return {
+    type: isLogarithmic ? "logarithmic" : "linear",
+    title,
+    grid,
+    min,
+    max,
+    ticks: { maxTicksLimit: 7, maxRotation: 0, includeBounds: false },
+  };
+}
+
+export function chartConfig({ x, y, series }: Chart): object {
+  return {
+    type: "scatter",
+    data: { datasets: series.flatMap(datasets) },
+    options: {
+      animation: false,
+      maintainAspectRatio: false,
+      scales: { x: scale(x), y: scale(y) },
+      plugins: { legend: { position: "bottom", labels: { boxWidth: 14, boxHeight: 8 } } },
+    },
+  };
+}
