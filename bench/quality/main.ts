@@ -4,9 +4,10 @@ import { hint } from "../../src/problem/checks.ts";
 import { formatNumber } from "../../src/report/numbers.ts";
 import { runOnWorkers } from "../../tasks/harness/parallel.ts";
 import type { Check } from "./check.ts";
+import { MULTILEVEL_CHECKS } from "./multilevel.ts";
 import { SNOWPAC_CHECKS } from "./snowpac.ts";
 
-export const CHECKS: Record<string, Check> = { ...SNOWPAC_CHECKS };
+export const CHECKS: Record<string, Check> = { ...SNOWPAC_CHECKS, ...MULTILEVEL_CHECKS };
 
 async function runCheck(name: string): Promise<void> {
   const { jobs, figures } = CHECKS[name], results: unknown[] = [];

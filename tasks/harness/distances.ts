@@ -1,0 +1,25 @@
+// The three distances between two sets of designs (thesis 19.1).
+
+import { addScaled, average, norm } from "../../src/numerics/vector.ts";
+import { sampleVariance } from "./verdict.ts";
+
+function centre(designs: number[][]): number[] {
+  return designs[0].map((_, j) => average(designs.map((design) => design[j])));
+}
+
+/** Between the centres. */
+export function centreDistance(designs: number[][], reference: number[][]): number {
+  return norm(addScaled(centre(designs), -1, centre(reference)));
+}
+
+/** Between the standard deviations in one variable. */
+export function spreadDistance(variable: number): (designs: number[][], reference: number[][]) => number {
+  const sigma = (designs: number[][]): number => Math.sqrt(sampleVariance(designs.map((design) => design[variable])));
+  return (designs, reference) => Math.abs(sigma(designs) - sigma(reference));
+}
+
+/** The root mean square of the designs' distances from the reference's centre. */
+export function rmsDistance(designs: number[][], reference: number[][]): number {
+  const middle = centre(reference);
+  return Math.sqrt(average(designs.map((design) => norm(addScaled(design, -1, middle)) ** 2)));
+}

@@ -1,0 +1,66 @@
+// Prints an experiment's verdicts, and writes its CSV, JSON and page and the index of all pages.
+
+import { join } from "node:path";
+import { writeFile } from "../../src/cli/files.ts";
+import { csvOf } from "../../src/formats/csv_writer.ts";
+import { renderPage } from "../../src/report/html.ts";
+import type { Cell, Page } from "../../src/report/page.ts";
+import { alignColumns } from "../../src/report/text_table.ts";
+import { EXPERIMENT_NAMES, loadExperiment } from "./catalogue.ts";
+import type { Row } from "./experiment.ts";
+import { forgetLog, type Run } from "./runner.ts";
+import { judge, type Judgement, judgementTable } from "./verdict.ts";
+
+const SPREAD = "A spread is the standard deviation of our figure from one set of seeds to another, by the bootstrap. " +
+  "A joint spread adds that of the published figure, which is random too.";
+
+function tally(judgements: Judgement[]): string {
+  const counts = Map.groupBy(judgements, ({ verdict }) => verdict);
+  return (["reproduced", "reproduced with a correction", "not reproduced"] as const)
+    .flatMap((verdict) => counts.has(verdict) ? `${counts.get(verdict)!.length} ${verdict}` : []).join(", ");
+}
+
+async function indexPage(out: string): Promise<Page> {
+  const rows = await Promise.all(EXPERIMENT_NAMES.map(async (name): Promise<Cell[]> => {
+    const { title } = await loadExperiment(name);
+    const stored = await Deno.readTextFile(join(out, `${name}.json`)).then(JSON.parse).catch(() => undefined);
+    if (!stored?.judgements) return [name, title, "", "not run"];
+    return [
+      { text: name, href: `${name}.html` },
+      title,
+      stored.full ? "the paper's" : "default",
+      tally(stored.judgements),
+    ];
+  }));
+  return {
+    title: "Reproductions",
+    blocks: [{ columns: ["Experiment", "Subject", "Size", "Published figures"], rows }],
+  };
+}
+
+export async function publish(run: Run, out: string): Promise<void> {
+  const { name, experiment, full, seed, results } = run, { claims, blocks } = experiment.present(results);
+  const judgements = claims.map(judge), [columns, ...rows] = judgementTable(judgements);
+  const size = `${full ? "The paper's size." : `Default size: ${experiment.reduction}`} Seed ${seed}.`;
+  console.log(
+    [`${name}: ${experiment.title}`, size, "", ...alignColumns([columns, ...rows]), "", tally(judgements), ""].join(
+      "\n",
+    ),
+  );
+  const scalars = results.map((result) =>
+    Object.fromEntries(Object.entries(result).filter(([, value]) => typeof value !== "object")) as Row
+  );
+  const opening = [{ text: experiment.about }, { text: size }, { text: `${tally(judgements)}.` }];
+  const write = (file: string, text: string): Promise<void> => writeFile("--out", join(out, file), text);
+  await write(`${name}.csv`, csvOf(scalars));
+  await write(`${name}.json`, `${JSON.stringify({ version: 1, name, full, seed, judgements, results })}\n`);
+  await write(
+    `${name}.html`,
+    await renderPage({
+      title: experiment.title,
+      blocks: [...opening, ...blocks, { heading: "Verdicts" }, { text: SPREAD }, { columns, rows }],
+    }),
+  );
+  await write("index.html", await renderPage(await indexPage(out)));
+  await forgetLog(run, out);
+}

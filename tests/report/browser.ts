@@ -1,0 +1,35 @@
+// Opens a page in Chromium and tells what happened.
+
+import { delimiter, join } from "node:path";
+import { existsSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { chromium } from "npm:playwright-core@1.66.1";
+
+export const BROWSER = (Deno.env.get("PATH") ?? "").split(delimiter)
+  .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name))).find(
+    existsSync,
+  );
+
+const FLAGS =
+  "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
+
+export async function openPage(path) {
+  const browser = await chromium.launch({ executablePath: BROWSER, args: FLAGS.split(" ") }),
+    url = pathToFileURL(path).href;
+  try {
+    const page = await browser.newPage(), errors = [], requests = [];
+    page.on("console", (message) => ["error", "warning"].includes(message.type()) && errors.push(message.text()));
+    page.on("pageerror", (error) => errors.push(error.message));
+    page.on("request", (request) => request.url() !== url && requests.push(request.url()));
+    await page.goto(url);
+    // Axes and text are grey, so coloured pixels are data.
+    const colouredPixels = await page.$$eval("canvas", (canvases) =>
+      canvases.map((canvas) => {
+        const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+        return data.filter((red, i) => i % 4 === 0 && Math.abs(red - data[i + 2]) > 40).length;
+      }));
+    return { errors, requests, colouredPixels, text: await page.innerText("body") };
+  } finally {
+    await browser.close();
+  }
+}
