@@ -70,3 +70,20 @@ export type {
   Status,
   StudyResult,
 } from "./src/study/results.ts";
+export {
+  type OutputSensitivity,
+  type Sensitivities,
+  sensitivity,
+  sensitivityFromTable,
+  type SensitivityOptions,
+  type SensitivityResult,
+} from "./src/study/sensitivity.ts";
+export type { SobolIndex } from "./src/estimators/sobol_indices.ts";
+
+export type { Table, TableLike } from "./src/formats/table.ts";
+export { type ReadTable, readTable, type ReadTableOptions } from "./src/formats/table_reader.ts";
+export type { DataOptions } from "./src/study/data/data_problem.ts";
+export { type DataResult, optimizeFromData } from "./src/study/data/optimize_from_data.ts";
+export { fitPlom, loadPlom, type PlomModel, type SampleOptions, type Samples } from "./src/study/data/plom.ts";
+export type { MomentConstraints, PlomOptions } from "./src/study/data/plom_options.ts";
+export type { SampleReport } from "./src/study/data/plom_sampling.ts";

@@ -19,3 +19,21 @@ export interface Check<Job = unknown, Result = unknown> {
 export function percentage<T>(items: readonly T[], passes: (item: T) => boolean): number {
   return 100 * items.filter(passes).length / items.length;
 }
+
+/** Runs a script in a process of its own, so that nothing else counts. It must end with {@linkcode printPeakMemory}. */
+export function peakMemory(script: string, job: string, atMost: number): Check<string, number> {
+  return {
+    jobs: [script],
+    async run() {
+      const { stdout } = await new Deno.Command(Deno.execPath(), { args: ["run", "-A", script], stderr: "inherit" })
+        .output();
+      return Number(new TextDecoder().decode(stdout) || NaN);
+    },
+    figures: ([megabytes]) => [{ name: `peak megabytes for ${job}`, value: megabytes, atMost }],
+  };
+}
+
+/** Prints the most resident memory that the process has had, in megabytes. Linux only. */
+export function printPeakMemory(): void {
+  console.log(Number(Deno.readTextFileSync("/proc/self/status").match(/VmHWM:\s*(\d+)/)![1]) * 1024 / 1e6);
+}

@@ -14,7 +14,7 @@ import {
 } from "../../fixtures/problems/multilevel.ts";
 import { estimate, optimize, type Problem, quantile } from "../../mod.ts";
 import { average, tabulate } from "../../src/numerics/vector.ts";
-import { type Check, percentage } from "./check.ts";
+import { type Check, peakMemory, percentage, printPeakMemory } from "./check.ts";
 
 const HIGHER: Statistic[] = ["variance", "sigma", "scalarization"];
 
@@ -101,33 +101,17 @@ const optimization: Check<
   },
 };
 
-/** Runs in a process of its own, so that nothing else counts towards its memory. */
-const memory: Check<string, number> = {
-  jobs: ["process"],
-  async run() {
-    const { stdout } = await new Deno.Command(Deno.execPath(), { args: ["run", "-A", import.meta.url] }).output();
-    return Number(new TextDecoder().decode(stdout) || NaN);
-  },
-  figures: (
-    [megabytes],
-  ) => [{ name: "peak megabytes for mean + 3 sigma and a quantile from 1e8 samples", value: megabytes, atMost: 300 }],
-};
-
 export const MULTILEVEL_CHECKS: Record<string, Check> = {
   "problem18": targets(problem18, PROBLEM18_TRUTH),
   "skewed": targets(skewed, SKEWED_TRUTH),
   "problem18-ouu": optimization,
-  "memory": memory,
+  "memory": peakMemory(import.meta.url, "mean + 3 sigma and a quantile from 1e8 samples", 300),
 };
 
-const large: Problem = { ...skewed([STATISTICS.scalarization, quantile("f", 0.9)]), levels: undefined };
-
 if (import.meta.main) {
-  let peak = 0;
-  await estimate(large, { x: 1 }, {
+  await estimate({ ...skewed([STATISTICS.scalarization, quantile("f", 0.9)]), levels: undefined }, { x: 1 }, {
     budget: 1e8,
     seed: 1,
-    onProgress: () => peak = Math.max(peak, Deno.memoryUsage().rss),
   });
-  console.log(peak / 1e6);
+  printPeakMemory();
 }

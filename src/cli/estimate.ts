@@ -1,10 +1,11 @@
 // The `estimate` command.
 
 import type { Command } from "npm:commander@15.1.0";
+import { summary } from "../report/summary.ts";
 import { estimate } from "../study/estimate.ts";
 import type { StudyOptions } from "../study/options.ts";
 import { type CommonFlags, parseAssignments, parseNumber, withCommonFlags } from "./flags.ts";
-import { runStudy } from "./run_study.ts";
+import { printResult, runStudy } from "./run_study.ts";
 
 type Flags = CommonFlags & StudyOptions & { at: Record<string, number> };
 
@@ -13,15 +14,14 @@ export function addEstimate(program: Command): void {
     .description("estimate every measure at one design")
     .argument("<problem>", "a module whose default export is made by defineProblem")
     .requiredOption("--at <design>", "the design, as name=value,name=value", parseAssignments)
-    .option("--workers <count>", "the threads that run the model (default: the cores, if that pays)", parseNumber)
     .option("--budget <runs>", "the most runs to spend (default: 10000)", parseNumber)
     .option("--target-variance <v>", "sample until no estimate has a larger variance", parseNumber);
   withCommonFlags(command, "fixtures/examples/beam.ts --at width=2.5,height=3.8")
     .action(async (path: string, { json, at, ...options }: Flags) => {
-      await runStudy(
-        path,
-        { json, seed: options.seed },
-        (problem, common) => estimate(problem, at, { ...options, ...common }),
+      printResult(
+        await runStudy(path, (problem, common) => estimate(problem, at, { ...options, ...common })),
+        summary,
+        json,
       );
     });
 }

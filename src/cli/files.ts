@@ -2,6 +2,7 @@
 
 import { dirname, resolve } from "node:path";
 import { LeewayError, messageOf } from "../problem/errors.ts";
+import { writeText } from "./output.ts";
 
 function draftOf(path: string): string {
   return `${path}.${Deno.pid}.part`;
@@ -11,7 +12,7 @@ function draftOf(path: string): string {
 export async function checkWritable(flag: string, path: string, inputs: readonly string[] = []): Promise<void> {
   const real = (name: string): Promise<string> => Deno.realPath(name).catch(() => resolve(name));
   if ((await Promise.all(inputs.map(real))).includes(await real(path))) {
-    throw new LeewayError(flag, `${path} is an input, and would be overwritten`);
+    throw new LeewayError(flag, `${path} is also used for something else, and would be overwritten`);
   }
   if ((await Deno.stat(resolve(path)).catch(() => undefined))?.isDirectory) {
     throw new LeewayError(flag, `"${path}" is a folder, expected a file`);
@@ -31,14 +32,29 @@ async function isDevice(path: string): Promise<boolean> {
   return path.startsWith("/dev/") || (await Deno.stat(path).catch(() => undefined))?.isFile === false;
 }
 
-/** Writes the text, whole or in parts. */
-export async function writeFile(flag: string, path: string, text: string | AsyncIterable<string>): Promise<void> {
+/** Writes a text, or whatever `produce` passes to the function that it is given. */
+export async function writeFile(
+  flag: string,
+  path: string,
+  produce: string | ((write: (text: string) => void) => Promise<void>),
+): Promise<void> {
   const target = await isDevice(path) ? path : draftOf(path);
+  const attempt = <T>(action: () => T): T => {
+    try {
+      return action();
+    } catch (error) {
+      throw new LeewayError(flag, `cannot write ${path}: ${messageOf(error)}`);
+    }
+  };
   try {
-    await Deno.writeTextFile(target, typeof text === "string" ? text : ReadableStream.from(text));
-    if (target !== path) await Deno.rename(target, path);
+    {
+      using file = attempt(() => Deno.openSync(target, { write: true, create: true, truncate: true }));
+      const write = (text: string): void => void attempt(() => writeText(file, text));
+      await (typeof produce === "string" ? write(produce) : produce(write));
+    }
+    if (target !== path) attempt(() => Deno.renameSync(target, path));
   } catch (error) {
     if (target !== path) await Deno.remove(target).catch(() => {});
-    throw error instanceof LeewayError ? error : new LeewayError(flag, `cannot write ${path}: ${messageOf(error)}`);
+    throw error;
   }
 }

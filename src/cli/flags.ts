@@ -5,6 +5,7 @@ import { type Command, InvalidArgumentError } from "npm:commander@15.1.0";
 /** The flags of every command. */
 export interface CommonFlags {
   seed?: number | string;
+  workers?: number;
   json?: boolean;
 }
 
@@ -17,10 +18,15 @@ export function parseNumber(text: string): number {
   return Number(plain);
 }
 
+/** The parts of a list, split at the commas that are not inside brackets. A flag given twice adds to the earlier ones. */
+export function parseList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, ...text.split(/,(?![^(]*\))/).map((part) => part.trim()).filter(Boolean)];
+}
+
 /** Values by name, from "a=1,b=2". A flag given twice adds to the earlier values. */
 export function parseAssignments(text: string, earlier: Record<string, number> = {}): Record<string, number> {
   const values = new Map(Object.entries(earlier));
-  for (const part of text.split(",").filter((entry) => entry.trim() !== "")) {
+  for (const part of parseList(text)) {
     const [, name, value] = part.match(/^\s*(.+?)\s*=([^=]*)$/) ?? [];
     if (name === undefined) {
       throw new InvalidArgumentError(`Expected name=value in place of "${part}", as in a=1.5,b=2.`);
@@ -35,7 +41,7 @@ function parseSeed(text: string): number | string {
   return String(Number(text)) === text && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
-/** Adds --seed, --json and an example to the help. */
+/** Adds --seed, --workers, --json and an example to the help. */
 export function withCommonFlags(command: Command, example: string): Command {
   return command
     .option(
@@ -43,6 +49,7 @@ export function withCommonFlags(command: Command, example: string): Command {
       "a number or a word; the same seed gives the same result (default: drawn and reported)",
       parseSeed,
     )
+    .option("--workers <count>", "the threads to use (default: the cores, if that pays)", parseNumber)
     .option("--json", "print the whole result as JSON")
     .addHelpText("after", `\nExample:\n  leeway ${command.name()} ${example}`);
 }

@@ -7,11 +7,15 @@ import type { Problem } from "../problem/problem.ts";
 
 const MODULE_EXTENSIONS = [".ts", ".js", ".mts", ".mjs"];
 
+export function isModule(path: string): boolean {
+  return MODULE_EXTENSIONS.includes(extname(path).toLowerCase());
+}
+
 /** The problem that a module exports: by default, as `problem`, or as its only export with a `design` and a `model`. */
 export async function loadProblem(path: string): Promise<Problem> {
   const absolute = resolve(path), info = await Deno.stat(absolute).catch(() => undefined);
   if (!info) throw new LeewayError(path, `no such file (looked for ${absolute})`);
-  if (!info.isFile || !MODULE_EXTENSIONS.includes(extname(path).toLowerCase())) {
+  if (!info.isFile || !isModule(path)) {
     throw new LeewayError(path, `expected a problem module, a file that ends in ${MODULE_EXTENSIONS.join(", ")}`);
   }
   let exports: Record<string, Problem | undefined>;

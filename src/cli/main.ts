@@ -6,6 +6,8 @@ import manifest from "../../deno.json" with { type: "json" };
 import { addEstimate } from "./estimate.ts";
 import { addOptimize } from "./optimize.ts";
 import { runProgram } from "./run_program.ts";
+import { addSample } from "./sample.ts";
+import { addSensitivity } from "./sensitivity.ts";
 
 const program = new Command("leeway")
   .description("Finds the best design of an uncertain simulator that still meets its limits, and says how sure it is.")
@@ -14,5 +16,7 @@ const program = new Command("leeway")
   .exitOverride();
 addOptimize(program);
 addEstimate(program);
+addSample(program);
+addSensitivity(program);
 
 await runProgram(program);

@@ -3,42 +3,86 @@
 import type { Command } from "npm:commander@15.1.0";
 import { basename } from "node:path";
 import { renderPage } from "../report/html.ts";
-import { resultPage } from "../report/result_page.ts";
+import type { Page } from "../report/page.ts";
+import { dataPage, resultPage } from "../report/result_page.ts";
+import { summary } from "../report/summary.ts";
+import type { DataOptions } from "../study/data/data_problem.ts";
 import { optimize } from "../study/optimize.ts";
 import type { OptimizeOptions, SnowpacOptions } from "../study/options.ts";
 import { checkWritable, writeFile } from "./files.ts";
-import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.ts";
-import { runStudy } from "./run_study.ts";
+import { type CommonFlags, parseAssignments, parseList, parseNumber, withCommonFlags } from "./flags.ts";
+import { isModule } from "./load_problem.ts";
+import { optimizeTable, type QuestionFlags } from "./optimize_table.ts";
+import { printResult, runStudy } from "./run_study.ts";
+import { refuseFlags, withTableFlags } from "./table_flags.ts";
 
-type Flags = CommonFlags & Omit<OptimizeOptions, "snowpac"> & Pick<SnowpacOptions, "smoothing"> & { report?: string };
+type Flags = CommonFlags & QuestionFlags & Omit<OptimizeOptions, "snowpac"> & Pick<SnowpacOptions, "smoothing"> & {
+  report?: string;
+};
+
+/** Prints the result and returns its page. */
+async function run(path: string, flags: Flags): Promise<Page> {
+  const {
+    json,
+    report: _,
+    smoothing,
+    budget,
+    targetVariance,
+    commonRandomNumbers,
+    seed,
+    workers,
+    method,
+    samples,
+    confidence,
+    ...question
+  } = flags;
+  const shared = { seed, workers, method, samples, confidence },
+    sampling = { budget, targetVariance, commonRandomNumbers };
+  if (isModule(path)) {
+    refuseFlags(question, "is for a table. A problem module says this itself.");
+    const result = await runStudy(
+      path,
+      (problem, common) => optimize(problem, { ...shared, ...sampling, ...common, snowpac: { smoothing } }),
+    );
+    printResult(result, summary, json);
+    return resultPage(basename(path), result);
+  }
+  refuseFlags({ ...sampling, smoothing }, "is for a problem module. No runs are made from a table.");
+  const { result, table } = await optimizeTable(path, question, shared as Partial<DataOptions>);
+  printResult(result, summary, json);
+  return dataPage(basename(path), result, table);
+}
 
 export function addOptimize(program: Command): void {
   const command = program.command("optimize")
-    .description("find the best design that meets the limits")
-    .argument("<problem>", "a module whose default export is made by defineProblem")
-    .option("--workers <count>", "the threads that run the model (default: the cores, if that pays)", parseNumber)
+    .description("find the best design that meets the limits, of a problem or from a table of past runs")
+    .argument("<file>", "a module whose default export is made by defineProblem, or a table such as runs.csv")
     .option(
       "--budget <runs>",
       "the most runs to spend (default: 50000, or 200 a variable for an exact model)",
       parseNumber,
     )
-    .option("--samples <runs>", "the runs for each estimate (default: chosen from the budget)", parseNumber)
+    .option(
+      "--samples <count>",
+      "the runs for each estimate, or the rows that PLoM generates (default: chosen)",
+      parseNumber,
+    )
     .option("--target-variance <v>", "size each estimate for this variance instead", parseNumber)
     .option("--confidence <p>", "how likely each limit should be to hold (default: 0.95)", parseNumber)
     .option("--common-random-numbers", "use the same samples at every design")
+    .option("--method <name>", "snowpac; for a table, plom or gaussianProcess (default: chosen)")
+    .option("--smoothing <name>", "how SNOWPAC removes noise: regression (default), analytic, heuristic or none")
     .option("--report <file>", "write a self-contained HTML report")
-    .option("--method <name>", "snowpac (default: chosen from the problem)")
-    .option("--smoothing <name>", "how SNOWPAC removes noise: regression (default), analytic, heuristic or none");
-  withCommonFlags(command, "fixtures/examples/beam.ts --budget 20000 --seed 1")
-    .action(async (path: string, { json, smoothing, report, ...options }: Flags) => {
-      if (report !== undefined) await checkWritable("--report", report, [path]);
-      const result = await runStudy(
-        path,
-        { json, seed: options.seed },
-        (problem, common) => optimize(problem, { ...options, ...common, snowpac: { smoothing } }),
-      );
-      if (report !== undefined) {
-        await writeFile("--report", report, await renderPage(resultPage(basename(path), result)));
-      }
-    });
+    .option("--design <columns>", "table: the columns to choose, as a,b or with bounds as a=0..1,b", parseList)
+    .option("--minimize <measure>", "table: a column, for its mean, or a measure such as 'quantile(cost, 0.9)'")
+    .option("--maximize <measure>", "table: likewise")
+    .option("--at-most <limits>", "table: measure=bound, as stress=400; may be repeated", parseAssignments)
+    .option("--at-least <limits>", "table: likewise", parseAssignments);
+  const examples =
+    "fixtures/examples/beam.ts --budget 20000 --seed 1\n  leeway optimize fixtures/examples/runs.csv --design width,height --minimize area --at-most 'quantile(stress, 0.95)=40000'";
+  withCommonFlags(withTableFlags(command), examples).action(async (path: string, flags: Flags) => {
+    if (flags.report !== undefined) await checkWritable("--report", flags.report, [path]);
+    const page = await run(path, flags);
+    if (flags.report !== undefined) await writeFile("--report", flags.report, await renderPage(page));
+  });
 }

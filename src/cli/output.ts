@@ -1,11 +1,13 @@
 // Writing to the standard streams.
 
-/** Writes all of the text. A reader that has gone away, as `head` does, is no error. */
-export function writeText(stream: { writeSync(bytes: Uint8Array): number }, text: string): void {
+/** Writes all of the text. False if the reader has gone away, as `head` does, which is no error. */
+export function writeText(stream: { writeSync(bytes: Uint8Array): number }, text: string): boolean {
   try {
     for (let bytes = new TextEncoder().encode(text); bytes.length > 0;) bytes = bytes.subarray(stream.writeSync(bytes));
+    return true;
   } catch (error) {
-    if (!(error instanceof Deno.errors.BrokenPipe)) throw error;
+    if (error instanceof Deno.errors.BrokenPipe) return false;
+    throw error;
   }
 }
 

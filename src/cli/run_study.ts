@@ -1,27 +1,33 @@
 // What the commands that run a model have in common: loading, progress, Ctrl-C, printing and the exit code.
 
 import type { Problem } from "../problem/problem.ts";
-import { summary } from "../report/summary.ts";
 import type { StudyOptions } from "../study/options.ts";
-import type { StudyResult } from "../study/results.ts";
-import type { CommonFlags } from "./flags.ts";
+import type { Status } from "../study/results.ts";
 import { abortOnInterrupt } from "./interrupt.ts";
 import { loadProblem } from "./load_problem.ts";
 import { divertConsole, writeText } from "./output.ts";
 import { ProgressBar } from "./progress_bar.ts";
 
-/** Runs `study` on the problem at `path` and prints its result. */
-export async function runStudy<Result extends StudyResult>(
+/** Runs `study` on the problem at `path`, with a progress bar and a signal for Ctrl-C. */
+export async function runStudy<Result>(
   path: string,
-  { seed, json }: CommonFlags,
-  study: (problem: Problem, options: StudyOptions) => Promise<Result>,
+  study: (problem: Problem, options: Pick<StudyOptions, "signal" | "onProgress">) => Promise<Result>,
 ): Promise<Result> {
   divertConsole();
   const problem = await loadProblem(path), bar = new ProgressBar();
-  const options: StudyOptions = { seed, signal: abortOnInterrupt(), onProgress: (progress) => bar.draw(progress) };
-  const result = await study(problem, options).finally(() => bar.clear());
-  writeText(Deno.stdout, `${json ? JSON.stringify(result, null, 2) : summary(result)}\n`);
+  return await study(problem, { signal: abortOnInterrupt(), onProgress: (progress) => bar.draw(progress) }).finally(
+    () => bar.clear(),
+  );
+}
+
+/** Prints a result as JSON or in words, and its warnings, and sets the exit code. */
+export function printResult<Result extends { status?: Status; warnings: string[] }>(
+  result: Result,
+  inWords: (result: Result) => string,
+  json: boolean = false,
+  stream: Parameters<typeof writeText>[0] = Deno.stdout,
+): void {
+  writeText(stream, `${json ? JSON.stringify(result, null, 2) : inWords(result)}\n`);
   for (const warning of result.warnings) console.error(`warning: ${warning}`);
   if (result.status === "infeasible" || result.status === "failed") Deno.exitCode = 1;
-  return result;
 }

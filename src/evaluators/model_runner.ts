@@ -13,11 +13,16 @@ export type NextRun = () => Promise<void> | undefined;
 /** Runs the model of one problem under one seed. */
 export class ModelRunner {
   readonly #draws: ((u: number) => number)[];
-  readonly #series: Streams[] = [];
+  readonly #series = new Map<number, Streams>();
 
   /** Until `outputsSeen`, a missing output is a mistake in the problem and not a failed run. */
   constructor(readonly problem: CheckedProblem, readonly seed: Seed, public outputsSeen: boolean = false) {
     this.#draws = problem.uncertain.map(({ law }) => inverseCdf(law));
+  }
+
+  #streams(series: number): Streams {
+    if (!this.#series.has(series)) this.#series.set(series, new Streams(this.seed, "samples", series));
+    return this.#series.get(series)!;
   }
 
   #checkNames(result: unknown): void {
@@ -33,9 +38,9 @@ export class ModelRunner {
   }
 
   /** Prepares to fill `batch`, one run for each call of the returned function. */
-  begin({ design, level, series, first }: RunRequest, batch: RunBatch): NextRun {
+  begin({ design, level, series, first, borrowed }: RunRequest, batch: RunBatch): NextRun {
     const { variables, uncertain, outputs, model } = this.problem, draws = this.#draws;
-    const streams = this.#series[series] ??= new Streams(this.seed, "samples", series), stream = streams.at(0);
+    const streams = this.#streams(series), stream = streams.at(0);
     const named = Object.fromEntries(variables.map(({ name }, i) => [name, design[i]]));
     const blankInputs = Object.fromEntries(uncertain.map(({ name }) => [name, NaN]));
     const random = (): number => {
@@ -60,6 +65,11 @@ export class ModelRunner {
       // Fresh objects each time, so that a model that changes or keeps its arguments disturbs no other run.
       const inputs = { ...blankInputs };
       for (let i = 0; i < draws.length; i++) inputs[uncertain[i].name] = draws[i](stream.uniform());
+      if (borrowed) {
+        const { input } = borrowed, other = this.#streams(borrowed.series).at(first + batch.count);
+        for (let i = 0; i < input; i++) other.uniform();
+        inputs[uncertain[input].name] = draws[input](other.uniform());
+      }
       let result: ReturnType<typeof model>;
       try {
         result = model({ ...named }, inputs, { level, random });

@@ -3,16 +3,22 @@
 import { type Stream, Streams } from "./random.ts";
 import { tabulate } from "./vector.ts";
 
+/** The numbers below `count` in random order. */
+export function permutation(count: number, stream: Stream): number[] {
+  const order = tabulate(count, (i) => i);
+  for (let i = count - 1; i > 0; i--) {
+    const j = stream.below(i + 1);
+    [order[i], order[j]] = [order[j], order[i]];
+  }
+  return order;
+}
+
 /** `count` points with exactly one in each of `count` equal slices of every coordinate. */
 export function latinHypercube(count: number, dimension: number, stream: Stream): number[][] {
-  const columns = tabulate(dimension, () => {
-    const slices = tabulate(count, (i) => i);
-    for (let i = count - 1; i > 0; i--) {
-      const j = stream.below(i + 1);
-      [slices[i], slices[j]] = [slices[j], slices[i]];
-    }
-    return slices.map((slice) => (slice + stream.uniform()) / count);
-  });
+  const columns = tabulate(
+    dimension,
+    () => permutation(count, stream).map((slice) => (slice + stream.uniform()) / count),
+  );
   return tabulate(count, (i) => columns.map((column) => column[i]));
 }
 

@@ -1,6 +1,6 @@
 // The dense matrix type and the operations on it that cost no more than reading it.
 
-import { typed, type Vector } from "./vector.ts";
+import { tabulate, typed, type Vector } from "./vector.ts";
 
 /** A dense matrix, stored row after row. */
 export interface Matrix {
@@ -88,4 +88,51 @@ export function rowSquares({ rows, columns, data }: Matrix): Float64Array {
     result[i] = total;
   }
   return result;
+}
+
+/** The matrix whose entries are `entry` of the old ones and their places. */
+export function mapEntries(
+  { rows, columns, data }: Matrix,
+  entry: (value: number, column: number, row: number) => number,
+): Matrix {
+  const result = zeros(rows, columns), out = result.data;
+  for (let i = 0, at = 0; i < rows; i++) for (let j = 0; j < columns; j++, at++) out[at] = entry(data[at], j, i);
+  return result;
+}
+
+/** A view of the rows [from, to). */
+export function rowRange({ rows, columns, data }: Matrix, from: number, to: number): Matrix {
+  const end = Math.min(to, rows);
+  return { rows: end - from, columns, data: data.subarray(from * columns, end * columns) };
+}
+
+/** A copy of the listed rows. */
+export function pickRows(a: Matrix, indices: readonly number[]): Matrix {
+  return fromRows(indices.map((i) => row(a, i)), a.columns);
+}
+
+/** A copy of the listed columns. */
+export function pickColumns(a: Matrix, indices: readonly number[]): Matrix {
+  return mapEntries(zeros(a.rows, indices.length), (_, j, i) => a.data[i * a.columns + indices[j]]);
+}
+
+/** The rows of all the matrices, one after another. */
+export function stack(parts: readonly Matrix[]): Matrix {
+  const result = zeros(parts.reduce((rows, part) => rows + part.rows, 0), parts[0].columns);
+  parts.reduce((at, { data }) => (result.data.set(data, at), at + data.length), 0);
+  return result;
+}
+
+/** The rows as plain arrays. */
+export function toRows(a: Matrix): number[][] {
+  return tabulate(a.rows, (i) => tabulate(a.columns, (j) => a.data[i * a.columns + j]));
+}
+
+/** Each column's mean, and its standard deviation with the number of rows as divisor. */
+export function columnMoments({ rows, columns, data }: Matrix): { means: number[]; spreads: number[] } {
+  const sums = new Float64Array(columns), squares = new Float64Array(columns);
+  for (let at = 0; at < data.length;) for (let j = 0; j < columns; j++) sums[j] += data[at++] - data[j];
+  const means = Array.from(sums, (total, j) => data[j] + total / rows);
+  for (let at = 0; at < data.length;) for (let j = 0; j < columns; j++) squares[j] += (data[at++] - means[j]) ** 2;
+  return { means, spreads: Array.from(squares, (total) => Math.sqrt(total / rows)) };
 }

@@ -27,6 +27,10 @@ export function dot(a: Vector, b: Vector): number {
 /** The sum of the entries. */
 export function sum(values: Vector): number {
   let total = 0;
+  if (values instanceof Float64Array) {
+    for (let i = 0; i < values.length; i++) total += values[i];
+    return total;
+  }
   for (let i = 0; i < values.length; i++) total += values[i];
   return total;
 }

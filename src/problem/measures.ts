@@ -22,7 +22,7 @@ export type Measure<Output extends string = string> =
 /** A measure with a bound. Make one with {@linkcode atMost} or {@linkcode atLeast}. */
 export type Limit<Output extends string = string> = Measure<Output> & ({ atMost: number } | { atLeast: number });
 
-const PARAMETERS: Record<Measure["measure"], Record<string, NumberRule>> = {
+export const MEASURE_PARAMETERS: Record<Measure["measure"], Record<string, NumberRule>> = {
   mean: {},
   variance: {},
   standardDeviation: {},
@@ -41,10 +41,12 @@ export function checkMeasure<Output extends string>(
   others: string[] = [],
 ): Measure<Output> {
   const record = checkRecord(field, value, 'a measure such as mean("cost")');
-  const kind = checkChoice(`${field}.measure`, record.measure, Object.keys(PARAMETERS) as Measure["measure"][]);
-  checkFields(field, record, ["measure", "of", ...Object.keys(PARAMETERS[kind]), ...others]);
+  const kind = checkChoice(`${field}.measure`, record.measure, Object.keys(MEASURE_PARAMETERS) as Measure["measure"][]);
+  checkFields(field, record, ["measure", "of", ...Object.keys(MEASURE_PARAMETERS[kind]), ...others]);
   if (typeof record.of !== "string" || record.of === "") refuse(`${field}.of`, record.of, "the name of an output");
-  for (const [name, rule] of Object.entries(PARAMETERS[kind])) checkNumber(`${field}.${name}`, record[name], rule);
+  for (const [name, rule] of Object.entries(MEASURE_PARAMETERS[kind])) {
+    checkNumber(`${field}.${name}`, record[name], rule);
+  }
   return { ...record } as Measure<Output>;
 }
 
@@ -74,7 +76,9 @@ export function quantileLevel(measure: Measure | Limit): number {
 
 /** The measure as results name it, such as "quantile(stress, 0.95)". */
 export function measureName(measure: Measure): string {
-  const parameters = Object.keys(PARAMETERS[measure.measure]).map((name) => (measure as Record<string, unknown>)[name]);
+  const parameters = Object.keys(MEASURE_PARAMETERS[measure.measure]).map((name) =>
+    (measure as Record<string, unknown>)[name]
+  );
   return `${measure.measure}(${[measure.of, ...parameters].join(", ")})`;
 }
 

@@ -97,7 +97,7 @@ export interface CheckedProblem {
 }
 
 /** Checks that a variable can take this value. */
-export function checkValue(
+function checkValue(
   field: string,
   value: unknown,
   { min, max, integer }: Omit<Variable, "name" | "start">,
@@ -106,6 +106,31 @@ export function checkValue(
   if (number < min || number > max) refuse(field, value, `a number from min (${min}) to max (${max})`);
   if (integer && !Number.isInteger(number)) refuse(field, value, "a whole number, as the variable is an integer");
   return number;
+}
+
+/** The start, or else the middle of the bounds; undefined if there is neither. */
+export function startOf({ start, min, max, integer }: Variable): number | undefined {
+  const middle = min + (max - min) / 2;
+  return start ?? (Number.isFinite(middle) ? (integer ? Math.round(middle) : middle) : undefined);
+}
+
+/** A design as a list in the problem's order. A fixed variable may be left out, and any with a start if `orStart`. */
+export function checkDesign(
+  { variables }: CheckedProblem,
+  field: string,
+  design: unknown,
+  orStart: boolean = false,
+): number[] {
+  checkRecord(field, design, "a value for each design variable");
+  const record = checkFields(field, design, variables.map(({ name }) => name));
+  return variables.map((variable) => {
+    const { name, min, max } = variable;
+    return checkValue(
+      `${field}.${name}`,
+      record[name] ?? (orStart || min === max ? startOf(variable) : undefined),
+      variable,
+    );
+  });
 }
 
 function checkVariable(name: string, value: unknown): Variable {

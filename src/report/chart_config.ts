@@ -1,10 +1,21 @@
 // A chart as the configuration that Chart.js takes.
 
+import { rangeOf } from "../estimators/histogram.ts";
 import type { Axis, Chart, Series } from "./page.ts";
 
 /** Okabe and Ito's colours, which stay apart under colour blindness. */
 const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5195", "#222222"];
 const MARKERS = ["circle", "triangle", "rect", "rectRot", "crossRot", "star"];
+
+/** Squares that touch, from dark blue for the least value to pale yellow for the greatest. */
+function fieldColours(points: number[][]): object {
+  const { min, max } = rangeOf(points.map((point) => point[2])),
+    share = (value: number): number => (value - min) / (max - min) || 0;
+  const backgroundColor = points.map(([, , value]) =>
+    `hsl(${Math.round(245 - 190 * share(value))} 65% ${Math.round(28 + 55 * share(value))}%)`
+  );
+  return { backgroundColor, pointRadius: 420 / Math.sqrt(points.length) };
+}
 
 function datasets({ label, style, points, colour }: Series, place: number): object[] {
   const index = colour ?? place, solid = index < 0 ? "#666666" : PALETTE[index % PALETTE.length];
@@ -40,6 +51,8 @@ function datasets({ label, style, points, colour }: Series, place: number): obje
       return [{ ...line, fill: "origin", backgroundColor: `${solid}30` }];
     case "bars":
       return [{ ...line, type: "bar", borderWidth: 0, backgroundColor: `${solid}c0` }];
+    case "field":
+      return [{ ...line, showLine: false, pointStyle: "rect", borderWidth: 0, order: 1, ...fieldColours(points) }];
     case "band":
       return [{ ...line, label: "", borderWidth: 0 }, {
         ...line,

@@ -11,7 +11,7 @@ export function formatNumber(value: number, digits: number = 6): string {
 export function formatEstimate(value: number, error: number): string {
   if (!(error > 0)) return formatNumber(value, 8);
   const last = Math.floor(Math.log10(error)) - 1, size = Math.max(Math.abs(value), error);
-  if (last <= 0 && last >= -8) return `${value.toFixed(-last)} ± ${error.toFixed(-last)}`;
+  if (last <= 0 && last >= -8 && size >= 1e-4) return `${value.toFixed(-last)} ± ${error.toFixed(-last)}`;
   const digits = Math.min(15, Math.max(1, Math.floor(Math.log10(size)) - last + 1));
   return `${formatNumber(Number(value.toPrecision(digits)), digits)} ± ${
     formatNumber(Number(error.toPrecision(2)), 2)

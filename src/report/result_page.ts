@@ -1,6 +1,8 @@
 // The report of one optimization.
 
 import { rangeOf } from "../estimators/histogram.ts";
+import { findColumn, type Table } from "../formats/table.ts";
+import type { DataResult } from "../study/data/optimize_from_data.ts";
 import type { LimitEstimate, MeasureEstimate, OptimizeResult, OutputHistogram, Snapshot } from "../study/results.ts";
 import { formatEstimate, formatNumber } from "./numbers.ts";
 import { type Block, type Chart, outline, type Page, type Series } from "./page.ts";
@@ -76,7 +78,7 @@ function histogramChart(bins: OutputHistogram): Chart {
 }
 
 /** The tables that open the report of any optimization. */
-export function resultTables(
+function resultTables(
   result: Pick<OptimizeResult, "design" | "objectives" | "constraints" | "warnings">,
 ): Block[] {
   const measures = [
@@ -97,6 +99,28 @@ export function resultTables(
       ? [{ columns: ["Measure", "Estimate ± standard error", "Role", "Verdict"], rows: measures }]
       : [],
   ];
+}
+
+/** The report of an optimization from data: each output against each design variable, with the design marked. */
+export function dataPage(name: string, result: DataResult, { columns, rows }: Table): Page {
+  const variables = Object.keys(result.design),
+    places = variables.map((variable) => findColumn(columns, variable)),
+    shown = rows.slice(0, 2000);
+  const charts = columns.flatMap((output, k) =>
+    places.includes(k) ? [] : variables.map((variable, j): Chart => {
+      const { min, max } = rangeOf(shown.map((row) => row[k])), at = result.design[variable];
+      const series: Series[] = [
+        { label: "runs", style: "dots", points: shown.map((row) => [row[places[j]], row[k]]) },
+        { label: "the design", style: "dashed", points: [[at, min], [at, max]] },
+      ];
+      return { title: `${output} against ${variable}`, x: { label: variable }, y: { label: output }, series };
+    })
+  );
+  const opening = [{ text: `Status: ${result.status}. ${result.message}` }, { text: spendingInWords(result) }];
+  return {
+    title: `Optimization from ${name}`,
+    blocks: [...opening, ...resultTables(result), { heading: "The data" }, { charts: charts.slice(0, 30) }],
+  };
 }
 
 export function resultPage(name: string, result: OptimizeResult): Page {

@@ -1,6 +1,9 @@
 // A result as text for a terminal.
 
+import type { DataResult } from "../study/data/optimize_from_data.ts";
+import type { SampleReport } from "../study/data/plom_sampling.ts";
 import type { LimitEstimate, OptimizeResult, StudyResult } from "../study/results.ts";
+import type { Sensitivities, SensitivityResult } from "../study/sensitivity.ts";
 import { formatEstimate, formatNumber, formatProbability } from "./numbers.ts";
 import { alignColumns } from "./text_table.ts";
 
@@ -13,7 +16,10 @@ export function limitInWords(
 }
 
 /** What a study spent, and the seed that repeats it. */
-export function spendingInWords(result: OptimizeResult | StudyResult): string {
+export function spendingInWords(result: OptimizeResult | StudyResult | DataResult): string {
+  if ("rows" in result) {
+    return `${formatNumber(result.rows)} rows, method ${result.method}, seed ${result.seed}. ${result.methodReason}`;
+  }
   const { runs, failedRuns, cost, seed, samplesPerLevel } = result;
   const parts = [
     `${formatNumber(runs)} runs`,
@@ -29,7 +35,7 @@ export function spendingInWords(result: OptimizeResult | StudyResult): string {
 }
 
 /** The design, each measure with its standard error, how likely each limit is to hold, and why the study stopped. */
-export function summary(result: OptimizeResult | StudyResult): string {
+export function summary(result: OptimizeResult | StudyResult | DataResult): string {
   const { design, objectives, constraints } = result;
   const section = (title: string, lines: string[]): string[] => lines.length > 0 ? [title, ...lines, ""] : [];
   const measures = alignColumns([
@@ -47,5 +53,48 @@ export function summary(result: OptimizeResult | StudyResult): string {
     ...section("Limits", measures.slice(objectives.length)),
     `Status: ${result.status}. ${result.message}`,
     spendingInWords(result),
+  ].join("\n");
+}
+
+/** The tables of Sobol indices, each with its heading first and the input that matters most on top. */
+export function sensitivitySummary(result: Sensitivities | SensitivityResult): string {
+  const shown = ({ value, low, high }: { value: number; low: number; high: number }): string =>
+    `${value.toFixed(3)} (${low.toFixed(3)} to ${high.toFixed(3)})`;
+  const tables = result.outputs.flatMap(({ output, variance, inputs }) => {
+    if (variance === 0) return [`${output} does not vary.`, ""];
+    const rows = inputs.toSorted((a, b) => b.total.value - a.total.value).map((
+      { name, first, total },
+    ) => [name, shown(first), shown(total)]);
+    return [
+      `${output}, variance ${formatNumber(variance, 4)}`,
+      ...alignColumns([["input", "first order (95% interval)", "total"], ...rows], "  "),
+      "",
+    ];
+  });
+  const footer = `${formatNumber(result.samples)} samples, seed ${result.seed}`;
+  if (!("status" in result)) return [...tables, footer].join("\n");
+  const design = Object.entries(result.design).map(([name, value]) => `${name} = ${formatNumber(value)}`).join(", ");
+  return [
+    ...tables,
+    `Status: ${result.status}. ${result.message}`,
+    `At ${design}: ${formatNumber(result.runs)} runs, ${footer}`,
+  ].join("\n");
+}
+
+/** How generated rows compare with the data. */
+export function samplesSummary({ count, spread, scatter, novelty, constraints, seed }: SampleReport): string {
+  const ratios = Object.values(spread);
+  return [
+    `${formatNumber(count)} rows, seed ${seed}`,
+    ...alignColumns([
+      ["spread", `${Math.min(...ratios).toFixed(3)} to ${Math.max(...ratios).toFixed(3)} times the data's`],
+      [
+        "distance to the data",
+        `${scatter.toFixed(2)} times that of kernel-density samples, ${
+          novelty.toFixed(2)
+        } times the data's own spacing`,
+      ],
+      ...constraints.map(({ name, value, target }) => [name, `${formatNumber(value)}, target ${formatNumber(target)}`]),
+    ], "  "),
   ].join("\n");
 }

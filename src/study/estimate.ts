@@ -4,8 +4,8 @@ import type { Base } from "../estimators/multilevel/base_level.ts";
 import { iterate, meetsTargets } from "../estimators/multilevel/iterate.ts";
 import type { Tally } from "../estimators/tally.ts";
 import { Aborted } from "../evaluators/meter.ts";
-import { checkFields, checkRecord, refuse } from "../problem/checks.ts";
-import { type CheckedProblem, checkProblem, checkValue, type Problem } from "../problem/problem.ts";
+import { refuse } from "../problem/checks.ts";
+import { checkDesign, checkProblem, type Problem } from "../problem/problem.ts";
 import { unlessImportedByWorker } from "../problem/registry.ts";
 import { checkStudyOptions, type StudyOptions } from "./options.ts";
 import { detectRandomness, measureCosts, PROBE_RUNS } from "./probe.ts";
@@ -18,16 +18,6 @@ type Ending = Pick<StudyResult, "status" | "message">;
 const DEFAULT_BUDGET = 10_000;
 /** With a target and no budget, sampling stops here, so that a target out of reach still ends. */
 const TARGET_BUDGET = 1e7;
-
-/** The design as a list in the problem's order. A fixed variable may be left out. */
-function checkDesign({ variables }: CheckedProblem, design: unknown): number[] {
-  checkRecord("design", design, "a value for each design variable");
-  const record = checkFields("design", design, variables.map(({ name }) => name));
-  return variables.map((variable) => {
-    const { name, min, max } = variable;
-    return checkValue(`design.${name}`, record[name] ?? (min === max ? min : undefined), variable);
-  });
-}
 
 /** How sampling ended, given the tally if it yielded estimates. */
 function endingOf({ problem, meter, sampler }: Study, tally: Tally | undefined, isExact: boolean): Ending {
@@ -65,7 +55,7 @@ export async function estimate<Design extends string, Uncertain extends string, 
   options: StudyOptions<NoInfer<Design>> = {},
 ): Promise<StudyResult<Design>> {
   await unlessImportedByWorker();
-  const checked = checkProblem(problem), at = checkDesign(checked, design);
+  const checked = checkProblem(problem), at = checkDesign(checked, "design", design);
   checkStudyOptions(options);
   const budget = options.budget ?? (options.targetVariance === undefined ? DEFAULT_BUDGET : TARGET_BUDGET);
   if (budget < (checked.uncertain.length > 0 ? 2 : 1)) {

@@ -2,7 +2,7 @@
 
 import { checkFields, checkNumber, POSITIVE, refuse } from "../problem/checks.ts";
 import { LeewayError } from "../problem/errors.ts";
-import type { CheckedProblem } from "../problem/problem.ts";
+import { type CheckedProblem, startOf } from "../problem/problem.ts";
 
 /** A regression has a term for every pair of variables, so its cost grows with the sixth power of their number. */
 const MAX_VARIABLES = 50;
@@ -22,13 +22,8 @@ export function localStart({ variables, objectives }: CheckedProblem): number[] 
     const advice = "Fix it with equal bounds, or leave out `integer`.";
     throw new LeewayError(`design.${integer.name}.integer`, `SNOWPAC moves only continuous variables. ${advice}`);
   }
-  return variables.map(({ name, min, max, start }) => {
-    if (start !== undefined) return start;
-    if (!(max - min < Infinity)) {
-      refuse(`design.${name}.start`, start, "a start, as the variable does not have both bounds");
-    }
-    return min + (max - min) / 2;
-  });
+  const allowed = "a start, as the variable does not have both bounds";
+  return variables.map((variable) => startOf(variable) ?? refuse(`design.${variable.name}.start`, undefined, allowed));
 }
 
 /** The `radius` setting as one number for each variable. */

@@ -63,28 +63,32 @@ export interface OptimizeOptions<Design extends string = string> extends StudyOp
   snowpac?: SnowpacOptions<Design>;
 }
 
-const CONFIDENCE: NumberRule = { allowed: "a number from 0.5 to below 1", test: (x) => x >= 0.5 && x < 1 };
+export const CONFIDENCE: NumberRule = { allowed: "a number from 0.5 to below 1", test: (x) => x >= 0.5 && x < 1 };
 const SHARE: NumberRule = { allowed: "a number from 1e-15 to 1", test: (x) => x >= 1e-15 && x <= 1 };
 const WORKERS: NumberRule = { allowed: "a whole number from 1 to 256", test: (x) => COUNT.test(x) && x <= 256 };
 const BUDGET: NumberRule = { allowed: "a number of runs above 0 and below 1e15", test: (x) => x > 0 && x < 1e15 };
 
-export function checkStudyOptions(options: unknown, others: string[] = []): Record<string, unknown> {
-  const record = checkFields("", options, [
-      "budget",
-      "seed",
-      "workers",
-      "targetVariance",
-      "multilevel",
-      "signal",
-      "onProgress",
-      ...others,
-    ]),
-    { seed, signal } = record;
-  checkOptionalNumber("workers", record.workers, WORKERS);
-  checkOptionalNumber("budget", record.budget, BUDGET);
+export function checkSeedAndWorkers({ seed, workers }: Record<string, unknown>): void {
   if (seed !== undefined && typeof seed !== "string" && !Number.isFinite(seed)) {
     refuse("seed", seed, "a number or a string");
   }
+  checkOptionalNumber("workers", workers, WORKERS);
+}
+
+export function checkStudyOptions(options: unknown, others: string[] = []): Record<string, unknown> {
+  const record = checkFields("", options, [
+    "budget",
+    "seed",
+    "workers",
+    "targetVariance",
+    "multilevel",
+    "signal",
+    "onProgress",
+    ...others,
+  ]);
+  const { signal } = record;
+  checkSeedAndWorkers(record);
+  checkOptionalNumber("budget", record.budget, BUDGET);
   if (signal !== undefined && !(signal instanceof AbortSignal)) refuse("signal", signal, "an AbortSignal");
   checkOptionalType("onProgress", record.onProgress, "function");
   return record;

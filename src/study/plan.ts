@@ -76,9 +76,16 @@ export async function planSpending(
   const budget = options.budget ?? defaultBudget(dimension, samples);
   // With levels or a target, a first estimate is spent on finding the allocation.
   const extra = Number(samples !== 1 && (problem.levels.length > 1 || hasTarget));
-  checkBudget(budget, dimension, samples ?? 2, meter.cost, extra);
-  if (samples !== 1) await measureCosts(study, start, budget - (2 * dimension + 3) * (samples ?? 2) - meter.cost);
+  // With a target, `samples` is only a ceiling, and the estimates may cost far less.
+  const each = hasTarget ? Math.min(samples ?? 2, 2) : samples ?? 2;
+  checkBudget(budget, dimension, each, meter.cost, extra);
+  if (samples !== 1) await measureCosts(study, start, budget - (2 * dimension + 3) * each - meter.cost);
   const left = budget - meter.cost;
-  if (hasTarget) samples ??= Math.max(2, Math.floor(left / (LEAST_ESTIMATES * (dimension + 1))));
+  if (hasTarget && samples !== 1) {
+    const ceiling = samples === undefined
+      ? left / (LEAST_ESTIMATES * (dimension + 1))
+      : Math.min(samples, left / (2 * dimension + 3));
+    samples = Math.max(2, Math.floor(ceiling));
+  }
   return { budget, samples: samples ?? chooseSamples(problem, left, dimension, options.commonRandomNumbers ?? false) };
 }

@@ -12,6 +12,28 @@ function names(limits: LimitEstimate[]): string {
   return limits.map(({ name }) => name).join(" and ");
 }
 
+/** The ending of a study whose best design breaks a limit, if it does. `where` says where none better was found. */
+export function infeasibility(
+  { constraints }: Assessment,
+  where: string,
+): { status: Status; message: string } | undefined {
+  const broken = constraints.filter(({ probabilitySatisfied }) => probabilitySatisfied < HOPELESS);
+  if (broken.length === 0) return undefined;
+  return {
+    status: "infeasible",
+    message: `No design that meets the limits was found${where}. This one comes closest, and breaks ${names(broken)}.`,
+  };
+}
+
+/** A warning if some limit is neither clearly broken nor met with about the confidence asked for. */
+export function doubtWarnings({ constraints }: Assessment, confidence: number): string[] {
+  const doubtful = constraints.filter(({ probabilitySatisfied: p }) => p >= HOPELESS && 1 - p > 2 * (1 - confidence));
+  if (doubtful.length === 0) return [];
+  return [
+    `The design may break ${names(doubtful)}: the runs made do not show otherwise with the confidence asked for.`,
+  ];
+}
+
 export function endingOf(
   study: Study,
   reason: SnowpacEnding["reason"],
@@ -24,14 +46,8 @@ export function endingOf(
     const cause = firstFailure(study.problem, study.meter);
     return { status: "failed", message: `The model failed at every design that was tried. ${cause}` };
   }
-  const broken = best.constraints.filter(({ probabilitySatisfied }) => probabilitySatisfied < HOPELESS);
-  if (broken.length > 0) {
-    const when = reason === "budget" ? " within the budget" : "";
-    return {
-      status: "infeasible",
-      message: `No design that meets the limits was found${when}. This one comes closest, and breaks ${names(broken)}.`,
-    };
-  }
+  const infeasible = infeasibility(best, reason === "budget" ? " within the budget" : "");
+  if (infeasible) return infeasible;
   if (reason === "unbounded") {
     return {
       status: "failed",
@@ -54,13 +70,5 @@ export function optimizationWarnings(
       "The model draws random numbers, but each estimate was one run, taken as exact. Set `samples` to 2 or more.",
     );
   }
-  const doubtful = best.constraints.filter(({ probabilitySatisfied: p }) =>
-    p >= HOPELESS && 1 - p > 2 * (1 - run.confidence)
-  );
-  if (doubtful.length > 0) {
-    warnings.push(
-      `The design may break ${names(doubtful)}: the runs made do not show otherwise with the confidence asked for.`,
-    );
-  }
-  return warnings;
+  return [...warnings, ...doubtWarnings(best, run.confidence)];
 }

@@ -21,6 +21,7 @@ import {
   fromRows,
   type Matrix,
   row,
+  rowRange,
   rowSquares,
   times,
   transpose,
@@ -115,10 +116,9 @@ export class GaussianProcess {
 
   /** The mean and variance at each row of `points`. */
   predict(points: Matrix): Prediction {
-    const mean = new Float64Array(points.rows), variance = new Float64Array(points.rows), { columns } = points;
+    const mean = new Float64Array(points.rows), variance = new Float64Array(points.rows);
     for (let first = 0; first < points.rows; first += BLOCK) {
-      const rows = Math.min(BLOCK, points.rows - first);
-      const block = { rows, columns, data: points.data.subarray(first * columns, (first + rows) * columns) };
+      const block = rowRange(points, first, first + BLOCK), { rows } = block;
       const cross = covarianceMatrix(this.prior, block, this.data.points), terms = this.#basis.at(block);
       const { removed, added } = this.#explain(cross, terms), less = rowSquares(removed), more = rowSquares(added);
       const signal = times(cross, this.weights), trend = times(terms, this.#coefficients);

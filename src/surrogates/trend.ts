@@ -1,8 +1,9 @@
 // The polynomial trend of a Gaussian process.
 
-import { fromRows, type Matrix, row, transpose } from "../numerics/matrix.ts";
+import { orthonormalRows } from "../numerics/eigen.ts";
+import { fromRows, mapEntries, type Matrix, row, toRows, transpose } from "../numerics/matrix.ts";
 import { basisMatrix, type Monomial, monomialsUpTo } from "../numerics/polynomial.ts";
-import { addScaled, average, dot, maxNorm, norm, tabulate } from "../numerics/vector.ts";
+import { average, maxNorm, tabulate } from "../numerics/vector.ts";
 
 /** The mean of the process: known to be zero, or a polynomial with unknown coefficients. */
 export type Trend = "zero" | "constant" | "linear" | "quadratic";
@@ -25,12 +26,7 @@ export class TrendBasis {
     this.#centre = inputs.map((values) => values[0] + average(values.map((x) => x - values[0])));
     this.#spread = inputs.map((values, j) => maxNorm(values.map((x) => x - this.#centre[j])) || 1);
     const all = this.#terms = monomialsUpTo(points.columns, DEGREES[trend]);
-    const columns = transpose(this.at(points)), kept: number[][] = [];
-    this.#terms = all.filter((_, k) => {
-      const column = Array.from(row(columns, k));
-      const rest = kept.reduce((left, unit) => addScaled(left, -dot(left, unit), unit), column), length = norm(rest);
-      return length > 1e-5 * norm(column) && kept.push(rest.map((value) => value / length));
-    });
+    this.#terms = orthonormalRows(transpose(this.at(points)), 1e-5).kept.map((k) => all[k]);
     this.complete = this.#terms.length === all.length;
   }
 
@@ -42,10 +38,6 @@ export class TrendBasis {
   /** The value of each term (columns) at each point (rows). */
   at(points: Matrix): Matrix {
     if (this.size <= 1) return fromRows(tabulate(points.rows, () => this.#terms.map(() => 1)), this.size);
-    const standardised = tabulate(
-      points.rows,
-      (i) => row(points, i).map((x, j) => (x - this.#centre[j]) / this.#spread[j]),
-    );
-    return basisMatrix(this.#terms, standardised);
+    return basisMatrix(this.#terms, toRows(mapEntries(points, (x, j) => (x - this.#centre[j]) / this.#spread[j])));
   }
 }

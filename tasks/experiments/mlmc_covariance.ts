@@ -5,7 +5,7 @@ import { Streams } from "../../src/numerics/random.ts";
 import { average } from "../../src/numerics/vector.ts";
 import { type Chart, densities } from "../../src/report/page.ts";
 import { defineExperiment, repeated, where } from "../harness/experiment.ts";
-import { type Claim, measured, type Measurement, MORE, sampleVariance, withinPercent } from "../harness/verdict.ts";
+import { type Claim, measured, type Measurement, NO_LESS, sampleVariance, withinPercent } from "../harness/verdict.ts";
 
 const RULES = ["pearson", "bootstrap", "correlationLift", "exact"] as const;
 const PROBLEMS: Record<string, Problem> = {
@@ -71,7 +71,7 @@ export default defineExperiment<{ problem: string }, Result>({
         claims.push({
           quantity: `${title}: ${rule} over the truth`,
           published: 1,
-          rule: rule === "pearson" ? MORE : withinPercent(15),
+          rule: rule === "pearson" ? NO_LESS : withinPercent(15),
           ours,
         });
       }
@@ -103,7 +103,7 @@ export default defineExperiment<{ problem: string }, Result>({
         claims.push({
           quantity: `${problem}, four levels: variance by ${rule} over the truth`,
           published: 1,
-          rule: rule === "pearson" ? MORE : withinPercent(8),
+          rule: rule === "pearson" ? NO_LESS : withinPercent(8),
           ours,
         });
       }

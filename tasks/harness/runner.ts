@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { writeText } from "../../src/cli/output.ts";
 import { loadExperiment, moduleOf } from "./catalogue.ts";
 import type { Experiment } from "./experiment.ts";
-import { runOnWorkers } from "./parallel.ts";
+import { runOnThreads } from "../../src/numerics/job_pool.ts";
 
 export interface Settings {
   full: boolean;
@@ -42,7 +42,7 @@ export async function runExperiment(name: string, { full, seed, out, workers }: 
     console.error(`${name}: resuming with ${jobs.length - pending.length} of ${jobs.length} jobs done`);
   }
   let left = pending.length;
-  await runOnWorkers({ module: moduleOf(name), path: ["default", "run"] }, pending, (result: object, i) => {
+  await runOnThreads({ module: moduleOf(name), path: ["default", "run"] }, pending, (result: object, i) => {
     const line = JSON.stringify({ version: 1, job: pending[i].seed, result });
     Deno.writeTextFileSync(log, `\n${line}`, { append: true });
     // Read back, so that a resumed run and an unbroken one present the very same values.

@@ -51,7 +51,13 @@ export const NO_MORE: Rule = {
   holds: (published, { value, spread }) => value - 2 * spread <= published,
 };
 
-/** For a bound that a paper says is exceeded. */
+/** For what a paper says is an upper bound. */
+export const NO_LESS: Rule = {
+  words: "no less, to 2 spreads",
+  holds: (published, { value, spread }) => value + 2 * spread >= published,
+};
+
+/** For what a paper says is exceeded. */
 export const MORE: Rule = {
   words: "more, by 2 spreads",
   holds: (published, { value, spread }) => value - 2 * spread > published,

@@ -1,26 +1,10 @@
 import assert from "node:assert/strict";
-import { fileURLToPath } from "node:url";
 import { progressLine } from "../../src/cli/progress_bar.ts";
 import { formatEstimate } from "../../src/report/numbers.ts";
 import { assertNear } from "../support.ts";
+import { leeway } from "./run.ts";
 
-const ROOT = fileURLToPath(new URL("../../", import.meta.url)), BEAM = "fixtures/examples/beam.ts";
-
-function spawn(args) {
-  const options = {
-    args: ["run", "-A", "src/cli/main.ts", ...args],
-    cwd: ROOT,
-    stdout: "piped",
-    stderr: "piped",
-    env: { NO_COLOR: "1" },
-  };
-  return new Deno.Command(Deno.execPath(), options).spawn();
-}
-
-async function leeway(...args) {
-  const { code, stdout, stderr } = await spawn(args).output();
-  return { code, out: new TextDecoder().decode(stdout), err: new TextDecoder().decode(stderr) };
-}
+const BEAM = "fixtures/examples/beam.ts";
 
 /** Calls `use` with the path of a problem module whose model has this body. */
 async function withModule(body, limits, use) {
@@ -59,7 +43,7 @@ Deno.test("estimate takes negative values, and keeps the model's chatter off sta
 Deno.test("bad input exits with 2 and a message, and no stack trace", async () => {
   const cases = [
     [["optimize", "missing.ts"], /no such file/],
-    [["optimize", "LICENSE"], /expected a problem module/],
+    [["estimate", "LICENSE", "--at", "x=1"], /expected a problem module/],
     [["optimize", "mod.ts"], /exports no single problem/],
     [["optimize", BEAM, "--budget", "many"], /--budget.*Expected a number/],
     [["optimize", BEAM, "--budget", "3"], /budget: found 3, expected at least/],
@@ -113,7 +97,7 @@ Deno.test(
 );
 
 Deno.test("every command's help has an example", async () => {
-  for (const command of ["optimize", "estimate"]) {
+  for (const command of ["optimize", "estimate", "sample", "sensitivity"]) {
     assert.match((await leeway(command, "--help")).out, /--seed[^]*--json[^]*Example:/);
   }
 });

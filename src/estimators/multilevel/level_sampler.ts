@@ -1,6 +1,7 @@
 // Draws samples on the levels of a problem, and reads from a tally what each level's samples are worth.
 
 import type { Meter } from "../../evaluators/meter.ts";
+import { stack } from "../../numerics/matrix.ts";
 import type { Stream } from "../../numerics/random.ts";
 import type { Measure } from "../../problem/measures.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
@@ -35,7 +36,7 @@ export interface Order {
 /** The evaluator is given about this many runs at a time, which bounds the memory that their outputs take. */
 const GROUP_RUNS = 1 << 18;
 /** The samples that a level keeps for an approximate covariance. */
-const KEPT_PAIRS = 4000;
+const KEPT_PAIRS = 2000;
 
 export class LevelSampler {
   constructor(readonly problem: CheckedProblem, readonly meter: Meter, readonly settings: MultilevelSettings) {}
@@ -84,7 +85,8 @@ export class LevelSampler {
 
   #pairs(tally: Tally, level: number, output: string): Pairs {
     const chunks = tally.levels[level].kept[tally.outputs.indexOf(output)];
-    const joined = (parts: Float64Array[]): Float64Array => new Float64Array(parts.flatMap((part) => Array.from(part)));
+    const joined = (parts: Float64Array[]): Float64Array =>
+      stack(parts.map((data) => ({ rows: data.length, columns: 1, data }))).data;
     return {
       fine: joined(chunks.map(({ fine }) => fine)),
       coarse: level > tally.base ? joined(chunks.map(({ coarse }) => coarse!)) : undefined,

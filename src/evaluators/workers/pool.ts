@@ -1,61 +1,31 @@
-// Workers that outlast the study that started them. An idle one does not keep the process alive.
-//
-// They come from node:worker_threads, because a web Worker can neither be unreferenced nor say that it has exited.
+// The workers that run models. They outlast the study that started them.
 
-import { Worker } from "node:worker_threads";
-import { messageOf } from "../../problem/errors.ts";
+import { type Death, Thread } from "../../numerics/thread.ts";
 import { BUFFER_DOUBLES, type Locator, type Reply, type Slice, type WorkerSetup } from "./protocol.ts";
 import { WORKER_URL } from "./worker.ts";
 
 /** What became of a message: the worker's reply, or its death. */
-export type Answer = Reply | { kind: "died"; reason: string };
+export type Answer = Reply | Death;
 
-/** One worker, which does one thing at a time. */
-export class PoolWorker implements WorkerSetup {
-  readonly outputs = new Float64Array(new SharedArrayBuffer(8 * BUFFER_DOUBLES));
-  readonly control = new Int32Array(new SharedArrayBuffer(8));
+/** One worker with the memory that it shares. */
+export class PoolWorker extends Thread<Slice, Reply> {
+  readonly outputs: Float64Array;
+  readonly control: Int32Array;
   /** Whether it found the model. */
   readonly started: Promise<Answer>;
   /** The study that it was last told of. */
   study: object | undefined;
-  readonly #thread: Worker;
-  #death: Answer | undefined;
-  #answer: (answer: Answer) => void = () => {};
 
   constructor(readonly locator: Locator) {
-    const entry = `import { serve } from ${JSON.stringify(WORKER_URL)}; serve();`;
-    const workerData: WorkerSetup = { locator, outputs: this.outputs, control: this.control };
-    this.#thread = new Worker(new URL(`data:text/javascript,${encodeURIComponent(entry)}`), { workerData });
-    this.#thread.on("message", (reply: Reply) => this.#answer(reply));
-    this.#thread.on("error", (error) => this.#die(messageOf(error)));
-    this.#thread.on("exit", (code) => this.#die(`it exited with code ${code}`));
-    this.started = this.#nextAnswer();
-  }
-
-  get isAlive(): boolean {
-    return this.#death === undefined;
-  }
-
-  #die(reason: string): void {
-    this.#answer(this.#death ??= { kind: "died", reason });
-  }
-
-  #nextAnswer(): Promise<Answer> {
-    this.#thread.ref();
-    return new Promise<Answer>((resolve) => this.#answer = resolve).finally(() => this.#thread.unref());
+    const outputs = new Float64Array(new SharedArrayBuffer(8 * BUFFER_DOUBLES)),
+      control = new Int32Array(new SharedArrayBuffer(8));
+    super(WORKER_URL, { locator, outputs, control } satisfies WorkerSetup);
+    [this.outputs, this.control, this.started] = [outputs, control, this.reply()];
   }
 
   run(slice: Slice): Promise<Answer> {
     this.control.fill(0);
-    if (this.#death) return Promise.resolve(this.#death);
-    this.#thread.postMessage(slice);
-    return this.#nextAnswer();
-  }
-
-  stop(): void {
-    if (!this.isAlive) return;
-    this.#die("it was stopped");
-    this.#thread.terminate();
+    return this.ask(slice);
   }
 }
 

@@ -54,8 +54,6 @@ async function runSlice(runner: ModelRunner, { requests }: Slice, { outputs, con
 /** Serves the pool until the worker is ended. */
 export async function serve(): Promise<void> {
   const setup: WorkerSetup = workerData, reply = (message: Reply): void => parentPort!.postMessage(message);
-  // A model sees the globals that it would see on the main thread.
-  Object.assign(globalThis, { self: globalThis });
   let model: Problem["model"], runner: ModelRunner;
   try {
     model = await findModel(setup.locator);

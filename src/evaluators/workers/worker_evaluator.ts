@@ -12,6 +12,8 @@ import { BUFFER_DOUBLES, columnsOf, DREW_RANDOM, type Locator, RUNS_DONE } from 
 
 /** A slice lasts about this long: far longer than a message takes, yet short enough for the workers to end together. */
 const SLICE_SECONDS = { least: 0.0005, most: 0.04 };
+/** Less work than this is done before the workers have woken and answered. */
+const LEAST_SECONDS = 0.005;
 /** Unless they are asked for, workers start once the runs made and waiting take a few times as long as starting one. */
 const PAYOFF_SECONDS = 0.3;
 /** A run that has ended this many workers counts as failed. */
@@ -63,7 +65,7 @@ export class WorkerEvaluator implements Evaluator {
     // The first runs are made here, where a mistake in the model's outputs can be thrown.
     if (this.obstacle || !this.#inline.outputsSeen) return false;
     const waiting = backlog.seconds(this.#perRun);
-    return waiting > 2 * SLICE_SECONDS.least &&
+    return waiting > LEAST_SECONDS &&
       (this.workers !== undefined || this.#secondsSpent + waiting > PAYOFF_SECONDS);
   }
 
@@ -98,7 +100,7 @@ export class WorkerEvaluator implements Evaluator {
       }
       let count = Math.max(0, Math.min(done, piece.count));
       if (count === done && count < piece.count) {
-        const run = JSON.stringify([piece.design, piece.level, piece.series, piece.first + count]);
+        const run = JSON.stringify([piece.design, piece.level, piece.series, piece.borrowed, piece.first + count]);
         const deaths = this.#deaths.set(run, (this.#deaths.get(run) ?? 0) + 1).get(run)!;
         if (deaths >= MAX_DEATHS) outputs.forEach((column) => column[count] = NaN), count++;
       }

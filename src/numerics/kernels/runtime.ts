@@ -8,6 +8,21 @@ export interface Kernels {
   multiplyTransposed(a: number, b: number, c: number, m: number, n: number, k: number, shape: number): void;
   solveRows(l: number, x: number, m: number, n: number, upper: number): void;
   cholesky(a: number, n: number): number;
+  gaussianMeans(
+    isSingle: number,
+    points: number,
+    m: number,
+    d: number,
+    unit: number,
+    centres: number,
+    tiles: number,
+    values: number,
+    k: number,
+    cutoff: number,
+    work: number,
+    means: number,
+    totals: number,
+  ): void;
   squaredDistances(a: number, b: number, out: number, m: number, n: number, d: number): void;
   correlate(values: number, slopes: number, count: number, form: number, shape: number): void;
 }
@@ -54,7 +69,10 @@ export class Scratch {
 
   /** Copies `count` doubles out. */
   take(offset: number, count: number): Float64Array {
-    return this.#view.slice(offset / 8, offset / 8 + count);
+    // Several times faster than `slice`, which copies shared memory an element at a time.
+    const values = new Float64Array(count);
+    values.set(this.#view.subarray(offset / 8, offset / 8 + count));
+    return values;
   }
 }
 

@@ -1,7 +1,7 @@
 // Each kernel again in plain TypeScript: the oracle of its tests and the baseline of its benchmark.
 // They also serve matrices so small that copying them to the kernels' memory would cost more than it saves.
 
-import { copy, type Matrix, zeros } from "../matrix.ts";
+import { copy, type Matrix, row, zeros } from "../matrix.ts";
 
 /** A correlation function that has a kernel. `shape` is alpha or nu. */
 export type ClosedForm =
@@ -86,4 +86,28 @@ export function correlate(squared: Float64Array, kernel: ClosedForm): Correlatio
     }
   }
   return { values, slopes };
+}
+
+/** Weighted means, one row for each point, and on request the logarithm of each point's sum of weights. */
+export interface GaussianMeans {
+  means: Matrix;
+  logSums(): Float64Array;
+}
+
+/** At each point, the mean of the rows of `values` with weights exp(-|point - centre|^2 / (2 bandwidth^2)). */
+export function gaussianMeans(centres: Matrix, values: Matrix, bandwidth: number, points: Matrix): GaussianMeans {
+  const k = values.columns, means = zeros(points.rows, k), logSums = new Float64Array(points.rows);
+  for (let i = 0; i < points.rows; i++) {
+    const squares = squaredDistances({ rows: 1, columns: points.columns, data: row(points, i) }, centres).data;
+    const nearest = squares.reduce((a, b) => Math.min(a, b)), mean = row(means, i);
+    let total = 0;
+    for (let j = 0; j < centres.rows; j++) {
+      const weight = Math.exp((nearest - squares[j]) / (2 * bandwidth ** 2));
+      total += weight;
+      for (let c = 0; c < k; c++) mean[c] += weight * values.data[j * k + c];
+    }
+    for (let c = 0; c < k; c++) mean[c] /= total;
+    logSums[i] = Math.log(total) - nearest / (2 * bandwidth ** 2);
+  }
+  return { means, logSums: () => logSums };
 }

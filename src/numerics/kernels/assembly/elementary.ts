@@ -32,3 +32,14 @@ export function logarithm(x: v128): v128 {
   const e = f64x2.sub(v128.or(exponent, twoTo52), twoTo52);
   return f64x2.relaxed_madd(e, f64x2.splat(0.6931471805599453), f64x2.mul(sum, t));
 }
+
+/** exp(x) for x <= 0 in four single-precision lanes, to about 1e-6. Below -60 it gives exp(-60). */
+export function exponential32(x: v128): v128 {
+  const magic = f32x4.splat(12582912), twos = f32x4.mul(f32x4.pmax(x, f32x4.splat(-60)), f32x4.splat(1.44269504));
+  const shifted = f32x4.add(twos, magic), r = f32x4.sub(twos, f32x4.sub(shifted, magic));
+  // The series of 2^r, with the terms beyond the fifth folded into the earlier ones.
+  let sum = f32x4.relaxed_madd(f32x4.splat(0.00133895), r, f32x4.splat(0.00966));
+  sum = f32x4.relaxed_madd(f32x4.relaxed_madd(sum, r, f32x4.splat(0.05550357)), r, f32x4.splat(0.24022421));
+  sum = f32x4.relaxed_madd(f32x4.relaxed_madd(sum, r, f32x4.splat(0.69314718)), r, f32x4.splat(1));
+  return i32x4.add(sum, i32x4.shl(shifted, 23));
+}

@@ -2,3 +2,4 @@
 
 export { correlate, squaredDistances } from "./correlation";
 export { cholesky, multiplyTransposed, solveRows } from "./dense";
+export { gaussianMeans } from "./gaussian_sum";

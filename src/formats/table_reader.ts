@@ -1,0 +1,244 @@
+// The one reader of tables. It takes files as people save them, and says what it left out or could not decide.
+
+import { readFile, stat } from "node:fs/promises";
+import { checkChoice, checkFields, checkOptionalType } from "../problem/checks.ts";
+import { LeewayError, messageOf, show } from "../problem/errors.ts";
+import { countMarks, type DecimalMark, isMissing, isNumeric, parseCell } from "./cells.ts";
+import { findLayout, findSeparator, type Layout, type Line, type Separator, splitLines } from "./layout.ts";
+import { columnIndex, findColumn, type Table } from "./table.ts";
+import { decodeText } from "./text.ts";
+
+/** The options of {@linkcode readTable}. */
+export interface ReadTableOptions {
+  /** Read only these columns, in this order. Faults in the others then do not matter. */
+  columns?: readonly string[];
+  /** Leave out the rows with a missing or bad cell, and say how many. By default the first is an error. */
+  dropIncomplete?: boolean;
+  /** The decimal mark, for a file in which 1,234 could be either. */
+  decimal?: "." | ",";
+  /** Such as "windows-1251". By default UTF-8 or UTF-16, and failing those Windows-1252. */
+  encoding?: string;
+}
+
+/** A table that was read from a file. */
+export interface ReadTable extends Table {
+  /** What was left out or assumed. */
+  notices: string[];
+}
+
+const MAX_BYTES = 50e6;
+
+/** One table being read. */
+class Reader {
+  readonly notices: string[] = [];
+  readonly #lines: Line[];
+  readonly #separator: Separator;
+  readonly #layout: Layout;
+
+  constructor(readonly name: string, text: string, readonly options: ReadTableOptions) {
+    const raw = text.split("\n"), declared = raw[0].match(/^"?sep=([,;\t|])"?$/i)?.[1] as Separator | undefined;
+    if (declared) raw[0] = "";
+    this.#separator = declared ?? findSeparator(raw);
+    this.#lines = splitLines(raw, this.#separator);
+    this.#layout = findLayout(this.#lines) ??
+      this.#fail(this.#lines.length === 0 ? "the file is empty." : "the file has no rows of numbers.");
+  }
+
+  #fail(problem: string): never {
+    throw new LeewayError(this.name, problem);
+  }
+
+  /** A name for every column; empty for one that only numbers the rows. */
+  #names(): string[] {
+    const { header, misfit, rival, width, isNumber, start } = this.#layout, first = this.#lines[start].cells;
+    if (rival) {
+      this.#fail(`lines ${rival.number} and ${header!.number} could each be the header. Put # before the other.`);
+    }
+    if (header) {
+      if (header.cells.some(isNumeric)) {
+        this.notices.push(`Line ${header.number} was taken as the header, though some of its cells are numbers.`);
+      }
+      const names = header.cells.map((cell) => cell.replace(/^'(?='*\s*[=+\-@])/, "").normalize("NFC"));
+      return names.map((name, j) => j === 0 && /^(eval_id|Unnamed: 0|)$/.test(name) ? "" : name || `column${j + 1}`);
+    }
+    // R writes row names, and no cell above them.
+    if (
+      misfit?.cells.length === width - 1 &&
+      (!isNumber[0] || (first[0] === "1" && this.#lines[start + 1]?.cells[0] === "2"))
+    ) return ["", ...misfit.cells];
+    if (misfit && misfit === this.#lines[start - 1] && this.#separator !== " ") {
+      const hint = this.#separator === "," && misfit.cells.length < width
+        ? " If the numbers have decimal commas, save the file with semicolons."
+        : "";
+      this.#fail(`line ${misfit.number} has ${misfit.cells.length} cells, but the rows below it have ${width}.${hint}`);
+    }
+    this.notices.push(`No line names all ${width} columns, so they are called column1 to column${width}.`);
+    return isNumber.map((_, j) => `column${j + 1}`);
+  }
+
+  /** The lines of data, without comments, repeated headers and what stands below the table. */
+  #rows(): Line[] {
+    const { start, header } = this.#layout, repeated = header?.cells.join("\0");
+    const rows = this.#lines.slice(start).filter(({ cells, isComment }) => !isComment && cells.join("\0") !== repeated);
+    const isFooter = ({ cells }: Line): boolean =>
+      /^((grand |sub)?totals?|sum|mean|average)\b/i.test(cells[0]) ||
+      (cells.length !== this.#layout.width && !isNumeric(cells[0]) && !isMissing(cells[0]) &&
+        cells.filter(isNumeric).length <= 1 && this.#layout.isNumber[0] === true) ||
+      (cells.length === 1 && this.#layout.width > 1 && !isNumeric(cells[0]) && cells[0].includes(" "));
+    for (let most = 3; most > 0 && rows.length > 1 && isFooter(rows.at(-1)!); most--) {
+      const { number, cells } = rows.pop()!;
+      this.notices.push(`Line ${number}, ${show(cells[0])}, is not a row of data and was left out.`);
+    }
+    return rows;
+  }
+
+  /** The decimal mark of each column: what its own cells show, or else what the other columns' do. */
+  #marks(rows: Line[], chosen: number[], names: string[]): DecimalMark[] {
+    const { decimal } = this.options,
+      numeric = names.flatMap((_, j) => this.#layout.isNumber[j] || chosen.includes(j) ? [j] : []);
+    if (decimal) return chosen.map(() => decimal);
+    const counts = new Map(numeric.map((j) => [j, countMarks(rows.map(({ cells }) => cells[j] ?? ""))]));
+    const shown = ([".", ","] as const).filter((mark) => [...counts.values()].some((count) => count[mark] > 0));
+    return chosen.map((j) => {
+      const own = counts.get(j)!, withComma = own.doubtful.find((cell) => cell.includes(","));
+      if (own["."] + own[","] > 0) return own[","] > own["."] ? "," : ".";
+      // A column that always has three digits after its only mark more likely has three decimals than thousands.
+      const isUniform = own.doubtful.length === rows.length && shown.length === 1 &&
+        !own.doubtful[0].includes(shown[0]);
+      if (shown.length === 1 && !(isUniform && this.#separator !== "," && shown[0] === ".")) return shown[0];
+      if (!withComma) return ".";
+      if (this.#separator === ";" && shown.length === 0) return ",";
+      return this.#fail(
+        `${show(withComma)} in column ${
+          names[j]
+        } may have a decimal comma or a thousands separator. Give --decimal , or --decimal .`,
+      );
+    });
+  }
+
+  /** The places of the columns to read. */
+  #choose(names: string[], rows: Line[]): number[] {
+    const hasNumbers = (j: number): boolean => {
+      const filled = rows.map(({ cells }) => cells[j] ?? "").filter((cell) => !isMissing(cell)).slice(0, 1000);
+      return filled.length > 0 && 2 * filled.filter(isNumeric).length >= filled.length;
+    };
+    const example = (j: number): string =>
+      show(rows.map(({ cells }) => cells[j]).find((cell) => cell && !isNumeric(cell)) ?? "");
+    const chosen = this.options.columns?.map((name) =>
+      columnIndex(this.name, names.filter(Boolean), name) + Number(names[0] === "")
+    );
+    const chosen = named ? [...new Set(named)] : names.flatMap((name, j) => name && hasNumbers(j) ? [j] : []);
+    for (const j of chosen) {
+      if (names.filter((name) => name === names[j]).length > 1) this.#fail(`two columns are named ${show(names[j])}.`);
+      if (!hasNumbers(j)) this.#fail(`column ${names[j]} holds text such as ${example(j)}, not numbers.`);
+    }
+    for (const [j, name] of this.options.columns ? [] : names.entries()) {
+      if (chosen.includes(j)) continue;
+      this.notices.push(
+        name
+          ? `Column ${name} was left out: it holds text such as ${example(j)}.`
+          : "The first column only labels the rows, and was left out.",
+      );
+    }
+    return chosen.length > 0 ? chosen : this.#fail("the file has no column of numbers.");
+  }
+
+  read(mayBeEmpty: readonly string[]): ReadTable {
+    const names = this.#names(),
+      lines = this.#rows(),
+      chosen = this.#choose(names, lines),
+      marks = this.#marks(lines, chosen, names);
+    const rows: number[][] = [], faults: string[] = [], optional = mayBeEmpty.map((name) => findColumn(names, name));
+    for (const { number, cells } of lines) {
+      const values = chosen.map((j, k) => parseCell(cells[j] ?? "", marks[k]));
+      const bad = chosen.find((j, k) =>
+        !Number.isFinite(values[k]) && !(optional.includes(j) && isMissing(cells[j] ?? ""))
+      );
+      // Between blanks a missing cell moves the later ones, so a short row cannot be trusted at all.
+      const isRagged = cells.length > names.length ||
+        (this.#separator === " " && cells.length < Math.min(names.length, this.#layout.width));
+      if (isRagged) faults.push(`line ${number} has ${cells.length} cells, but the table has ${names.length} columns`);
+      else if (bad === undefined) rows.push(values);
+      else {faults.push(
+          `line ${number} (row ${rows.length + faults.length + 1}), column ${names[bad]}: ${
+            cells[bad] ? `${show(cells[bad])} is not a finite number` : "the cell is empty"
+          }`,
+        );}
+    }
+    if (faults.length > 0 && !this.options.dropIncomplete) {
+      this.#fail(
+        `${faults[0]}. Use --drop-incomplete to go on without ${
+          faults.length > 1 ? `the ${faults.length} such rows` : "it"
+        }.`,
+      );
+    }
+    if (faults.length > 0) {
+      this.notices.push(
+        `${faults.length} of ${lines.length} rows were incomplete and left out. The first: ${faults[0]}.`,
+      );
+    }
+    return { columns: chosen.map((j) => names[j]), rows, notices: this.notices };
+  }
+}
+
+function refuseSize(name: string, bytes: number, most: number = MAX_BYTES): void {
+  if (bytes > most) {
+    throw new LeewayError(name, `the file has ${Math.ceil(bytes / 1e6)} MB, and the limit is ${most / 1e6} MB.`);
+  }
+}
+
+/** The bytes of an input file, or an error that says why not. */
+export async function readInput(path: string | URL, mostBytes: number = MAX_BYTES): Promise<Uint8Array> {
+  try {
+    refuseSize(String(path), (await stat(path)).size, mostBytes);
+    return await readFile(path);
+  } catch (error) {
+    const cause =
+      { ENOENT: "no such file", EISDIR: "this is a folder, expected a file" }[(error as { code: string }).code];
+    throw error instanceof LeewayError ? error : new LeewayError(String(path), cause ?? messageOf(error));
+  }
+}
+
+/** The table in a text or in bytes. `mayBeEmpty` names columns whose missing cells are read as NaN. */
+export function parseTable(
+  name: string,
+  content: Uint8Array | string,
+  options: ReadTableOptions = {},
+  mayBeEmpty: readonly string[] = [],
+): ReadTable {
+  const { decimal, dropIncomplete, encoding } = checkFields("", options, [
+    "columns",
+    "dropIncomplete",
+    "decimal",
+    "encoding",
+  ]);
+  if (decimal !== undefined) checkChoice("decimal", decimal, [".", ","]);
+  checkOptionalType("dropIncomplete", dropIncomplete, "boolean");
+  checkOptionalType("encoding", encoding, "string");
+  refuseSize(name, content.length);
+  const { text, isGuess } = decodeText(name, content, options.encoding),
+    table = new Reader(name, text, options).read(mayBeEmpty);
+  if (isGuess && table.columns.some((column) => /[^ -~]/.test(column))) {
+    table.notices.push("The file is not UTF-8 and was read as Windows-1252. If the names look wrong, give --encoding.");
+  }
+  return table;
+}
+
+/**
+ * Reads a table of numbers from a file, or from its bytes. The separator, decimal mark, encoding and header are found
+ * from the content.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { readTable } from "@leeway/leeway";
+ *
+ * const table = await readTable(new TextEncoder().encode("width;stress\n1,5;2,0D+03\n"));
+ * assert.deepEqual(table.rows, [[1.5, 2000]]);
+ * ```
+ */
+export async function readTable(source: string | URL | Uint8Array, options: ReadTableOptions = {}): Promise<ReadTable> {
+  return source instanceof Uint8Array
+    ? parseTable("table", source, options)
+    : parseTable(String(source), await readInput(source), options);
+}

@@ -1,0 +1,97 @@
+// A fitted PLoM model as JSON. Format 1 holds the data and all that was learned from them, so loading fits nothing.
+
+import { checkTable } from "../../formats/table.ts";
+import type { ChainSettings, Manifold } from "../../methods/plom/learn.ts";
+import { toCoordinates } from "../../methods/plom/normalization.ts";
+import { fromRows, type Matrix, toRows } from "../../numerics/matrix.ts";
+import {
+  checkArray,
+  checkNumber,
+  checkRecord,
+  NOT_NEGATIVE,
+  type NumberRule,
+  POSITIVE,
+  refuse,
+} from "../../problem/checks.ts";
+import { LeewayError, messageOf } from "../../problem/errors.ts";
+import { checkPlomOptions, checkPlomSize } from "./plom_options.ts";
+
+const FORMAT = "leeway-plom", VERSION = 1;
+
+export function writeManifold(
+  columns: readonly string[],
+  { data, normalization, epsilon, eigenvalues, basis, chain }: Manifold,
+): object {
+  return {
+    format: FORMAT,
+    version: VERSION,
+    table: { columns, rows: toRows(data) },
+    normalization: { ...normalization, components: toRows(normalization.components) },
+    epsilon,
+    eigenvalues,
+    basis: basis ? toRows(basis) : null,
+    chain,
+  };
+}
+
+function checkList(field: string, value: unknown, length?: number, rule?: NumberRule): number[] {
+  const list = checkArray(field, value, "a list of numbers");
+  if (length !== undefined && list.length !== length) refuse(field, `${list.length} entries`, `${length}`);
+  return list.map((entry, i) => checkNumber(`${field}[${i}]`, entry, rule));
+}
+
+function checkMatrix(field: string, value: unknown, columns: number): Matrix {
+  const rows = checkArray(field, value, "a list of rows");
+  return rows.length > 0
+    ? fromRows(rows.map((line, i) => checkList(`${field}[${i}]`, line, columns)))
+    : refuse(field, value, "at least one row");
+}
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text.replace(/^\uFEFF/, ""));
+  } catch (error) {
+    throw new LeewayError("model", `the text is not whole JSON, so it may have been cut short: ${messageOf(error)}`);
+  }
+}
+
+/** From the JSON text, or from what it parses to. */
+export function readManifold(stored: unknown): { columns: string[]; manifold: Manifold } {
+  const file = checkRecord("model", typeof stored === "string" ? parse(stored) : stored, "a saved PLoM model");
+  if (file.format !== FORMAT) refuse("model.format", file.format, `"${FORMAT}", the mark of a saved PLoM model`);
+  if (file.version !== VERSION) {
+    refuse("model.version", file.version, `${VERSION}. A higher version needs a newer Leeway`);
+  }
+  const { columns, data } = checkTable(file.table),
+    field = "model.normalization",
+    parts = checkRecord(field, file.normalization);
+  checkPlomSize(data);
+  const components = checkMatrix(`${field}.components`, parts.components, data.columns);
+  const flags = checkArray(`${field}.isLogarithmic`, parts.isLogarithmic, "a list of true or false");
+  const normalization = {
+    isLogarithmic: columns.map((_, j) =>
+      typeof flags[j] === "boolean" ? flags[j] : refuse(`${field}.isLogarithmic[${j}]`, flags[j], "true or false")
+    ),
+    min: checkList(`${field}.min`, parts.min, data.columns),
+    range: checkList(`${field}.range`, parts.range, data.columns, NOT_NEGATIVE),
+    mean: checkList(`${field}.mean`, parts.mean, data.columns),
+    variances: checkList(`${field}.variances`, parts.variances, components.rows, POSITIVE),
+    components,
+  };
+  const chain = checkPlomOptions("model.chain", file.chain) as ChainSettings;
+  for (const name of ["algorithm", "precision", "damping", "timeStep", "steps"] as const) {
+    chain[name] ?? refuse(`model.chain.${name}`, undefined, "a value");
+  }
+  const manifold = {
+    data,
+    normalization,
+    coordinates: toCoordinates(normalization, data),
+    epsilon: checkNumber("model.epsilon", file.epsilon, POSITIVE),
+    eigenvalues: checkList("model.eigenvalues", file.eigenvalues),
+    basis: file.basis === null && chain.algorithm === "printed"
+      ? undefined
+      : checkMatrix("model.basis", file.basis, data.rows),
+    chain,
+  };
+  return { columns, manifold };
+}
