@@ -124,7 +124,7 @@ class Reader {
     };
     const example = (j: number): string =>
       show(rows.map(({ cells }) => cells[j]).find((cell) => cell && !isNumeric(cell)) ?? "");
-    const chosen = this.options.columns?.map((name) =>
+    const named = this.options.columns?.map((name) =>
       columnIndex(this.name, names.filter(Boolean), name) + Number(names[0] === "")
     );
     const chosen = named ? [...new Set(named)] : names.flatMap((name, j) => name && hasNumbers(j) ? [j] : []);

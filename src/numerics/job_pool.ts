@@ -1,6 +1,7 @@
 // Spreads calls of one exported function over lasting threads.
 
 import { parentPort } from "node:worker_threads";
+import type { Matrix } from "./matrix.ts";
 import { Thread } from "./thread.ts";
 
 /** Which function does the jobs: `path` leads to it from the exports of `module`. */
@@ -14,7 +15,7 @@ type Reply = { kind: "done"; result: unknown } | { kind: "threw"; reason: string
 
 const idle: Thread<Message, Reply>[] = [];
 
-/** Does every job on one of `count` threads, and calls `onDone` as each ends. Arrays on shared memory are not copied. */
+/** Does every job on one of `count` threads, and calls `onDone` as each ends. */
 export async function runOnThreads<Job, Result>(
   run: JobFunction,
   jobs: readonly Job[],
@@ -38,9 +39,12 @@ export async function runOnThreads<Job, Result>(
 
 /** The code of each thread. */
 export function serve(): void {
+  // deno-lint-ignore no-explicit-any
+  const modules: Record<string, any> = {};
   parentPort!.on("message", async ({ run, job }: Message) => {
     try {
-      const doJob = run.path.reduce((holder, name) => holder[name], await import(run.module));
+      // Even of a module that is loaded, an import takes milliseconds.
+      const doJob = run.path.reduce((holder, name) => holder[name], modules[run.module] ??= await import(run.module));
       parentPort!.postMessage({ kind: "done", result: await doJob(job) });
     } catch (error) {
       parentPort!.postMessage({ kind: "threw", reason: (error as Error)?.stack ?? String(error) });
@@ -48,7 +52,25 @@ export function serve(): void {
   });
 }
 
-/** Zeros in memory that threads share. */
-export function sharedArray(length: number): Float64Array {
-  return new Float64Array(new SharedArrayBuffer(8 * length));
+/** A matrix in memory that threads share. Sending a typed array takes time for each entry, even a shared one; this does not. */
+export interface SharedMatrix {
+  buffer: SharedArrayBuffer;
+  /** The row of the buffer at which it starts. */
+  first: number;
+  rows: number;
+  columns: number;
+}
+
+export function sharedZeros(rows: number, columns: number): SharedMatrix {
+  return { buffer: new SharedArrayBuffer(8 * rows * columns), first: 0, rows, columns };
+}
+
+export function viewOf({ buffer, first, rows, columns }: SharedMatrix): Matrix {
+  return { rows, columns, data: new Float64Array(buffer, 8 * first * columns, rows * columns) };
+}
+
+export function share({ rows, columns, data }: Matrix): SharedMatrix {
+  const shared = sharedZeros(rows, columns);
+  viewOf(shared).data.set(data);
+  return shared;
 }

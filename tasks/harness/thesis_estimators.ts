@@ -36,7 +36,10 @@ export interface Ending {
   noise: number[][];
 }
 
-/** Optimizes with a budget of `estimates` times the cost of one. All but the default use the thesis' smoothing. */
+/**
+ * Optimizes with a budget of `estimates` times the cost of one. All but the default use the thesis' smoothing,
+ * and all its first radius, on which it depends which local optimum is found.
+ */
 export async function optimizeWith(
   multilevel: Problem,
   estimator: Estimator,
@@ -50,7 +53,7 @@ export async function optimizeWith(
   };
   const start = Object.fromEntries(Object.entries(problem.design).map(([name, variable]) => [name, variable.start!]));
   const each = (await estimate(problem, start, { ...options, budget: 1000 })).cost;
-  const snowpac = { smoothing: estimator === "default" ? "regression" : "heuristic" } as const;
+  const snowpac = { smoothing: estimator === "default" ? "regression" : "heuristic", radius: 0.05 } as const;
   const { design, history } = await optimize(problem, { ...options, budget: estimates * each, samples: 1000, snowpac });
   const { cost, objectives: [objective] } = await estimate(problem, design, {
     ...options,

@@ -17,10 +17,9 @@ export class PoolWorker extends Thread<Slice, Reply> {
   study: object | undefined;
 
   constructor(readonly locator: Locator) {
-    const outputs = new Float64Array(new SharedArrayBuffer(8 * BUFFER_DOUBLES)),
-      control = new Int32Array(new SharedArrayBuffer(8));
+    const outputs = new SharedArrayBuffer(8 * BUFFER_DOUBLES), control = new SharedArrayBuffer(8);
     super(WORKER_URL, { locator, outputs, control } satisfies WorkerSetup);
-    [this.outputs, this.control, this.started] = [outputs, control, this.reply()];
+    [this.outputs, this.control, this.started] = [new Float64Array(outputs), new Int32Array(control), this.reply()];
   }
 
   run(slice: Slice): Promise<Answer> {

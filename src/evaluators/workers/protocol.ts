@@ -17,8 +17,8 @@ export const RUNS_DONE = 0, DREW_RANDOM = 1;
 export interface WorkerSetup {
   locator: Locator;
   /** The outputs of a slice: for each request in turn, for each output, its values. */
-  outputs: Float64Array;
-  control: Int32Array;
+  outputs: SharedArrayBuffer;
+  control: SharedArrayBuffer;
 }
 
 /** A message to a worker: the runs to make, and the study they belong to if that has changed. */

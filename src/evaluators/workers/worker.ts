@@ -33,7 +33,8 @@ function findModel(locator: Locator): Promise<Problem["model"]> {
   return promise;
 }
 
-async function runSlice(runner: ModelRunner, { requests }: Slice, { outputs, control }: WorkerSetup): Promise<Reply> {
+async function runSlice(runner: ModelRunner, { requests }: Slice, setup: WorkerSetup): Promise<Reply> {
+  const outputs = new Float64Array(setup.outputs), control = new Int32Array(setup.control);
   const columns = columnsOf(outputs, requests, runner.problem.outputs.length), failures: RunBatch["failures"][] = [];
   const seconds: number[] = [];
   for (const [i, request] of requests.entries()) {

@@ -5,7 +5,7 @@
 // each of the basis' moments, that makes the data its equilibrium. Every replica starts from the data and is whitened.
 
 import type { Precision } from "../../numerics/gaussian_sum.ts";
-import { runOnThreads, sharedArray } from "../../numerics/job_pool.ts";
+import { runOnThreads, share, type SharedMatrix, sharedZeros, viewOf } from "../../numerics/job_pool.ts";
 import { type Matrix, rowRange } from "../../numerics/matrix.ts";
 import { type Seed, type Stream, Streams } from "../../numerics/random.ts";
 import { tabulate } from "../../numerics/vector.ts";
@@ -32,33 +32,27 @@ function balancedDrift(coordinates: Matrix, precision: Precision): Drift {
 
 /** Consecutive balanced replicas, to be written into `out`. */
 export interface ReplicaJob {
-  source: Source;
+  source: { coordinates: SharedMatrix; basis: SharedMatrix; chain: Source["chain"] };
   /** Tells sources apart, so that a thread prepares each only once. */
   key: string;
   seed: Seed;
   first: number;
-  out: Matrix;
+  out: SharedMatrix;
 }
 
 let prepared: { key: string; drift: Drift } | undefined;
 
 /** Each replica has a stream of its own, so it does not matter which thread makes it. */
-export function makeReplicas({ source, key, seed, first, out }: ReplicaJob): void {
-  const { coordinates, chain } = source, streams = new Streams(seed, "replicas");
+export function makeReplicas({ source: { chain, ...shared }, key, seed, first, out }: ReplicaJob): void {
+  const coordinates = viewOf(shared.coordinates),
+    source = { coordinates, basis: viewOf(shared.basis), chain },
+    streams = new Streams(seed, "replicas");
   if (prepared?.key !== key) prepared = { key, drift: balancedDrift(coordinates, chain.precision) };
   for (let k = 0; k < out.rows / coordinates.rows; k++) {
-    const random = streams.at(first + k);
-    out.data.set(
-      startChain(source, prepared.drift, random).advance(chain.steps, random).whiten().points.data,
-      k * coordinates.data.length,
-    );
+    const random = streams.at(first + k),
+      { points } = startChain(source, prepared.drift, random).advance(chain.steps, random).whiten();
+    viewOf(out).data.set(points.data, k * points.data.length);
   }
-}
-
-function onSharedMemory(matrix: Matrix): Matrix {
-  const data = sharedArray(matrix.data.length);
-  data.set(matrix.data);
-  return { ...matrix, data };
 }
 
 /** Replicas are made in rounds of about this many numbers. */
@@ -76,25 +70,18 @@ export async function* balancedReplicas(
   const { coordinates, basis, chain } = manifold,
     { rows, columns, data: { length } } = coordinates,
     key = crypto.randomUUID();
-  const source = { coordinates: onSharedMemory(coordinates), basis: onSharedMemory(basis!), chain };
+  const source = { coordinates: share(coordinates), basis: share(basis!), chain };
   let threads = workers ?? (wanted() * chain.steps * rows * rows > PAYOFF_PAIRS ? navigator.hardwareConcurrency : 1);
   const most = threads * Math.ceil(ROUND_DOUBLES / length / threads);
-  let buffer = sharedArray(0);
+  let round = sharedZeros(0, columns);
   for (let made = 0;;) {
-    const count = Math.min(most, Math.max(1, Math.ceil(wanted())));
-    if (buffer.length < count * length) buffer = sharedArray(count * length);
-    const round = { rows: count * rows, columns, data: buffer },
+    const count = Math.min(most, Math.max(1, Math.ceil(wanted()))),
       each = Math.ceil(count / (threads > 1 ? 8 * threads : 1));
-    const jobs = tabulate(
-      Math.ceil(count / each),
-      (j) => ({
-        source,
-        key,
-        seed,
-        first: made + j * each,
-        out: rowRange(round, j * each * rows, (j + 1) * each * rows),
-      }),
-    );
+    if (round.rows < count * rows) round = sharedZeros(count * rows, columns);
+    const jobs = tabulate(Math.ceil(count / each), (j): ReplicaJob => {
+      const out = { ...round, first: j * each * rows, rows: Math.min(each, count - j * each) * rows };
+      return { source, key, seed, first: made + j * each, out };
+    });
     // Threads may lack the permission to read this file. The result is the same without them.
     if (threads > 1) {
       await runOnThreads({ module: import.meta.url, path: ["makeReplicas"] }, jobs, undefined, threads).catch(() =>
@@ -102,7 +89,7 @@ export async function* balancedReplicas(
       );
     }
     if (threads === 1) jobs.forEach(makeReplicas);
-    for (let k = 0; k < count; k++, made++) yield rowRange(round, k * rows, (k + 1) * rows);
+    for (let k = 0; k < count; k++, made++) yield rowRange(viewOf(round), k * rows, (k + 1) * rows);
   }
 }
 

@@ -5,6 +5,7 @@ import { BINARY } from "./binary.generated.ts";
 
 /** The exports of ./assembly/index.ts. Arrays are byte offsets; booleans are 0 or 1. */
 export interface Kernels {
+  initialize(): void;
   multiplyTransposed(a: number, b: number, c: number, m: number, n: number, k: number, shape: number): void;
   solveRows(l: number, x: number, m: number, n: number, upper: number): void;
   cholesky(a: number, n: number): number;
@@ -29,7 +30,7 @@ export interface Kernels {
 
 const PAGE_BYTES = 65536;
 const MAX_PAGES = 32768;
-/** The compiler keeps its own data below this offset. */
+/** The kernels keep their constants below this offset. */
 const FIRST_BYTE = 4096;
 
 /** The kernels' memory during one call of {@linkcode withKernels}. */
@@ -41,6 +42,10 @@ export class Scratch {
   }).exports as unknown as Kernels;
   /** The first free byte. */
   top = FIRST_BYTE;
+
+  constructor() {
+    this.kernels.initialize();
+  }
 
   /** The size of the memory in bytes. */
   get size(): number {

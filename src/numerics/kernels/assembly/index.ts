@@ -3,3 +3,4 @@
 export { correlate, squaredDistances } from "./correlation";
 export { cholesky, multiplyTransposed, solveRows } from "./dense";
 export { gaussianMeans } from "./gaussian_sum";
+export { initialize } from "./elementary";
