@@ -1,0 +1,170 @@
+// The four ways from a table to a design that the PLoM experiments compare, and the table of what each found.
+
+import type { Application } from "../../fixtures/problems/data_sets.ts";
+import { type DataOptions, optimizeFromData, type PlomOptions, type Table } from "../../mod.ts";
+import { silverman } from "../../src/methods/plom/density.ts";
+import { fromRows, type Matrix, pickColumns } from "../../src/numerics/matrix.ts";
+import { argMax, median } from "../../src/numerics/vector.ts";
+import { formatNumber } from "../../src/report/numbers.ts";
+import type { Block } from "../../src/report/page.ts";
+import { checkDataProblem } from "../../src/study/data/data_problem.ts";
+import { fitModels } from "../../src/study/data/optimize_from_data.ts";
+import { gridOver } from "../../src/study/data/search.ts";
+import { KernelRegression } from "../../src/surrogates/kernel_regression.ts";
+import { where } from "./experiment.ts";
+import { type Claim, measured, type Rule } from "./verdict.ts";
+
+/** `replicas` is the paper's n_MC. With none, "printed" is its regression on the data alone. */
+export interface Way {
+  way: "printed" | "default PLoM" | "Gaussian process";
+  rows: number;
+  replicas?: number;
+}
+
+/** A design, what the model says of it, and what is true. */
+export interface Found {
+  design: number[];
+  estimate: number;
+  truth: number;
+  isFeasible: boolean;
+}
+
+/** A row of one of the paper's tables. */
+export interface PublishedRow {
+  rows: number;
+  replicas: number;
+  w: number[];
+  estimate: number;
+}
+
+/** The paper's rows as jobs, and for each size of table our two methods. */
+export function waysFor(published: readonly PublishedRow[]): Way[] {
+  const ours = [...new Set(published.map(({ rows }) => rows))].flatMap((
+    rows,
+  ): Way[] => [{ way: "default PLoM", rows }, { way: "Gaussian process", rows }]);
+  return [...published.map(({ rows, replicas }): Way => ({ way: "printed", rows, replicas })), ...ours];
+}
+
+/** The nodes of a regular grid over the application's bounds. */
+export function gridOf({ question }: Application, nodes: number): number[][] {
+  const bounds = Object.values(question.design) as { min: number; max: number }[];
+  return gridOver({ lower: bounds.map(({ min }) => min), upper: bounds.map(({ max }) => max) }, nodes);
+}
+
+function optionsOf(
+  { question }: Application,
+  { way, rows, replicas }: Way,
+  printed: PlomOptions,
+  grid?: number,
+): DataOptions {
+  if (way !== "printed") {
+    return { ...question, method: way === "default PLoM" ? "plom" : "gaussianProcess", workers: 1 };
+  }
+  return {
+    ...question,
+    method: "plom",
+    grid,
+    confidence: 0.5,
+    samples: rows * replicas!,
+    plom: { ...printed, algorithm: "printed" },
+  };
+}
+
+/** Equation 19 on the data: each output at each point. */
+function regressData(table: Table, points: Matrix): number[][] {
+  const data = fromRows(table.rows), inputs = pickColumns(data, Array.from({ length: points.columns }, (_, j) => j));
+  const smoothness = { bandwidth: silverman(data.rows, points.columns + 1), degree: 0 };
+  return table.columns.slice(points.columns).map((_, k) =>
+    new KernelRegression(inputs, pickColumns(data, [points.columns + k]).data, smoothness).at(points).map(({ value }) =>
+      value
+    )
+  );
+}
+
+/** `printed` and `grid` are the paper's settings, which our own methods do not use. */
+export async function findDesign(
+  application: Application,
+  table: Table,
+  way: Way,
+  printed: PlomOptions,
+  grid: number | undefined,
+  seed: string,
+): Promise<Found> {
+  let design: number[], estimate: number;
+  if (way.replicas === 0) {
+    const nodes = gridOf(application, grid!), [objective, ...limits] = regressData(table, fromRows(nodes));
+    const best = argMax(objective.map((value, i) => limits.every((limit) => limit[i] < 0) ? -value : -Infinity));
+    [design, estimate] = [nodes[best], objective[best]];
+  } else {
+    const result = await optimizeFromData(table, { ...optionsOf(application, way, printed, grid), seed });
+    [design, estimate] = [Object.values(result.design), result.objectives[0].value];
+  }
+  return { design, estimate, truth: application.objective(design), isFeasible: application.isFeasible(design) };
+}
+
+/** The objective at the points, as one way's model has it. */
+export async function surface(
+  application: Application,
+  table: Table,
+  way: Way,
+  printed: PlomOptions,
+  points: number[][],
+  seed: string,
+): Promise<number[]> {
+  if (way.replicas === 0) return regressData(table, fromRows(points))[0];
+  const options = optionsOf(application, way, printed);
+  // Only the printed sampler needs the limits' columns, which change what it learns.
+  const question = checkDataProblem(table, way.way === "printed" ? options : { ...options, subjectTo: [] });
+  const { conditionals: [objective] } = await fitModels(
+    { ...question, wanted: question.wanted.slice(0, 1) },
+    options,
+    seed,
+  );
+  return objective.read(options.minimize!, fromRows(points)).map(({ value }) => value);
+}
+
+/** The paper's rows beside ours, as a table and as claims on the true objective at each design. */
+export function compareDesigns(
+  application: Application,
+  published: readonly PublishedRow[],
+  results: (Way & Found)[],
+  slack: number,
+): { table: Block; claims: Claim[] } {
+  const middle = (runs: Found[]): number => median(runs.map(({ truth }) => truth)),
+    short = (value: number): string => formatNumber(value, 3);
+  const cells = (runs: Found[]): string[] => [
+    short(median(runs.map(({ estimate }) => estimate))),
+    short(middle(runs)),
+    `${runs.filter(({ isFeasible }) => isFeasible).length} of ${runs.length}`,
+  ];
+  const rule: Rule = { words: `no worse than by ${slack}`, holds: (figure, { value }) => value <= figure + slack };
+  const lines: string[][] = [], claims: Claim[] = [];
+  for (const [k, { rows, replicas, w, estimate }] of published.entries()) {
+    const own = where(results, { way: "printed", rows, replicas }),
+      truth = Number(application.objective(w).toPrecision(4));
+    const label = `N = ${rows}, ${replicas > 0 ? `n_MC = ${replicas}` : "data alone"}`;
+    lines.push([label, "the paper", short(estimate), short(truth), application.isFeasible(w) ? "yes" : "no"], [
+      "",
+      "as printed",
+      ...cells(own),
+    ]);
+    const corrected = {
+      ...measured(middle, where(results, { way: "default PLoM", rows })),
+      correction: "the default sampler and regression",
+    };
+    claims.push({
+      quantity: `${label}: true objective at the design`,
+      published: truth,
+      rule,
+      ours: [measured(middle, own), ...replicas > 0 ? [corrected] : []],
+    });
+    if (published[k + 1]?.rows === rows) continue;
+    for (const way of ["default PLoM", "Gaussian process"] as const) {
+      lines.push([`N = ${rows}`, way, ...cells(where(results, { way, rows }))]);
+    }
+  }
+  return {
+    table: { columns: ["Data", "Method", "Estimate (median)", "True objective (median)", "Feasible"], rows: lines },
+    claims,
+  };
+}

@@ -1,0 +1,53 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { readTable } from "../../mod.ts";
+import { average } from "../../src/numerics/vector.ts";
+import { assertNear } from "../support.ts";
+import { leeway } from "./run.ts";
+
+const RUNS = "fixtures/examples/runs.csv";
+
+Deno.test("sample writes rows, a model and a report, and a refusal leaves the old file whole", async () => {
+  const folder = await Deno.makeTempDir(),
+    [out, model, report] = ["out.csv", "model.json", "report.html"].map((name) => join(folder, name));
+  try {
+    const common = ["--count", "1500", "--seed", "1", "--mean", "AREA=10"];
+    const first = await leeway("sample", RUNS, ...common, "--out", out, "--save", model, "--report", report, "--json");
+    const written = await Deno.readTextFile(out), { rows } = await readTable(out);
+    assert.deepEqual([first.code, JSON.parse(first.out).count, rows.length], [0, 1500, 1500]);
+    assertNear(average(rows.map((row) => row[2])), 10, 0.02);
+    assert.match(await Deno.readTextFile(report), /stress against width/);
+    assert.equal((await leeway("sample", model, ...common)).out, written);
+    for (const args of [[RUNS, "--mean", "area=99"], [out]]) {
+      assert.equal((await leeway("sample", ...args, "--count", "9", "--out", out)).code, 2);
+    }
+    assert.deepEqual([await Deno.readTextFile(out), [...Deno.readDirSync(folder)].length], [written, 3]);
+  } finally {
+    await Deno.remove(folder, { recursive: true });
+  }
+});
+
+Deno.test("optimize reads measures, bounds and limits for a table from its flags", async () => {
+  const question = [
+    "--design",
+    "width=2..3,Height",
+    "--minimize",
+    "area",
+    "--at-most",
+    "quantile(stress, 0.95)=40000,deflection=3",
+  ];
+  const { code, out } = await leeway("optimize", RUNS, ...question, "--seed", "1", "--json"),
+    { objectives, constraints } = JSON.parse(out);
+  assert.deepEqual([code, constraints.map(({ name }) => name)], [0, ["quantile(stress, 0.95)", "mean(deflection)"]]);
+  // The exact optimum of the beam under this limit is 8.61.
+  assertNear(objectives[0].value, 8.61, 0.2);
+  assert.match((await leeway("optimize", RUNS)).err, /needs --design/);
+  assert.match((await leeway("optimize", RUNS, ...question, "--budget", "9")).err, /--budget: is for a problem module/);
+});
+
+Deno.test("sensitivity ranks the beam's inputs", async () => {
+  assert.match(
+    (await leeway("sensitivity", "fixtures/examples/beam.ts", "--seed", "1")).out,
+    /overstress[^]*?\n.*\n +strength +0\.[67]/,
+  );
+});
