@@ -115,8 +115,11 @@ export function findSeparator(lines: readonly string[]): Separator {
     if (!layout || (separator !== "" && layout.width === 1 && !(layout.header?.cells.length! > 1))) return 0;
     const rows = split.slice(layout.start).filter(({ cells, isComment }) => !isComment && cells.length >= layout.width);
     const covered = sum(rows.flatMap(({ cells }) => cells.filter(isNumeric).map((cell) => cell.length + 1)));
+    // A comma in the only name says that the commas below it are separators, not decimal marks.
+    const isNamed = layout.header && !(layout.width === 1 && /,\S/.test(layout.header.cells[0]));
     // Blanks also split what tabs separate, but cannot show an empty cell.
-    return covered * (layout.header ? 1.5 : 1) * (separator === " " ? 0.8 : separator === "" ? 0.99 : 1);
+    return covered * (isNamed ? 1.5 : layout.header ? 0.1 : 1) *
+      (separator === " " ? 0.8 : separator === "" ? 0.99 : 1);
   });
   return SEPARATORS[argMax(scores)];
 }

@@ -140,8 +140,11 @@ export function meanSquaredError(fitted: Vector, values: Vector): number {
   return average(tabulate(fitted.length, (i) => (fitted[i] - values[i]) ** 2));
 }
 
-/** The smoothness, up to `degree`, that predicts left-out values best. The points must be in random order. */
-export function chooseSmoothness(points: Matrix, values: Vector, degree: number): Smoothness {
+/**
+ * The smoothness, up to `degree`, that predicts left-out values best. A narrower kernel has to take the share `gain`
+ * off the error. The points must be in random order.
+ */
+export function chooseSmoothness(points: Matrix, values: Vector, degree: number, gain: number = 0.005): Smoothness {
   let best = { bandwidth: 1, degree: 0 }, least = Infinity, order: Uint32Array | undefined;
   for (let tried = 0; tried <= degree; tried++) {
     // From wide to narrow, until the error has clearly passed its least. A higher degree has to be clearly better.
@@ -149,9 +152,15 @@ export function chooseSmoothness(points: Matrix, values: Vector, degree: number)
       const regression = new KernelRegression(points, values, { bandwidth, degree: tried }, order);
       const error = meanSquaredError(regression.leaveOneOut(500), values);
       [order, lowest] = [regression.order, Math.min(lowest, error)];
-      if (error < (tried > best.degree ? 0.97 : 0.995) * least) [best, least] = [regression.smoothness, error];
+      if (error < (tried > best.degree ? 0.97 : 1 - gain) * least) [best, least] = [regression.smoothness, error];
       if (error > 1.3 * lowest) break;
     }
   }
   return best;
+}
+
+/** The size of the residuals as a function of place. It takes in all rows unless the noise is clearly uneven. */
+export function sizeRegression(points: Matrix, residuals: Float64Array): KernelRegression {
+  const sizes = residuals.map(Math.abs), beyondChance = Math.min(0.5, 10 / Math.min(500, points.rows));
+  return new KernelRegression(points, sizes, chooseSmoothness(points, sizes, 0, beyondChance));
 }

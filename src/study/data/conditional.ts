@@ -7,7 +7,7 @@ import { type Matrix, pickColumns, pickRows, rowRange } from "../../numerics/mat
 import { average, clamp, dot, sum, tabulate } from "../../numerics/vector.ts";
 import { nearestDistances } from "../../methods/plom/diagnostics.ts";
 import type { Measure } from "../../problem/measures.ts";
-import { chooseSmoothness, KernelRegression } from "../../surrogates/kernel_regression.ts";
+import { KernelRegression, sizeRegression } from "../../surrogates/kernel_regression.ts";
 import { tailOf } from "../plan.ts";
 import type { Reading } from "../results.ts";
 import type { Predictor } from "./predictors.ts";
@@ -20,9 +20,8 @@ class ResidualLaw {
   readonly #points: Matrix;
 
   constructor(all: Matrix, residuals: Float64Array) {
-    const points = rowRange(all, 0, residuals.length), sizes = residuals.map(Math.abs);
-    // The bandwidth is that which predicts the residuals' size best, so it takes in all rows if the noise is even.
-    this.#regression = new KernelRegression(points, sizes, chooseSmoothness(points, sizes, 0));
+    const points = rowRange(all, 0, residuals.length);
+    this.#regression = sizeRegression(points, residuals);
     const order = tabulate(points.rows, (i) => i).sort((i, j) => residuals[i] - residuals[j]);
     this.#residuals = order.map((i) => residuals[i]);
     this.#points = this.#regression.standardise(pickRows(points, order));

@@ -8,6 +8,7 @@ import {
   chooseSmoothness,
   highestDegree,
   KernelRegression,
+  sizeRegression,
   type Smoothness,
 } from "../../surrogates/kernel_regression.ts";
 
@@ -72,10 +73,10 @@ export function kernelPredictor(
 
 /** The local mean square of the residuals at each row, if it varies enough to matter. */
 function varyingNoise(points: Matrix, residuals: Float64Array): number[] | undefined {
-  const sizes = residuals.map(Math.abs),
-    regression = new KernelRegression(points, sizes, chooseSmoothness(points, sizes, 0));
-  const floor = average(sizes) / 10,
-    noise = regression.leaveOneOut(points.rows).map((size) => Math.PI / 2 * Math.max(size, floor) ** 2);
+  const floor = average(residuals.map(Math.abs)) / 10;
+  const noise = sizeRegression(points, residuals).leaveOneOut(points.rows).map((size) =>
+    Math.PI / 2 * Math.max(size, floor) ** 2
+  );
   return maxNorm(noise) > 9 * noise.reduce((a, b) => Math.min(a, b)) ? noise : undefined;
 }
 
