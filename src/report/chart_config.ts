@@ -33,7 +33,7 @@ function datasets({ label, style, points, colour }: Series, place: number): obje
     case "line":
       return [line];
     case "dashed":
-      return [{ ...line, borderDash: [6, 4], borderWidth: 1.4 }];
+      return [{ ...line, borderDash: [6, 4], borderWidth: 1.4, backgroundColor: "#ffffff" }];
     case "path":
       return [{ ...line, pointRadius: 2.5, borderWidth: 1.2 }];
     case "points":

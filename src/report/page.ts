@@ -48,7 +48,8 @@ export interface Page {
 export function outline({ min, max, counts }: Bins, total: number = counts.reduce((a, b) => a + b, 0)): number[][] {
   const width = (max - min) / counts.length, height = (count: number): number => count / total / (width || 1);
   const tops = counts.flatMap((count, i) => [[min + i * width, height(count)], [min + (i + 1) * width, height(count)]]);
-  return [[min, 0], ...tops, [max, 0]];
+  // Not `max`: if round-off makes the outline turn back, Chart.js fills it wrongly.
+  return [[min, 0], ...tops, [min + counts.length * width, 0]];
 }
 
 /** Several samples as densities over the same bins, which leave out the farthest half percent on each side. */

@@ -5,7 +5,7 @@ import { columnMoments, fromRows, type Matrix } from "../../numerics/matrix.ts";
 import { drawSeed, type Seed, Streams } from "../../numerics/random.ts";
 import type { Score } from "../../numerics/solvers/differential_evolution.ts";
 import { normalQuantile } from "../../numerics/special.ts";
-import { sum, tabulate } from "../../numerics/vector.ts";
+import { average, sum, tabulate } from "../../numerics/vector.ts";
 import { boundOf } from "../../problem/measures.ts";
 import { assess, type Assessment, type Reading, type Status } from "../results.ts";
 import { doubtWarnings, infeasibility } from "../verdict.ts";
@@ -56,7 +56,8 @@ export async function fitModels(
     const logRatios = processes.map(({ residuals }, k) =>
       Math.log((predictionError(residuals) + floor(k)) / (predictionError(kernels[k].residuals) + floor(k)))
     );
-    const ratio = Math.exp(sum(logRatios) / logRatios.length);
+    // The objective, which comes first, counts as much as all the limits together.
+    const ratio = Math.exp((logRatios[0] + average(logRatios.slice(Number(logRatios.length > 1)))) / 2);
     method = ratio <= 1 ? "gaussianProcess" : "plom";
     methodReason = `In cross-validation the Gaussian process' error was ${
       ratio.toFixed(2)
@@ -110,8 +111,8 @@ export async function optimizeFromData(table: TableLike, options: DataOptions): 
     measure === "probabilityAbove" ? 1 : (spreads[wanted[outputs.indexOf(of)]] || 1) ** (measure === "variance" ? 2 : 1)
   );
   // The least of many noisy predictions is too low, and most so where the data are thin. Counting the error against a
-  // design keeps the search where the model knows. The printed algorithm does not.
-  const caution = options.plom?.algorithm === "printed" ? 0 : 1;
+  // design keeps the search where the regression knows. A process' mean allows for this already; the printed way does not.
+  const caution = Number(choice.method === "plom" && options.plom?.algorithm !== "printed");
 
   function scoresAt(points: Matrix): Score[] {
     const [objective, ...others] = readAt(points);
