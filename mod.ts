@@ -60,8 +60,10 @@ export { optimize } from "./src/study/optimize.ts";
 export type { OptimizeOptions, SnowpacOptions, StudyOptions } from "./src/study/options.ts";
 export type {
   Assessment,
+  Landscape,
   LimitEstimate,
   MeasureEstimate,
+  Minimizer,
   OptimizeResult,
   OutputHistogram,
   Progress,
@@ -87,3 +89,9 @@ export { type DataResult, optimizeFromData } from "./src/study/data/optimize_fro
 export { fitPlom, loadPlom, type PlomModel, type SampleOptions, type Samples } from "./src/study/data/plom.ts";
 export type { MomentConstraints, PlomOptions } from "./src/study/data/plom_options.ts";
 export type { SampleReport } from "./src/study/data/plom_sampling.ts";
+
+export type { EgoOptions, IagoOptions } from "./src/study/global/options.ts";
+export { type RunsSoFar, suggest, type Suggestions, type SuggestOptions } from "./src/study/global/suggest.ts";
+export { fitGaussianProcess, type GaussianProcessModel, type GaussianProcessOptions } from "./src/study/kriging.ts";
+export type { Kernel } from "./src/surrogates/covariance.ts";
+export type { Trend } from "./src/surrogates/trend.ts";

@@ -8,6 +8,7 @@ import { addOptimize } from "./optimize.ts";
 import { runProgram } from "./run_program.ts";
 import { addSample } from "./sample.ts";
 import { addSensitivity } from "./sensitivity.ts";
+import { addSuggest } from "./suggest.ts";
 
 const program = new Command("leeway")
   .description("Finds the best design of an uncertain simulator that still meets its limits, and says how sure it is.")
@@ -18,5 +19,6 @@ addOptimize(program);
 addEstimate(program);
 addSample(program);
 addSensitivity(program);
+addSuggest(program);
 
 await runProgram(program);

@@ -8,46 +8,37 @@ import { dataPage, resultPage } from "../report/result_page.ts";
 import { summary } from "../report/summary.ts";
 import type { DataOptions } from "../study/data/data_problem.ts";
 import { optimize } from "../study/optimize.ts";
-import type { OptimizeOptions, SnowpacOptions } from "../study/options.ts";
+import type { OptimizeOptions } from "../study/options.ts";
 import { checkWritable, writeFile } from "./files.ts";
 import { type CommonFlags, parseAssignments, parseList, parseNumber, withCommonFlags } from "./flags.ts";
 import { isModule } from "./load_problem.ts";
+import { type MethodFlags, methodSettings } from "./method_flags.ts";
 import { optimizeTable, type QuestionFlags } from "./optimize_table.ts";
 import { printResult, runStudy } from "./run_study.ts";
 import { refuseFlags, withTableFlags } from "./table_flags.ts";
 
-type Flags = CommonFlags & QuestionFlags & Omit<OptimizeOptions, "snowpac"> & Pick<SnowpacOptions, "smoothing"> & {
+type Flags = CommonFlags & QuestionFlags & MethodFlags & Omit<OptimizeOptions, "snowpac" | "ego" | "iago"> & {
   report?: string;
 };
 
 /** Prints the result and returns its page. */
 async function run(path: string, flags: Flags): Promise<Page> {
-  const {
-    json,
-    report: _,
-    smoothing,
-    budget,
-    targetVariance,
-    commonRandomNumbers,
-    seed,
-    workers,
-    method,
-    samples,
-    confidence,
-    ...question
-  } = flags;
+  const { json, report: _, seed, workers, method, samples, confidence, ...others } = flags;
+  const { budget, targetVariance, commonRandomNumbers, smoothing, batch, tolerance, pastRuns, ...question } = others;
   const shared = { seed, workers, method, samples, confidence },
     sampling = { budget, targetVariance, commonRandomNumbers };
+  const ofMethods = { smoothing, batch, tolerance, pastRuns };
   if (isModule(path)) {
-    refuseFlags(question, "is for a table. A problem module says this itself.");
-    const result = await runStudy(
-      path,
-      (problem, common) => optimize(problem, { ...shared, ...sampling, ...common, snowpac: { smoothing } }),
-    );
+    const { dropIncomplete, decimal, encoding, ...rest } = question;
+    refuseFlags(pastRuns === undefined ? question : rest, "is for a table. A problem module says this itself.");
+    const result = await runStudy(path, async (problem, common) => {
+      const settings = await methodSettings(problem, method, { ...ofMethods, dropIncomplete, decimal, encoding });
+      return optimize(problem, { ...shared, ...sampling, ...common, ...settings });
+    });
     printResult(result, summary, json);
     return resultPage(basename(path), result);
   }
-  refuseFlags({ ...sampling, smoothing }, "is for a problem module. No runs are made from a table.");
+  refuseFlags({ ...sampling, ...ofMethods }, "is for a problem module. No runs are made from a table.");
   const { result, table } = await optimizeTable(path, question, shared as Partial<DataOptions>);
   printResult(result, summary, json);
   return dataPage(basename(path), result, table);
@@ -59,7 +50,7 @@ export function addOptimize(program: Command): void {
     .argument("<file>", "a module whose default export is made by defineProblem, or a table such as runs.csv")
     .option(
       "--budget <runs>",
-      "the most runs to spend (default: 50000, or 200 a variable for an exact model)",
+      "the most runs to spend (default: chosen from the method and the model)",
       parseNumber,
     )
     .option(
@@ -70,8 +61,11 @@ export function addOptimize(program: Command): void {
     .option("--target-variance <v>", "size each estimate for this variance instead", parseNumber)
     .option("--confidence <p>", "how likely each limit should be to hold (default: 0.95)", parseNumber)
     .option("--common-random-numbers", "use the same samples at every design")
-    .option("--method <name>", "snowpac; for a table, plom or gaussianProcess (default: chosen)")
+    .option("--method <name>", "snowpac, ego or iago; for a table, plom or gaussianProcess (default: chosen)")
     .option("--smoothing <name>", "how SNOWPAC removes noise: regression (default), analytic, heuristic or none")
+    .option("--batch <count>", "ego, iago: the designs to run at once (default: 1)", parseNumber)
+    .option("--tolerance <amount>", "ego, iago: stop once an objective better by this much is unlikely", parseNumber)
+    .option("--past-runs <table>", "ego, iago: start from the runs in this table")
     .option("--report <file>", "write a self-contained HTML report")
     .option("--design <columns>", "table: the columns to choose, as a,b or with bounds as a=0..1,b", parseList)
     .option("--minimize <measure>", "table: a column, for its mean, or a measure such as 'quantile(cost, 0.9)'")
@@ -81,7 +75,7 @@ export function addOptimize(program: Command): void {
   const examples =
     "fixtures/examples/beam.ts --budget 20000 --seed 1\n  leeway optimize fixtures/examples/runs.csv --design width,height --minimize area --at-most 'quantile(stress, 0.95)=40000'";
   withCommonFlags(withTableFlags(command), examples).action(async (path: string, flags: Flags) => {
-    if (flags.report !== undefined) await checkWritable("--report", flags.report, [path]);
+    if (flags.report !== undefined) await checkWritable("--report", flags.report, [path, flags.pastRuns ?? path]);
     const page = await run(path, flags);
     if (flags.report !== undefined) await writeFile("--report", flags.report, await renderPage(page));
   });

@@ -18,10 +18,10 @@ export function withTableFlags(command: Command): Command {
 /** Reads a table and prints its notices. */
 export async function loadTable(
   path: string,
-  { dropIncomplete, decimal, encoding }: TableFlags,
+  { dropIncomplete, decimal, encoding, mayBeEmpty }: TableFlags,
   columns?: string[],
 ): Promise<ReadTable> {
-  const table = await readTable(path, { dropIncomplete, decimal, encoding, columns });
+  const table = await readTable(path, { dropIncomplete, decimal, encoding, mayBeEmpty, columns });
   for (const notice of table.notices) console.error(`notice: ${notice}`);
   return table;
 }

@@ -136,3 +136,9 @@ export class Tally {
     return measure.measure === "quantile" ? estimateQuantile(ranked, measure.p) : estimateCvar(ranked, measure.p);
   }
 }
+
+/** A measure of these samples of its output. */
+export function measureOf(measure: Measure, values: Float64Array): SampleEstimate {
+  const batch = { count: values.length, outputs: [values], failures: [], drewRandom: false, seconds: 0 };
+  return new Tally([measure.of], [measure], 1, 0).add(0, batch).estimate(measure);
+}

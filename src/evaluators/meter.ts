@@ -43,3 +43,8 @@ export class Meter {
     return batches;
   }
 }
+
+/** What the work gives, or undefined if it was aborted. */
+export function unlessAborted<T>(work: Promise<T>): Promise<T | undefined> {
+  return work.catch((error) => error instanceof Aborted ? undefined : Promise.reject(error));
+}

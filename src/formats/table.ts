@@ -33,16 +33,30 @@ export function columnIndex(field: string, columns: readonly string[], name: unk
   return index;
 }
 
-/** Validates a table, or only the columns of it that `pick` chooses by their places. */
+/** The cell of an output: NaN if it is still to come, and infinite if its run failed. Undefined for any other. */
+function unfinished(cell: unknown): number | undefined {
+  if (cell === undefined || cell === null || Number.isNaN(cell)) return NaN;
+  return cell === "failed" || cell === Infinity || cell === -Infinity ? Infinity : undefined;
+}
+
+/**
+ * Validates a table, or only the columns of it that `pick` chooses by their places. The first `outputs` of those may
+ * have unfinished cells.
+ */
 export function checkTable(
   value: unknown,
   pick?: (columns: readonly string[]) => number[],
+  outputs: number = 0,
 ): { columns: string[]; data: Matrix } {
   const allowed = "{ columns, rows } or a list of objects",
     isList = Array.isArray(value),
     table = isList ? {} : checkRecord("table", value, allowed);
   const names = isList
-    ? Object.keys(checkRecord("table[0]", value[0]))
+    ? [
+      ...new Set(
+        (outputs > 0 ? value : [value[0]]).flatMap((line, i) => Object.keys(checkRecord(`table[${i}]`, line))),
+      ),
+    ]
     : checkArray("table.columns", table.columns, "a list of names") as string[];
   names.forEach((name, j) => {
     if (typeof name !== "string" || names.indexOf(name) !== j) {
@@ -54,9 +68,11 @@ export function checkTable(
     if (!isList && line?.length !== names.length) {
       refuse(`table.rows[${i}]`, line, `${names.length} numbers, one for each column`);
     }
-    return chosen.map((j) => {
+    return chosen.map((j, k) => {
       const cell = line?.[isList ? names[j] : j];
-      return Number.isFinite(cell) ? cell : checkNumber(`table, row ${i + 1}, column ${names[j]}`, cell);
+      if (Number.isFinite(cell)) return cell;
+      return (k < outputs ? unfinished(cell) : undefined) ??
+        checkNumber(`table, row ${i + 1}, column ${names[j]}`, cell);
     });
   });
   return { columns: chosen.map((j) => names[j]), data: fromRows(rows, chosen.length) };

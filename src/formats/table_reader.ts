@@ -1,7 +1,7 @@
 // The one reader of tables. It takes files as people save them, and says what it left out or could not decide.
 
 import { readFile, stat } from "node:fs/promises";
-import { checkChoice, checkFields, checkOptionalType } from "../problem/checks.ts";
+import { checkArray, checkChoice, checkFields, checkOptionalType } from "../problem/checks.ts";
 import { LeewayError, messageOf, show } from "../problem/errors.ts";
 import { countMarks, type DecimalMark, isMissing, isNumeric, parseCell } from "./cells.ts";
 import { findLayout, findSeparator, type Layout, type Line, type Separator, splitLines } from "./layout.ts";
@@ -18,6 +18,8 @@ export interface ReadTableOptions {
   decimal?: "." | ",";
   /** Such as "windows-1251". By default UTF-8 or UTF-16, and failing those Windows-1252. */
   encoding?: string;
+  /** For `suggest`: columns in which an empty cell is read as NaN, and "failed" as Infinity. There may then be no rows. */
+  mayBeEmpty?: readonly string[];
 }
 
 /** A table that was read from a file. */
@@ -117,10 +119,10 @@ class Reader {
   }
 
   /** The places of the columns to read. */
-  #choose(names: string[], rows: Line[]): number[] {
+  #choose(names: string[], rows: Line[], optional: number[]): number[] {
     const hasNumbers = (j: number): boolean => {
       const filled = rows.map(({ cells }) => cells[j] ?? "").filter((cell) => !isMissing(cell)).slice(0, 1000);
-      return filled.length > 0 && 2 * filled.filter(isNumeric).length >= filled.length;
+      return optional.includes(j) || (filled.length > 0 && 2 * filled.filter(isNumeric).length >= filled.length);
     };
     const example = (j: number): string =>
       show(rows.map(({ cells }) => cells[j]).find((cell) => cell && !isNumeric(cell)) ?? "");
@@ -143,16 +145,17 @@ class Reader {
     return chosen.length > 0 ? chosen : this.#fail("the file has no column of numbers.");
   }
 
-  read(mayBeEmpty: readonly string[]): ReadTable {
-    const names = this.#names(),
-      lines = this.#rows(),
-      chosen = this.#choose(names, lines),
+  read(): ReadTable {
+    const names = this.#names(), optional = (this.options.mayBeEmpty ?? []).map((name) => findColumn(names, name));
+    const lines = this.#rows(),
+      chosen = this.#choose(names, lines, optional),
       marks = this.#marks(lines, chosen, names);
-    const rows: number[][] = [], faults: string[] = [], optional = mayBeEmpty.map((name) => findColumn(names, name));
+    const rows: number[][] = [], faults: string[] = [];
     for (const { number, cells } of lines) {
-      const values = chosen.map((j, k) => parseCell(cells[j] ?? "", marks[k]));
+      const isFailure = (j: number): boolean => optional.includes(j) && /^fail(ed)?$/i.test(cells[j]);
+      const values = chosen.map((j, k) => isFailure(j) ? Infinity : parseCell(cells[j] ?? "", marks[k]));
       const bad = chosen.find((j, k) =>
-        !Number.isFinite(values[k]) && !(optional.includes(j) && isMissing(cells[j] ?? ""))
+        !Number.isFinite(values[k]) && !isFailure(j) && !(optional.includes(j) && isMissing(cells[j] ?? ""))
       );
       // Between blanks a missing cell moves the later ones, so a short row cannot be trusted at all.
       const isRagged = cells.length > names.length ||
@@ -199,25 +202,29 @@ export async function readInput(path: string | URL, mostBytes: number = MAX_BYTE
   }
 }
 
-/** The table in a text or in bytes. `mayBeEmpty` names columns whose missing cells are read as NaN. */
+/** The table in a text or in bytes. */
 export function parseTable(
   name: string,
   content: Uint8Array | string,
   options: ReadTableOptions = {},
-  mayBeEmpty: readonly string[] = [],
 ): ReadTable {
   const { decimal, dropIncomplete, encoding } = checkFields("", options, [
     "columns",
     "dropIncomplete",
     "decimal",
     "encoding",
+    "mayBeEmpty",
   ]);
+  const mayBeEmpty = checkArray("mayBeEmpty", options.mayBeEmpty ?? [], "a list of column names");
   if (decimal !== undefined) checkChoice("decimal", decimal, [".", ","]);
   checkOptionalType("dropIncomplete", dropIncomplete, "boolean");
   checkOptionalType("encoding", encoding, "string");
   refuseSize(name, content.length);
-  const { text, isGuess } = decodeText(name, content, options.encoding),
-    table = new Reader(name, text, options).read(mayBeEmpty);
+  const { text, isGuess } = decodeText(name, content, options.encoding);
+  const isBare = (): boolean =>
+    text.split("\n").filter((line) => /^\s*[^\s#,;]/.test(line)).length <= 1 && !/(^|[,;\t\n])\s*[-+.]?\d/.test(text);
+  if (mayBeEmpty.length > 0 && isBare()) return { columns: [], rows: [], notices: [] };
+  const table = new Reader(name, text, options).read();
   if (isGuess && table.columns.some((column) => /[^ -~]/.test(column))) {
     table.notices.push("The file is not UTF-8 and was read as Windows-1252. If the names look wrong, give --encoding.");
   }

@@ -1,4 +1,4 @@
-// A problem as the local methods see it: minimize output 0 with every other output at most 0, from noisy estimates.
+// A problem as the methods see it: minimize output 0 with every other output at most 0, from noisy estimates.
 
 import type { Box } from "../numerics/solvers/smooth_function.ts";
 

@@ -11,9 +11,21 @@ export function logGamma(x: number): number {
   return (x - 0.5) * Math.log(x) - x + LOG_ROOT_TWO_PI + series - Math.log(product);
 }
 
+/** The logarithm of the standard normal density. */
+export function logNormalDensity(z: number): number {
+  return -z * z / 2 - LOG_ROOT_TWO_PI;
+}
+
 /** The standard normal density. */
 export function normalDensity(z: number): number {
-  return Math.exp(-z * z / 2 - LOG_ROOT_TWO_PI);
+  return Math.exp(logNormalDensity(z));
+}
+
+/** For x >= 2, the F in Laplace's continued fraction for the density over the tail, x + 1 / F. */
+function innerFraction(x: number): number {
+  let fraction = x;
+  for (let k = Math.ceil(12 + 420 / (x * x)); k > 1; k--) fraction = x + k / fraction;
+  return fraction;
 }
 
 /** The standard normal distribution function, with full relative accuracy in the lower tail. */
@@ -24,11 +36,19 @@ export function normalCdf(z: number): number {
     for (let k = 3; Math.abs(term) > 1e-18 * size; k += 2) total += term *= z * z / k;
     return 0.5 + total * normalDensity(z);
   }
-  // Laplace's continued fraction for the tail over the density.
-  let fraction = size;
-  for (let k = Math.ceil(12 + 420 / (z * z)); k > 0; k--) fraction = size + k / fraction;
-  const tail = normalDensity(z) / fraction;
+  const tail = normalDensity(z) / (size + 1 / innerFraction(size));
   return z < 0 ? tail : 1 - tail;
+}
+
+/** The logarithm of {@linkcode normalCdf}, which does not underflow. */
+export function logNormalCdf(z: number): number {
+  return z > -2 ? Math.log(normalCdf(z)) : logNormalDensity(z) - Math.log(1 / innerFraction(-z) - z);
+}
+
+/** The logarithm of E[max(0, z - Z)] = z Phi(z) + phi(z), with no cancellation in the lower tail. */
+export function logNormalExcess(z: number): number {
+  if (z > -2) return Math.log(z * normalCdf(z) + normalDensity(z));
+  return logNormalDensity(z) - Math.log(1 - z * innerFraction(-z));
 }
 
 // The coefficients of the three rational approximations in Wichura (1988), highest power first.

@@ -4,9 +4,10 @@ import { rangeOf } from "../estimators/histogram.ts";
 import { findColumn, type Table } from "../formats/table.ts";
 import type { DataResult } from "../study/data/optimize_from_data.ts";
 import type { LimitEstimate, MeasureEstimate, OptimizeResult, OutputHistogram, Snapshot } from "../study/results.ts";
+import { landscapeCharts } from "./landscape_charts.ts";
 import { formatEstimate, formatNumber } from "./numbers.ts";
 import { type Block, type Chart, outline, type Page, type Series } from "./page.ts";
-import { limitInWords, spendingInWords } from "./summary.ts";
+import { limitInWords, minimizerTable, spendingInWords } from "./summary.ts";
 
 const COST = { label: "cost, in runs of the finest level", min: 0 };
 
@@ -123,6 +124,13 @@ export function dataPage(name: string, result: DataResult, { columns, rows }: Ta
   };
 }
 
+function globalBlocks({ minimizers = [], landscape, objectives }: OptimizeResult): Block[] {
+  if (!landscape) return [];
+  const [columns, ...rows] = minimizerTable(minimizers);
+  const charts = landscapeCharts(landscape, objectives[0].name).map((charts) => ({ charts }));
+  return [...columns ? [{ heading: "Likely optima" }, { columns, rows }] : [], { heading: "The model" }, ...charts];
+}
+
 export function resultPage(name: string, result: OptimizeResult): Page {
   const { history } = result,
     section = (heading: string, charts: Chart[]): Block[] => charts.length > 0 ? [{ heading }, { charts }] : [];
@@ -140,6 +148,7 @@ export function resultPage(name: string, result: OptimizeResult): Page {
       { text: `Status: ${result.status}. ${result.message}` },
       { text: `${spendingInWords(result)}.` },
       ...resultTables(result),
+      ...globalBlocks(result),
       ...charts,
       ...section(
         "Outputs at the final design",

@@ -2,7 +2,15 @@
 
 import type { DataResult } from "../study/data/optimize_from_data.ts";
 import type { SampleReport } from "../study/data/plom_sampling.ts";
-import type { LimitEstimate, OptimizeResult, StudyResult } from "../study/results.ts";
+import type { Suggestions } from "../study/global/suggest.ts";
+import type {
+  Assessment,
+  LimitEstimate,
+  MeasureEstimate,
+  Minimizer,
+  OptimizeResult,
+  StudyResult,
+} from "../study/results.ts";
 import type { Sensitivities, SensitivityResult } from "../study/sensitivity.ts";
 import { formatEstimate, formatNumber, formatProbability } from "./numbers.ts";
 import { alignColumns } from "./text_table.ts";
@@ -34,6 +42,30 @@ export function spendingInWords(result: OptimizeResult | StudyResult | DataResul
   return parts.filter(Boolean).join(", ");
 }
 
+/** Designs and their measures as rows under a heading; none if there are no designs. */
+function designTable(designs: readonly Assessment[]): string[][] {
+  const measures = ({ objectives, constraints }: Assessment): MeasureEstimate[] => [...objectives, ...constraints];
+  const rows = designs.map((entry) => [
+    ...Object.values(entry.design).map((value) => formatNumber(value, 6)),
+    ...measures(entry).map(({ value, standardError }) => formatEstimate(value, standardError)),
+  ]);
+  return rows.length > 0
+    ? [[...Object.keys(designs[0].design), ...measures(designs[0]).map(({ name }) => name)], ...rows]
+    : [];
+}
+
+export function minimizerTable(minimizers: readonly Minimizer[]): string[][] {
+  const chances = ["probability", ...minimizers.map(({ probability }) => `${Math.round(100 * probability)}%`)];
+  return designTable(minimizers).map((line, i) => [chances[i], ...line]);
+}
+
+/** What goes with suggested designs: how they were chosen, what is predicted of them, and the best run so far. */
+export function suggestionNotes({ suggestions, best, message, seed }: Suggestions): string {
+  const labels = ["", "best so far", ...suggestions.map(() => "predicted")];
+  const table = designTable(best ? [best, ...suggestions] : []).map((line, i) => [labels[i], ...line]);
+  return [`${message} Seed ${seed}.`, ...alignColumns(table, "  ")].join("\n");
+}
+
 /** The design, each measure with its standard error, how likely each limit is to hold, and why the study stopped. */
 export function summary(result: OptimizeResult | StudyResult | DataResult): string {
   const { design, objectives, constraints } = result;
@@ -51,6 +83,7 @@ export function summary(result: OptimizeResult | StudyResult | DataResult): stri
     ),
     ...section(objectives.length > 1 ? "Objectives" : "Objective", measures.slice(0, objectives.length)),
     ...section("Limits", measures.slice(objectives.length)),
+    ...section("Likely optima", alignColumns(minimizerTable("minimizers" in result && result.minimizers || []), "  ")),
     `Status: ${result.status}. ${result.message}`,
     spendingInWords(result),
   ].join("\n");

@@ -19,7 +19,7 @@ export function localStart({ variables, objectives }: CheckedProblem): number[] 
   if (free.length > MAX_VARIABLES) refuse("design", free.length, `at most ${MAX_VARIABLES} free variables`);
   const integer = free.find((variable) => variable.integer);
   if (integer) {
-    const advice = "Fix it with equal bounds, or leave out `integer`.";
+    const advice = 'Use the method "ego", fix it with equal bounds, or leave out `integer`.';
     throw new LeewayError(`design.${integer.name}.integer`, `SNOWPAC moves only continuous variables. ${advice}`);
   }
   const allowed = "a start, as the variable does not have both bounds";

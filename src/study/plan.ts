@@ -22,7 +22,7 @@ export function tailOf(measure: Measure): number | undefined {
 }
 
 /** The fewest samples from which a measure's estimate has little bias and a trustworthy error. */
-function samplesWanted(measure: Measure): number {
+export function samplesWanted(measure: Measure): number {
   const tail = tailOf(measure);
   if (tail !== undefined) return TAIL_SAMPLES / tail;
   return measure.measure === "mean" ? 8 : measure.measure === "minimum" || measure.measure === "maximum" ? 100 : 30;

@@ -86,6 +86,26 @@ export interface StudyResult<Design extends string = string> extends Snapshot<De
   warnings: string[];
 }
 
+/** The best predicted design of one valley, which need not have been run. */
+export interface Minimizer<Design extends string = string> extends Assessment<Design> {
+  /** The probability that the global optimum lies in this valley. Valleys that tie share it. */
+  probability: number;
+}
+
+/** What a global search believes at its end, for drawing. Each `at` that is a list follows the order of `variables`. */
+export interface Landscape {
+  /** The variables that are not fixed. */
+  variables: string[];
+  /** Each design that was tried, past runs first. The objective is null if it failed. */
+  runs: { at: number[]; objective: number | null }[];
+  /** For each variable, the predicted objective along it through the best design. */
+  slices: { at: number; value: number; standardError: number }[][];
+  /** With two variables, [first, second, predicted objective] on a regular grid. Otherwise empty. */
+  surface: number[][];
+  /** The distribution of the optimum, over points. */
+  minimizer: { at: number[]; probability: number }[];
+}
+
 /** The result of {@linkcode optimize}. */
 export interface OptimizeResult<Design extends string = string> extends StudyResult<Design> {
   /** The method that ran. */
@@ -98,7 +118,14 @@ export interface OptimizeResult<Design extends string = string> extends StudyRes
   samples: number;
   /** The best design after each iteration. */
   history: Snapshot<Design>[];
+  /** From EGO and IAGO: every distinct design that may be the global optimum, the likeliest first. */
+  minimizers?: Minimizer<Design>[];
+  /** From EGO and IAGO, unless every run failed. */
+  landscape?: Landscape;
 }
+
+/** What a method's own part of `optimize` returns. */
+export type MethodResult = Omit<OptimizeResult, "method" | "methodReason">;
 
 /** The probability that a quantity is at most 0, given an estimate of it with a normal error. */
 export function probabilityAtMostZero(value: number, variance: number): number {

@@ -4,7 +4,7 @@ import type { EstimateSource } from "../estimators/multilevel/estimate_source.ts
 import type { Tally } from "../estimators/tally.ts";
 import type { Incumbent, Observation, Oracle } from "../methods/oracle.ts";
 import type { Box } from "../numerics/solvers/smooth_function.ts";
-import { sum } from "../numerics/vector.ts";
+import { argMax, sum } from "../numerics/vector.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import { assess, type Assessment, type StudyResult } from "./results.ts";
 import { type Signal, standardForm, type StandardOutput } from "./standard_form.ts";
@@ -13,6 +13,16 @@ import { levelWarnings, OVERFLOW, tailWarnings } from "./warnings.ts";
 
 /** What the last estimate at a design rested on. */
 export type Evidence = Pick<StudyResult, "samplesPerLevel" | "histograms" | "warnings">;
+
+export function noEvidence({ levels }: CheckedProblem): Evidence {
+  return { samplesPerLevel: levels.map(() => 0), histograms: [], warnings: [] };
+}
+
+/** The design with these values of the variables that are not fixed. */
+export function fullDesign({ variables }: CheckedProblem, point: readonly number[]): number[] {
+  let next = 0;
+  return variables.map(({ min, max }) => min < max ? point[next++] : min);
+}
 
 /** Estimates are made in groups of about this many runs at most, so that their tallies fit in memory together. */
 const GROUP_COST = 1 << 20;
@@ -24,7 +34,7 @@ export class SamplingOracle implements Oracle {
   readonly #free: number[];
   readonly #outputs: StandardOutput[];
   /** The last estimate at each point. */
-  readonly #records = new Map<string, { signals: Signal[]; evidence: Evidence }>();
+  readonly #records = new Map<string, { point: number[]; signals: Signal[]; evidence: Evidence }>();
   /** The samples at the designs that were usable, which show how often the model fails by chance. */
   readonly #usable = { tried: 0, failed: 0 };
   #overflowed = false;
@@ -48,12 +58,6 @@ export class SamplingOracle implements Oracle {
   /** The entries of a full design that the method may move. */
   freePart(design: readonly number[]): number[] {
     return this.#free.map((i) => design[i]);
-  }
-
-  #designAt(point: readonly number[]): number[] {
-    const design = this.#problem.variables.map(({ min }) => min);
-    this.#free.forEach((i, at) => design[i] = point[at]);
-    return design;
   }
 
   /**
@@ -83,6 +87,7 @@ export class SamplingOracle implements Oracle {
       ...levelWarnings(this.#problem, tally, this.source.base),
     ];
     this.#records.set(point.join(), {
+      point,
       signals,
       evidence: { samplesPerLevel: tally.counts, histograms: histogramsOf(tally), warnings },
     });
@@ -104,22 +109,33 @@ export class SamplingOracle implements Oracle {
     while (observations.length < points.length) {
       const group = points.slice(observations.length, observations.length + Math.min(size, this.remaining));
       if (group.length === 0) break;
-      const tallies = await this.source.sample(group.map((point) => this.#designAt(point)));
+      const tallies = await this.source.sample(group.map((point) => fullDesign(this.#problem, point)));
       tallies.forEach((tally, i) => observations.push(this.#observationOf(group[i], tally)));
     }
     return observations;
   }
 
+  /** The last estimate at a point or, if it was never run, at the nearest that was. */
+  #signalsNear(point: number[]): Signal[] {
+    const { lower, upper } = this.box, own = this.#records.get(point.join());
+    if (own) return own.signals;
+    const records = [...this.#records.values()];
+    const gap = (other: number[]): number => sum(other.map((x, j) => ((x - point[j]) / (upper[j] - lower[j])) ** 2));
+    return records[argMax(records.map((record) => -gap(record.point)))].signals;
+  }
+
   /** A method's incumbent in the problem's own terms. */
   assess({ point, values, variances }: Incumbent): Assessment {
-    const readings = this.#records.get(point.join())!.signals.map(({ value, variance, restore }, k) =>
-      this.source.plan.commonRandomNumbers ? restore(value, variance) : restore(values[k], variances[k])
+    const readings = this.#signalsNear(point).map(({ variance, restore }, k) =>
+      this.source.plan.commonRandomNumbers
+        ? restore(values[k] - (k > 0 ? this.safety * Math.sqrt(variance) : 0), variance + variances[k])
+        : restore(values[k], variances[k])
     );
-    return assess(this.#problem, this.#designAt(point), readings);
+    return assess(this.#problem, fullDesign(this.#problem, point), readings);
   }
 
   evidence({ point }: Incumbent): Evidence {
-    const { evidence } = this.#records.get(point.join())!;
+    const evidence = this.#records.get(point.join())?.evidence ?? noEvidence(this.#problem);
     return this.#overflowed
       ? { ...evidence, warnings: [...evidence.warnings, `Some designs were avoided. ${OVERFLOW}`] }
       : evidence;

@@ -3,8 +3,10 @@
 import { estimateProbit, estimateQuantile, hasTiesNear } from "../estimators/order_measures.ts";
 import type { LevelSampler } from "../estimators/multilevel/level_sampler.ts";
 import type { Tally } from "../estimators/tally.ts";
+import type { Observation } from "../methods/oracle.ts";
 import { normalCdf, normalDensity, normalQuantile } from "../numerics/special.ts";
 import { boundOf, type Measure } from "../problem/measures.ts";
+import type { CheckedProblem } from "../problem/problem.ts";
 import { probabilityAtMostZero, type Reading } from "./results.ts";
 
 /** One output of the oracle at one design. */
@@ -80,6 +82,19 @@ function probabilityLimit(measure: Exceedance, sign: number, bound: number): Sta
 function certainExceedance({ of, threshold }: Exceedance, sign: number): StandardOutput {
   const restore = (value: number): Reading => ({ value: Number(sign * value > 0), variance: 0 });
   return (tally) => ({ value: sign * (tally.finestMoments(of).meanD - threshold), variance: 0, restore });
+}
+
+/** For each measure, the sign and bound of its output sign (measure - bound). */
+export function linearForms({ objectives, limits }: CheckedProblem): { sign: number; bound: number }[] {
+  return [...objectives.map(({ sign }) => ({ sign, bound: 0 })), ...limits.map(boundOf)];
+}
+
+/** The measures, from outputs of that form. */
+export function linearReadings(problem: CheckedProblem, { values, variances }: Observation): Reading[] {
+  return linearForms(problem).map(({ sign, bound }, k) => ({
+    value: bound + sign * values[k],
+    variance: variances[k],
+  }));
 }
 
 /** The oracle's outputs, in the order of the problem's measures. */

@@ -5,6 +5,9 @@ import type { Assessment, LimitEstimate, Status } from "./results.ts";
 import type { Study } from "./study.ts";
 import { failureWarnings, firstFailure } from "./warnings.ts";
 
+/** Why a method stopped. */
+type Reason = SnowpacEnding["reason"] | "converged";
+
 /** A design that meets some limit with less than this probability is called infeasible. */
 const HOPELESS = 0.05;
 
@@ -36,7 +39,7 @@ export function doubtWarnings({ constraints }: Assessment, confidence: number): 
 
 export function endingOf(
   study: Study,
-  reason: SnowpacEnding["reason"],
+  reason: Reason,
   best: Assessment,
 ): { status: Status; message: string } {
   if (reason === "aborted") {
@@ -61,11 +64,11 @@ export function endingOf(
 export function optimizationWarnings(
   { problem, meter, workerWarnings }: Study,
   best: Assessment,
-  run: { samples: number; confidence: number; reason: SnowpacEnding["reason"] },
+  run: { isTakenAsExact: boolean; confidence: number; reason: Reason },
 ): string[] {
   if (run.reason === "failed") return [];
   const warnings = [...workerWarnings, ...failureWarnings(problem, meter)];
-  if (run.samples === 1 && meter.drewRandom) {
+  if (run.isTakenAsExact && meter.drewRandom) {
     warnings.push(
       "The model draws random numbers, but each estimate was one run, taken as exact. Set `samples` to 2 or more.",
     );

@@ -6,7 +6,7 @@
 import { sobol } from "../numerics/designs.ts";
 import { row, transpose } from "../numerics/matrix.ts";
 import { minimizeInBox, type Probe } from "../numerics/solvers/box_minimizer.ts";
-import { average, clamp, tabulate } from "../numerics/vector.ts";
+import { average, clamp, sum, tabulate } from "../numerics/vector.ts";
 import type { Kernel } from "./covariance.ts";
 import { type Criterion, GaussianProcess, type Prior, type TrainingData } from "./gaussian_process.ts";
 import { evaluateLikelihood } from "./likelihood.ts";
@@ -28,6 +28,8 @@ export interface FitOptions {
   starts?: number;
   /** An earlier fit of the same kind, to search from as well. */
   previous?: Prior;
+  /** The standard deviation of a normal prior on the logarithm of each length scale. By default there is none. */
+  lengthScaleDoubt?: number;
   /** The gain in log-likelihood below which a search stops. */
   tolerance?: number;
 }
@@ -112,18 +114,23 @@ export function fitProcess(data: TrainingData, options: FitOptions = {}): Gaussi
   const basis = new TrendBasis(trend, data.points), freedom = data.points.rows - basis.size;
   if (freedom < 1) return new GaussianProcess(data, parameters.decode(parameters.scales.map(() => 0).with(-1, -4)));
 
+  const pull = (options.lengthScaleDoubt ?? Infinity) ** -2, usual = Math.log(0.5 * Math.sqrt(data.points.columns));
+  const penalty = (x: number[]): number => pull * sum(x.slice(1, -2).map((log) => (log - usual) ** 2)) / 2;
+
   function probe(x: number[]): Probe {
     const { value, gradient } = evaluateLikelihood(data, parameters.decode(x), criterion, basis);
     function derivatives(): { gradient: number[] } {
       const { variance, lengthScales, shape, nugget } = gradient();
-      return { gradient: [variance, ...lengthScales, estimateShape ? shape() : 0, nugget] };
+      const pulled = lengthScales.map((slope, j) => slope + pull * (x[j + 1] - usual));
+      return { gradient: [variance, ...pulled, estimateShape ? shape() : 0, nugget] };
     }
-    return { value, derivatives };
+    return { value: value + penalty(x), derivatives };
   }
 
   /** The scan point with the variance that suits it, which is known in closed form when there is no noise. */
   function rate(x: number[]): { x: number[]; value: number } {
-    const { process, value } = evaluateLikelihood(data, parameters.decode(x), criterion, basis);
+    const { process, value: plain } = evaluateLikelihood(data, parameters.decode(x), criterion, basis);
+    const value = plain + penalty(x);
     const count = criterion === "reml" ? freedom : data.points.rows;
     const shift = clamp(Math.log(process.misfit / count), box.lower[0], box.upper[0]), moved = x.with(0, shift);
     if (!data.noise && !estimateNugget) {

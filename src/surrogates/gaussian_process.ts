@@ -62,7 +62,8 @@ type Factor = { lower: Matrix; jitter: number };
 /** Predictions go in blocks of this many points, so that memory stays small and the blocks in cache. */
 const BLOCK = 128;
 
-function noiseAt(data: TrainingData, prior: Prior, i: number): number {
+/** The variance of the error of one value. */
+export function noiseAt(data: TrainingData, prior: Prior, i: number): number {
   return (data.noise?.[i] ?? 0) + (prior.nugget ?? 0);
 }
 

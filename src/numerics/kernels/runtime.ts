@@ -24,6 +24,19 @@ export interface Kernels {
     means: number,
     totals: number,
   ): void;
+  minimizerEntropies(
+    paths: number,
+    r: number,
+    n: number,
+    moves: number,
+    scores: number,
+    c: number,
+    levels: number,
+    m: number,
+    terms: number,
+    work: number,
+    out: number,
+  ): void;
   squaredDistances(a: number, b: number, out: number, m: number, n: number, d: number): void;
   correlate(values: number, slopes: number, count: number, form: number, shape: number): void;
 }

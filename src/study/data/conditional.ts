@@ -1,7 +1,7 @@
 // Any measure of a column given others: its predicted mean, plus the residuals of the rows nearby.
 
 import { rangeOf } from "../../estimators/histogram.ts";
-import { Tally } from "../../estimators/tally.ts";
+import { measureOf } from "../../estimators/tally.ts";
 import { squaredDistances } from "../../numerics/correlation.ts";
 import { type Matrix, pickColumns, pickRows, rowRange } from "../../numerics/matrix.ts";
 import { average, clamp, dot, sum, tabulate } from "../../numerics/vector.ts";
@@ -62,16 +62,7 @@ export class Conditional {
       count = clamp(Math.ceil(10 / (tailOf(measure) ?? 1)), 400, 5000);
     return tabulate(at.rows, (i) => {
       const { quantiles, worth } = law.at(rowRange(at, i, i + 1), count);
-      const about = (centre: number): Reading => {
-        const batch = {
-          count,
-          outputs: [quantiles.map((value) => centre + value)],
-          failures: [],
-          drewRandom: false,
-          seconds: 0,
-        };
-        return new Tally([measure.of], [measure], 1, 0).add(0, batch).estimate(measure);
-      };
+      const about = (centre: number): Reading => measureOf(measure, quantiles.map((value) => centre + value));
       const own = about(mean[i]), error = Math.sqrt(variance[i]);
       // A probability moves with the mean by the density at its threshold; the others move with it, or not at all.
       const moved = measure.measure === "probabilityAbove"

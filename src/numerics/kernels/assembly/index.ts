@@ -2,5 +2,6 @@
 
 export { correlate, squaredDistances } from "./correlation";
 export { cholesky, multiplyTransposed, solveRows } from "./dense";
+export { minimizerEntropies } from "./entropy";
 export { gaussianMeans } from "./gaussian_sum";
 export { initialize } from "./elementary";

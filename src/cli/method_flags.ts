@@ -1,0 +1,29 @@
+// The flags of `optimize` that belong to one method.
+
+import { checkProblem, type Problem } from "../problem/problem.ts";
+import { columnFor } from "../study/global/past_runs.ts";
+import type { OptimizeOptions, SnowpacOptions } from "../study/options.ts";
+import { loadTable, refuseFlags, type TableFlags } from "./table_flags.ts";
+
+export interface MethodFlags extends Pick<SnowpacOptions, "smoothing"> {
+  batch?: number;
+  tolerance?: number;
+  pastRuns?: string;
+}
+
+/** The nested options that the flags stand for. Given without a method, they choose one. */
+export async function methodSettings(
+  problem: Problem,
+  method: OptimizeOptions["method"],
+  { smoothing, batch, tolerance, pastRuns, ...tableFlags }: MethodFlags & TableFlags,
+): Promise<OptimizeOptions> {
+  if (method === "snowpac" || (smoothing !== undefined && method === undefined)) {
+    refuseFlags({ batch, tolerance, pastRuns }, "is for the methods ego and iago.");
+    return { snowpac: { smoothing } };
+  }
+  refuseFlags({ smoothing }, "is for the method snowpac.");
+  if ((batch ?? tolerance ?? pastRuns) === undefined) return {};
+  const mayBeEmpty = checkProblem(problem).measures.map(columnFor);
+  const table = pastRuns === undefined ? undefined : await loadTable(pastRuns, { ...tableFlags, mayBeEmpty });
+  return { [method === "iago" ? "iago" : "ego"]: { batch, tolerance, pastRuns: table } };
+}

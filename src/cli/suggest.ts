@@ -1,0 +1,47 @@
+// The `suggest` command.
+
+import type { Command } from "npm:commander@15.1.0";
+import { extname } from "node:path";
+import { csvLine } from "../formats/csv_writer.ts";
+import { suggestionNotes } from "../report/summary.ts";
+import { columnFor } from "../study/global/past_runs.ts";
+import { checkModelless, suggest, type SuggestOptions } from "../study/global/suggest.ts";
+import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.ts";
+import { loadProblem, loadStudyFile } from "./load_problem.ts";
+import { divertConsole } from "./output.ts";
+import { printResult } from "./run_study.ts";
+import { loadTable, type TableFlags, withTableFlags } from "./table_flags.ts";
+
+type Flags = CommonFlags & TableFlags & SuggestOptions & { exact?: boolean };
+
+async function run(path: string, runs: string | undefined, flags: Flags): Promise<void> {
+  divertConsole();
+  const problem = extname(path).toLowerCase() === ".json" ? await loadStudyFile(path) : await loadProblem(path);
+  const { variables, measures } = checkModelless(problem), outputs = [...new Set(measures.map(columnFor))];
+  const exists = runs !== undefined && await Deno.stat(runs).then(() => true, () => false);
+  if (runs !== undefined && !exists) console.error(`notice: ${runs} does not exist, so there are no runs yet.`);
+  const table = exists ? await loadTable(runs!, { ...flags, mayBeEmpty: outputs }) : undefined;
+  const { count, method, seed, workers, exact, json } = flags;
+  const result = await suggest(problem, table, { count, method, seed, workers, noisy: exact ? false : undefined });
+  const lines = [
+    [...variables.map(({ name }) => name), ...outputs],
+    ...result.suggestions.map((
+      { design },
+    ) => [...variables.map(({ name }) => design[name]), ...outputs.map(() => undefined)]),
+  ];
+  printResult(result, () => lines.map(csvLine).join("").trimEnd(), json);
+  if (!json) console.error(suggestionNotes(result));
+}
+
+export function addSuggest(program: Command): void {
+  const command = program.command("suggest")
+    .description("print the next experiments to make, as CSV with empty outputs")
+    .argument("<problem>", "a problem module or a JSON study file; it needs no model")
+    .argument("[runs]", 'the runs so far; an empty output is still to come, and "failed" marks a run that gave none')
+    .option("--count <designs>", "how many to suggest (default: 1)", parseNumber)
+    .option("--method <name>", "ego (default) or iago")
+    .option("--exact", "the outputs have no noise (default: its size is estimated)");
+  withCommonFlags(withTableFlags(command), "fixtures/examples/bread.json fixtures/examples/bread.csv --count 3").action(
+    run,
+  );
+}

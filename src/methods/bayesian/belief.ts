@@ -1,0 +1,166 @@
+// What the runs so far say about every design: its objective, its limits and whether the model will fail there.
+
+import { fromRows, type Matrix } from "../../numerics/matrix.ts";
+import { compareScores, type Score } from "../../numerics/solvers/differential_evolution.ts";
+import { logNormalCdf } from "../../numerics/special.ts";
+import { median, sum, tabulate } from "../../numerics/vector.ts";
+import { fitProcess } from "../../surrogates/fit.ts";
+import type { GaussianProcess } from "../../surrogates/gaussian_process.ts";
+import type { Incumbent, Observation } from "../oracle.ts";
+import { fitOutput, type OutputModel, SEARCH_FIT } from "./output_model.ts";
+import type { Space } from "./space.ts";
+
+/** A design that was tried. It has no observation if it failed. A variance of NaN is that of one run, and not known. */
+export interface Run {
+  point: number[];
+  observation: Observation | undefined;
+}
+
+/** The search's view of the problem. */
+export interface Setting {
+  space: Space;
+  /** Whether the observations have errors, and how many samples each rests on. */
+  isNoisy: boolean;
+  samples: number;
+  /** The number of standard errors by which each limit should be met. */
+  safety: number;
+}
+
+export interface Belief {
+  setting: Setting;
+  /** The objective's, then each limit's. */
+  models: OutputModel[];
+  /** Positive where runs fail. Only if some did. */
+  failure?: GaussianProcess;
+  /** The runs that succeeded at an allowed design, best first, with what is believed of their outputs. */
+  ranked: Incumbent[];
+  /** The objective to improve on, on its model's scale; infinite until a run meets the limits. */
+  target: number;
+}
+
+/** With fewer samples, an estimate's variance says less than the scatter about the process does. */
+const TRUSTED_SAMPLES = 8;
+
+/** Each variance drawn towards the typical one, so that a run that looks quiet by chance does not rule the fit. */
+function steadied(variances: number[], { isNoisy, samples }: Setting): number[] | undefined {
+  const known = variances.filter((variance) => !Number.isNaN(variance)), typical = median(known);
+  if (!isNoisy || (samples > 1 && known.length > 0 && known.every((v) => v === 0))) return variances.map(() => 0);
+  if (samples < TRUSTED_SAMPLES || known.length === 0) return undefined;
+  return variances.map((v) => Number.isNaN(v) ? samples * typical : v + (typical - v) * 4 / (samples + 3));
+}
+
+/** How far the limits are broken, or lack their margin, and the objective. All are on the models' scales. */
+function scoreOf(means: number[], variances: number[], safety: number): Score {
+  const excesses = means.map((mean, k) =>
+    Math.max(0, mean + safety * Math.sqrt(variances[k])) + 1000 * Math.max(0, mean)
+  );
+  return { violation: sum(excesses.slice(1)), value: means[0] };
+}
+
+/** Predictions at a point of the cube, in the outputs' own units. */
+export function believedAt({ models, setting }: Pick<Belief, "models" | "setting">, unit: number[]): Incumbent {
+  const values: number[] = [], variances: number[] = [];
+  for (const { process, scale } of models) {
+    const { mean, variance } = process.predict(fromRows([unit])), value = scale.back(mean[0]);
+    values.push(value);
+    variances.push(variance[0] / scale.slope(value) ** 2);
+  }
+  return { point: setting.space.toPoint(unit), values, variances };
+}
+
+function rank(runs: Run[], models: OutputModel[], { space, safety }: Setting): Pick<Belief, "ranked" | "target"> {
+  const allowed = runs.filter(({ point }) => space.allows(point));
+  const units = fromRows(allowed.map(({ point }) => space.toUnit(point)), space.dimension);
+  const smoothed = models.map(({ process, noise }) => noise > 0 ? process.predict(units) : undefined);
+  const entries = allowed.map(({ point, observation }, i) => {
+    const means = models.map(({ scale }, k) => smoothed[k]?.mean[i] ?? scale.forward(observation!.values[k]));
+    const errors = smoothed.map((prediction) => prediction?.variance[i] ?? 0);
+    const values = models.map(({ scale }, k) => smoothed[k] ? scale.back(means[k]) : observation!.values[k]);
+    const variances = models.map(({ scale }, k) => errors[k] * scale.range ** 2);
+    return { ...scoreOf(means, errors, safety), incumbent: { point, values, variances } };
+  }).sort(compareScores);
+  const feasible = entries.find(({ incumbent }) => incumbent.values.every((value, k) => k === 0 || value <= 0));
+  return { ranked: entries.map(({ incumbent }) => incumbent), target: feasible?.value ?? Infinity };
+}
+
+function withBelieved(model: OutputModel, unit: number[]): OutputModel {
+  return { ...model, process: model.process.withPoint(unit, model.process.predict(fromRows([unit])).mean[0]) };
+}
+
+/** At least one run must have succeeded. A fit that is not thorough only adjusts the parameters of `previous`. */
+export function fitBelief(
+  runs: readonly Run[],
+  setting: Setting,
+  previous?: Belief,
+  isThorough: boolean = true,
+): Belief {
+  const unitOf = ({ point }: Run): number[] => setting.space.toUnit(point);
+  const good = runs.filter(({ observation }) => observation), points = fromRows(good.map(unitOf));
+  const models = good[0].observation!.values.map((_, k) =>
+    fitOutput(
+      {
+        points,
+        values: good.map(({ observation }) => observation!.values[k]),
+        variances: steadied(good.map(({ observation }) => observation!.variances[k]), setting),
+        origin: k > 0 ? 0 : undefined,
+      },
+      previous?.models[k],
+      isThorough,
+    )
+  );
+  const belief = { setting, models, ...rank(good, models, setting) };
+  if (good.length === runs.length) return belief;
+  // The estimated noise lets failures by chance, which have no pattern, leave all designs equally likely to succeed.
+  const failure = fitProcess({
+    points: fromRows(runs.map(unitOf)),
+    values: runs.map((run) => run.observation ? -1 : 1),
+  }, {
+    ...SEARCH_FIT,
+    kernel: { family: "matern", nu: 1.5 },
+    estimateNugget: true,
+    starts: previous?.failure && !isThorough ? 0 : 1,
+    previous: previous?.failure?.prior,
+  });
+  // A failed run adds no value, but takes away the uncertainty that would draw the search back to it.
+  const failed = runs.filter(({ observation }) => !observation).map(unitOf);
+  return { ...belief, failure, models: models.map((model) => failed.reduce(withBelieved, model)) };
+}
+
+/** The belief if a run that is still to come gives just what is predicted. */
+export function supposing(belief: Belief, unit: number[]): Belief {
+  const [{ violation, value }] = scoresAt(belief, fromRows([unit]), 0);
+  const target = violation === 0 ? Math.min(belief.target, value) : belief.target;
+  return { ...belief, target, models: belief.models.map((model) => withBelieved(model, unit)) };
+}
+
+/** The processes that have to be at most 0, each with the variance that its next value has beyond the prediction's. */
+export function hurdles({ models, failure }: Belief): { process: GaussianProcess; noise: number }[] {
+  const limits = models.slice(1).map(({ process }) => ({ process, noise: 0 }));
+  return failure ? [...limits, { process: failure, noise: failure.prior.nugget! }] : limits;
+}
+
+/** A predicted variance, kept above its own round-off. */
+export function floored(process: GaussianProcess, variance: number): number {
+  return Math.max(variance, 1e-16 * process.prior.variance);
+}
+
+/** The logarithm of the probability that a run at each point succeeds and meets the limits. */
+export function logFeasibility(belief: Belief, units: Matrix): Float64Array {
+  const logs = new Float64Array(units.rows);
+  for (const { process, noise } of hurdles(belief)) {
+    const { mean, variance } = process.predict(units);
+    for (let i = 0; i < logs.length; i++) {
+      logs[i] += logNormalCdf(-mean[i] / Math.sqrt(floored(process, variance[i] + noise)));
+    }
+  }
+  return logs;
+}
+
+/** How good each point is predicted to be. A likely failure counts as a broken limit. */
+export function scoresAt(belief: Belief, units: Matrix, safety: number = belief.setting.safety): Score[] {
+  const predictions = [belief.models[0], ...hurdles(belief)].map(({ process }) => process.predict(units));
+  return tabulate(
+    units.rows,
+    (i) => scoreOf(predictions.map(({ mean }) => mean[i]), predictions.map(({ variance }) => variance[i]), safety),
+  );
+}

@@ -1,0 +1,84 @@
+// The next designs to run: first some that fill the space, then those that a criterion chooses.
+
+import { latinHypercube } from "../../numerics/designs.ts";
+import type { Stream } from "../../numerics/random.ts";
+import { argMax } from "../../numerics/vector.ts";
+import { type Belief, hurdles, type Run, supposing } from "./belief.ts";
+import { bestNear } from "./candidates.ts";
+import { chooseByImprovement } from "./ego.ts";
+import { chooseByEntropy, type EntropySettings } from "./iago.ts";
+import { isAmong, type Space, squaredGap } from "./space.ts";
+
+/** The runs that fill the space before a model is fitted. */
+export function initialRuns(dimension: number): number {
+  return Math.max(6, 2 * dimension + 4);
+}
+
+/** Whether the runs can carry a model: two succeeded at allowed designs, and something differs between them. */
+export function canModel(runs: readonly Run[], space: Space): boolean {
+  const good = runs.filter(({ point, observation }) => observation && space.allows(point));
+  const [first] = good.map(({ observation }) => observation!.values);
+  const isFeasible = (values: number[]): boolean => values.every((value, k) => k === 0 || value <= 0);
+  return good.some(({ observation }) =>
+    observation!.values.some((value, k) => value !== first[k] && (k === 0 || !isFeasible(first)))
+  );
+}
+
+/** Up to `count` new points of the cube: a Latin hypercube at first, and later points far from those that are taken. */
+export function fillSpace(space: Space, taken: readonly number[][], count: number, random: Stream): number[][] {
+  const all = [...taken];
+  for (const shares of count > taken.length ? latinHypercube(count, space.dimension, random) : []) {
+    const unit = space.fromUniform(shares);
+    if (!isAmong(unit, all)) all.push(unit);
+  }
+  while (all.length < taken.length + count) {
+    // The farthest of few, since the farthest of many is always in a corner.
+    const pool = space.spread(space.size < Infinity ? 20 + 4 * all.length : 20, random).filter((unit) =>
+      !isAmong(unit, all)
+    );
+    if (pool.length === 0) break;
+    all.push(pool[argMax(pool.map((unit) => Math.min(...all.map((other) => squaredGap(unit, other)))))]);
+  }
+  return all.slice(taken.length);
+}
+
+export interface Request {
+  count: number;
+  /** Points of the cube that must not be chosen again. */
+  taken: readonly number[][];
+  /** Those whose runs are still to come. */
+  pending: readonly number[][];
+  /** IAGO's settings. Without them the criterion is EGO's. */
+  entropy?: EntropySettings;
+  /** Whether no run follows these, so that one should go to the best prediction. */
+  isLast?: boolean;
+}
+
+/** Up to `count` points of the cube, each chosen as if the earlier ones gave what is predicted, and EGO's gain. */
+export async function propose(
+  known: Belief,
+  { count, taken, pending, entropy, isLast }: Request,
+  random: Stream,
+): Promise<{ units: number[][]; logImprovement: number }> {
+  const { space } = known.setting, units: number[][] = [];
+  const isTaken = (unit: number[]): boolean => isAmong(unit, taken) || isAmong(unit, pending) || isAmong(unit, units);
+  let belief = pending.reduce(supposing, known), logImprovement = Infinity;
+  while (units.length < count) {
+    let unit = isLast && units.length === 0
+      ? bestNear(belief, space.toUnit(belief.ranked[0].point), random)
+      : undefined;
+    if (unit && isTaken(unit)) unit = undefined;
+    // The entropy counts what a run tells of the objective. Limits are learned by taking turns with EGO.
+    const isEgosTurn = hurdles(belief).length > 0 &&
+      (belief.target === Infinity || belief.models[0].process.data.points.rows % 2 === 0);
+    if (!unit && entropy && !isEgosTurn) unit = await chooseByEntropy(belief, isTaken, entropy, random);
+    if (!unit) {
+      const choice = chooseByImprovement(belief, isTaken, random);
+      if (choice && units.length === 0 && belief.target < Infinity) logImprovement = choice.log;
+      unit = choice?.unit ?? fillSpace(space, [...taken, ...pending, ...units], 1, random)[0];
+    }
+    if (!unit) break;
+    if (units.push(unit) < count) belief = supposing(belief, unit);
+  }
+  return { units, logImprovement };
+}

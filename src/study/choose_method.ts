@@ -1,0 +1,28 @@
+// Which method `optimize` runs, and why.
+
+import { LeewayError } from "../problem/errors.ts";
+import type { CheckedProblem } from "../problem/problem.ts";
+import { freeVariables } from "./global/options.ts";
+import { METHODS, type OptimizeOptions } from "./options.ts";
+
+/** Up to this many runs and variables, a global model makes more of the runs than a local one. */
+const FEW = { runs: 300, variables: 10 };
+
+export function chooseMethod(
+  problem: CheckedProblem,
+  options: OptimizeOptions,
+): { method: typeof METHODS[number]; methodReason: string } {
+  const withSettings = METHODS.filter((name) => options[name] !== undefined),
+    method = options.method ?? withSettings[0];
+  const unused = withSettings.find((name) => name !== method);
+  if (unused) throw new LeewayError(unused, `these settings would have no effect, as the method is "${method}".`);
+  if (method) return { method, methodReason: options.method ? "It was asked for." : "Its settings were given." };
+  const free = freeVariables(problem);
+  if (free.some(({ integer }) => integer)) return { method: "ego", methodReason: "The problem has integer variables." };
+  const isOpen = free.length > 0 &&
+    free.every(({ min, max, start }) => Number.isFinite(max - min) && start === undefined);
+  if (isOpen && options.budget! <= FEW.runs && free.length <= FEW.variables) {
+    return { method: "ego", methodReason: "The budget is small, and the variables have bounds and no start." };
+  }
+  return { method: "snowpac", methodReason: "The problem has one objective and continuous variables." };
+}

@@ -1,0 +1,27 @@
+// Conditional simulation by Kriging (Villemonteix, Vazquez and Walter, equation 7).
+
+import { choleskyWithJitter, multiplyTransposed } from "../numerics/linear_algebra.ts";
+import { mapEntries, type Matrix, stack, zeros } from "../numerics/matrix.ts";
+import type { Stream } from "../numerics/random.ts";
+import { covarianceMatrix } from "./covariance.ts";
+import { type GaussianProcess, noiseAt } from "./gaussian_process.ts";
+
+/**
+ * `count` paths (rows) of the noise-free function at the points (columns). Each is the prediction, plus the error that
+ * the same prediction makes on an unconditioned path that is observed with the data's noise.
+ */
+export function simulate(process: GaussianProcess, points: Matrix, count: number, random: Stream): Matrix {
+  const { data, prior } = process, all = stack([points, data.points]), n = all.rows;
+  const normals = zeros(count, n);
+  for (let i = 0; i < normals.data.length; i++) normals.data[i] = random.normal();
+  const free = multiplyTransposed(normals, choleskyWithJitter(covarianceMatrix(prior, all, all))!.lower).data;
+  const observed = mapEntries(zeros(count, data.points.rows), (_, i, p) => {
+    const noise = noiseAt(data, prior, i);
+    return free[p * n + points.rows + i] + (noise > 0 ? Math.sqrt(noise) * random.normal() : 0);
+  });
+  const paths = multiplyTransposed(observed, process.krigingWeights(points)), { mean } = process.predict(points);
+  for (let p = 0, at = 0; p < count; p++) {
+    for (let g = 0; g < points.rows; g++, at++) paths.data[at] = mean[g] + (free[p * n + g] - paths.data[at]);
+  }
+  return paths;
+}
