@@ -4,11 +4,17 @@ import { hint } from "../../src/problem/checks.ts";
 import { formatNumber } from "../../src/report/numbers.ts";
 import { runOnThreads } from "../../src/numerics/job_pool.ts";
 import type { Check } from "./check.ts";
+import { GLOBAL_CHECKS } from "./global.ts";
 import { MULTILEVEL_CHECKS } from "./multilevel.ts";
 import { PLOM_CHECKS } from "./plom.ts";
 import { SNOWPAC_CHECKS } from "./snowpac.ts";
 
-export const CHECKS: Record<string, Check> = { ...SNOWPAC_CHECKS, ...MULTILEVEL_CHECKS, ...PLOM_CHECKS };
+export const CHECKS: Record<string, Check> = {
+  ...SNOWPAC_CHECKS,
+  ...MULTILEVEL_CHECKS,
+  ...PLOM_CHECKS,
+  ...GLOBAL_CHECKS,
+};
 
 async function runCheck(name: string): Promise<void> {
   const { jobs, figures } = CHECKS[name], results: unknown[] = [];

@@ -38,7 +38,7 @@ export function minimizerEntropies({ paths, moves, scores, levels }: Supposition
       scratch.put(Float64Array.from(levels)),
       m,
       scratch.put(terms),
-      scratch.reserve((r + m + 2) * (width + width / 16 + 8) / 2),
+      scratch.reserve((r + 16) * (width + width / 16 + 8) / 2),
       out,
     );
     return scratch.take(out, moves.rows);

@@ -38,12 +38,12 @@ export default defineExperiment<{ application: number; way: string; replicas: nu
   about: "Gual Navarro, sections 6.1 and 6.3. The paper's data are not public, so a small model with the same inputs " +
     "stands in, and only its statements can be tested. Sobol indices depend on the first two moments of the table " +
     "alone, so generated rows can add nothing to them.",
-  reduction: "20 replicas in place of 200, on 4 data sets for application 1 and on one for application 2.",
+  reduction: "in place of 200 replicas, 10 on each of 4 data sets for application 1, and 5 on one for application 2.",
   jobs: (full) =>
-    [1, 2].flatMap((application) =>
+    [2, 1].flatMap((application) =>
       repeated(
         application === 1 ? (full ? 10 : 4) : 1,
-        WAYS.map((way) => ({ application, way, replicas: full ? 200 : 20 })),
+        WAYS.map((way) => ({ application, way, replicas: full ? 200 : application === 1 ? 10 : 5 })),
       )
     ),
 

@@ -26,8 +26,8 @@ interface Result {
 export default defineExperiment<{ way: string; repetition: number }, Result>({
   title: "PLoM: prescribed means in 20 columns",
   about: "Gual Navarro, section 6.2: 15,000 rows from 300, with the means of columns 1 and 11 held at 10 and 6.",
-  reduction: "4 data sets in place of 20 (the paper has one).",
-  jobs: (full) => repeated(full ? 20 : 4, Object.keys(WAYS).map((way) => ({ way }))),
+  reduction: "3 data sets in place of 20 (the paper has one).",
+  jobs: (full) => repeated(full ? 20 : 3, Object.keys(WAYS).map((way) => ({ way }))),
 
   async run({ way, repetition, seed, studySeed }) {
     const data = twentyColumns(`${studySeed} ${repetition}`), model = fitPlom(data, WAYS[way]);

@@ -6,6 +6,7 @@
 import { fromRows, type Matrix } from "../../numerics/matrix.ts";
 import type { Stream } from "../../numerics/random.ts";
 import { minimizeInBox, type Probe } from "../../numerics/solvers/box_minimizer.ts";
+import type { Box } from "../../numerics/solvers/smooth_function.ts";
 import { logNormalCdf, logNormalDensity, logNormalExcess } from "../../numerics/special.ts";
 import { addScaled, sum } from "../../numerics/vector.ts";
 import type { GaussianProcess } from "../../surrogates/gaussian_process.ts";
@@ -86,30 +87,39 @@ export function probeCriterion(belief: Belief, unit: number[]): Probe {
 /** This many of the best far candidates are polished, and as many of the near ones. */
 const POLISHED = 3;
 
-/** The best point of the cube that is not taken, with the logarithm of its criterion. */
-export function chooseByImprovement(
-  belief: Belief,
-  isTaken: (unit: number[]) => boolean,
-  random: Stream,
-): { unit: number[]; log: number } | undefined {
-  const { space } = belief.setting, factors = factorsOf(belief);
-  const found = Object.values(candidates(belief, 1e-4, random)).flatMap((units) => {
-    const logs = logsAt(factors, fromRows(units, space.dimension)), starts: { unit: number[]; log: number }[] = [];
-    for (const entry of units.map((unit, i) => ({ unit, log: logs[i] })).sort((a, b) => b.log - a.log)) {
-      if (!isTaken(entry.unit) && starts.push(entry) === POLISHED) break;
-    }
-    return starts.flatMap((start) => {
-      const held = (bound: number): number[] => start.unit.map((u, j) => space.isInteger[j] ? u : bound);
-      const { x, value } = minimizeInBox((unit) => probeCriterion(belief, unit), start.unit, {
-        lower: held(0),
-        upper: held(1),
-      }, {
-        tolerance: 1e-3,
-        maxIterations: 25,
-        maxStep: 0.1,
-      });
-      return isTaken(x) ? [start] : [{ unit: x, log: -value }];
-    });
+/** A point of the cube, with the logarithm of its criterion. */
+export interface Choice {
+  unit: number[];
+  log: number;
+}
+
+type Test = (unit: number[]) => boolean;
+
+/** The best few of the points that are not taken, each moved uphill within the box. */
+export function polish(belief: Belief, units: number[][], box: Box, isTaken: Test): Choice[] {
+  const { space } = belief.setting,
+    logs = logsAt(factorsOf(belief), fromRows(units, space.dimension)),
+    starts: Choice[] = [];
+  for (const entry of units.map((unit, i) => ({ unit, log: logs[i] })).sort((a, b) => b.log - a.log)) {
+    if (!isTaken(entry.unit) && starts.push(entry) === POLISHED) break;
+  }
+  return starts.map((start) => {
+    const [lower, upper] = [box.lower, box.upper].map((bound) =>
+      start.unit.map((u, j) => space.isInteger[j] ? u : bound[j])
+    );
+    const effort = { tolerance: 1e-3, maxIterations: 25, maxStep: 0.1 };
+    const { x, value } = minimizeInBox((unit) => probeCriterion(belief, unit), start.unit, { lower, upper }, effort);
+    return isTaken(x) ? start : { unit: x, log: -value };
   });
-  return found.sort((a, b) => b.log - a.log)[0];
+}
+
+/** The best choice, with its improvement as a share of the objective's range. */
+export function bestOf({ models: [{ scale }], target }: Belief, choices: Choice[]): Choice | undefined {
+  const [best] = choices.sort((a, b) => b.log - a.log), stretch = scale.slope(scale.back(target)) * scale.range;
+  return best && { unit: best.unit, log: target < Infinity ? best.log - Math.log(stretch) : Infinity };
+}
+
+export function chooseByImprovement(belief: Belief, isTaken: Test, random: Stream): Choice | undefined {
+  const { far, near } = candidates(belief, 1e-4, random);
+  return bestOf(belief, [far, near].flatMap((units) => polish(belief, units, belief.setting.space.cube, isTaken)));
 }

@@ -2,47 +2,17 @@
 
 import { fromRows, row } from "../../numerics/matrix.ts";
 import type { Stream } from "../../numerics/random.ts";
-import { compareScores, type Score } from "../../numerics/solvers/differential_evolution.ts";
-import { addScaled, average, tabulate } from "../../numerics/vector.ts";
-import { type Belief, scoresAt } from "./belief.ts";
+import { average } from "../../numerics/vector.ts";
+import type { Belief } from "./belief.ts";
 import { bestNear } from "./candidates.ts";
 import { minimaOf, minimizerShares, pathsOn, resampledGrid } from "./grid.ts";
-import { squaredGap } from "./space.ts";
+import { joinValleys } from "./valleys.ts";
 
 const GRID = 300, PATHS = 500;
 /** Valleys beyond this many are not refined, and those less likely than this are not listed. */
 const MOST_VALLEYS = 12, LEAST_PROBABILITY = 0.01;
 /** Without a tolerance, objectives that differ by this share of their range are ties. */
 const TIE = 2e-5;
-
-/** Points of the cube in one valley of the prediction, the best first. */
-type Valley = number[][];
-
-/** Joins each group to the nearest better one that no ridge of the prediction parts it from. */
-function joinValleys(belief: Belief, groups: Valley[], tie: number): Valley[] {
-  const scores = scoresAt(belief, fromRows(groups.map(([best]) => best)), 0), valleys: Valley[] = [];
-  const isRidge = (between: Score, end: Score): boolean =>
-    between.violation > end.violation + 1 || (end.violation === 0 && between.value > end.value + tie);
-  for (const i of groups.map((_, i) => i).sort((i, j) => compareScores(scores[i], scores[j]))) {
-    const [from] = groups[i];
-    const nearest = valleys.flatMap((valley) => valley.map((unit) => ({ valley, unit, gap: squaredGap(from, unit) })))
-      .sort((a, b) => a.gap - b.gap).slice(0, 1);
-    const home = [...nearest, ...valleys.map((valley) => ({ valley, unit: valley[0] }))].find(({ unit }) => {
-      const way = addScaled(unit, -1, from),
-        line = tabulate(5, (k) => belief.setting.space.snap(addScaled(from, (k + 1) / 6, way)));
-      const [end, ...between] = scoresAt(belief, fromRows([unit, ...line]), 0);
-      return !between.some((score) => isRidge(score, end.value > scores[i].value ? end : scores[i]));
-    });
-    if (home) home.valley.push(...groups[i]);
-    else valleys.push([...groups[i]]);
-  }
-  return valleys;
-}
-
-/** The best run's objective less `tolerance`, on the scale of its model. */
-function clearlyBetter({ models: [{ scale }], target }: Belief, tolerance: number): number {
-  return scale.forward(scale.back(target) - tolerance);
-}
 
 /** The distribution of the minimizer. */
 export interface MinimizerLaw {
@@ -53,8 +23,8 @@ export interface MinimizerLaw {
 }
 
 export function minimizerLaw(belief: Belief, tolerance: number | undefined, random: Stream): MinimizerLaw {
-  const { setting: { space }, ranked, target } = belief, grid = resampledGrid(belief, GRID, random);
-  const tie = tolerance !== undefined && target < Infinity ? target - clearlyBetter(belief, tolerance) : TIE;
+  const { setting: { space }, ranked, models: [{ scale }] } = belief, grid = resampledGrid(belief, GRID, random);
+  const tie = tolerance ?? TIE * scale.range;
   const shares = minimizerShares(pathsOn(belief, fromRows(grid), PATHS, random).feasible);
   const points = grid.map((unit, g) => ({ unit, probability: shares[g] })).filter(({ probability }) => probability > 0);
   if (points.length === 0) return { valleys: [], points };
@@ -67,7 +37,8 @@ export function minimizerLaw(belief: Belief, tolerance: number | undefined, rand
   const valleys = joinValleys(belief, refined, tie), owners = valleys.flatMap((valley, k) => valley.map(() => k));
   const { feasible } = pathsOn(belief, fromRows(valleys.flat()), PATHS, random), votes = valleys.map(() => 0);
   minimaOf(feasible).forEach(({ value }, p) => {
-    const path = row(feasible, p), tied = new Set(owners.filter((_, g) => path[g] < value + tie));
+    const path = row(feasible, p), level = scale.forward(scale.back(value) + tie);
+    const tied = new Set(owners.filter((_, g) => path[g] < Infinity && path[g] <= Math.max(value, level)));
     for (const k of tied) votes[k] += 1 / tied.size;
   });
   const likely = valleys.map(([unit], k) => ({ unit, probability: votes[k] / PATHS }))
@@ -77,7 +48,8 @@ export function minimizerLaw(belief: Belief, tolerance: number | undefined, rand
 
 /** P(F* < fMin - delta). The paper's stopping rule has + delta, with which this never falls below one half. */
 export function chanceOfBetter(belief: Belief, tolerance: number, random: Stream): number {
-  const grid = resampledGrid(belief, GRID, random), level = clearlyBetter(belief, tolerance);
+  const [{ scale }] = belief.models, level = scale.forward(scale.back(belief.target) - tolerance);
+  const grid = resampledGrid(belief, GRID, random);
   grid.push(bestNear(belief, belief.setting.space.toUnit(belief.ranked[0].point), random));
   const { feasible } = pathsOn(belief, fromRows(grid), PATHS, random);
   return average(minimaOf(feasible).map(({ value }) => Number(value < level)));

@@ -46,8 +46,17 @@ export interface OutputData {
   origin?: number;
 }
 
-/** A few huge values would otherwise set the variance of the process, and hide the differences among the good ones. */
-const KNEES = [Infinity, 0.05, 3e-3, 1e-4];
+/**
+ * The bends worth trying. A few huge values would set the variance of the process, and hide the differences among the
+ * good ones. Without such values a bend only makes any improvement look unlikely, though runs that crowd around an
+ * optimum favour it. So the first runs decide, as they fill the space.
+ */
+function kneesFor({ points, values }: OutputData, origin: number, range: number): number[] {
+  const first = values.slice(0, 2 * points.columns + 6),
+    typical = median(first.map((value) => Math.abs(value - origin))) / range;
+  return typical > 1e-12 && typical < 0.1 ? [Infinity, typical, typical / 10, typical / 100] : [Infinity];
+}
+
 /** With few runs the likelihood alone often declares a variable irrelevant, and the search then never varies it. */
 export const SEARCH_FIT: FitOptions = { lengthScaleDoubt: 1.5, tolerance: 0.01 };
 
@@ -61,7 +70,7 @@ export function fitOutput(data: OutputData, previous: OutputModel | undefined, i
     ? [Infinity]
     : isQuick
     ? [previous.scale.knee]
-    : KNEES;
+    : kneesFor(data, origin, range);
   const models = knees.map((knee): OutputModel => {
     const scale = new Scale(origin, range, knee),
       noise = isExact ? undefined : variances?.map((v) => v / range / range);
@@ -69,7 +78,7 @@ export function fitOutput(data: OutputData, previous: OutputModel | undefined, i
       ...SEARCH_FIT,
       estimateNugget: variances ? undefined : true,
       starts: isQuick ? 0 : 1,
-      previous: previous?.scale.knee === knee ? previous.process.prior : undefined,
+      previous: isQuick || previous?.scale.knee === knee ? previous!.process.prior : undefined,
     });
     return { process, scale, noise: (noise ? median(noise) : 0) + process.prior.nugget! };
   });

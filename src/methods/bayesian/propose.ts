@@ -7,6 +7,7 @@ import { type Belief, hurdles, type Run, supposing } from "./belief.ts";
 import { bestNear } from "./candidates.ts";
 import { chooseByImprovement } from "./ego.ts";
 import { chooseByEntropy, type EntropySettings } from "./iago.ts";
+import { chooseInLesserValley, SETTLED } from "./lesser_valley.ts";
 import { isAmong, type Space, squaredGap } from "./space.ts";
 
 /** The runs that fill the space before a model is fitted. */
@@ -73,8 +74,12 @@ export async function propose(
       (belief.target === Infinity || belief.models[0].process.data.points.rows % 2 === 0);
     if (!unit && entropy && !isEgosTurn) unit = await chooseByEntropy(belief, isTaken, entropy, random);
     if (!unit) {
-      const choice = chooseByImprovement(belief, isTaken, random);
-      if (choice && units.length === 0 && belief.target < Infinity) logImprovement = choice.log;
+      let choice = chooseByImprovement(belief, isTaken, random);
+      // Its fit knows nothing of pending runs or of noise, so a lesser valley gets one exact run at a time.
+      const isSettled = choice && choice.log < SETTLED && belief === known &&
+        belief.models.every(({ noise }) => noise === 0);
+      if (isSettled) choice = chooseInLesserValley(belief, isTaken, random) ?? choice;
+      if (choice && units.length === 0) logImprovement = choice.log;
       unit = choice?.unit ?? fillSpace(space, [...taken, ...pending, ...units], 1, random)[0];
     }
     if (!unit) break;
