@@ -17,6 +17,25 @@ export function squaredDistances(a: Matrix, b: Matrix): Matrix {
   });
 }
 
+/** The correlation of each row of `a` with each row of `b`, without copying out the distances or the slopes. */
+export function correlationMatrix(a: Matrix, b: Matrix, kernel: ClosedForm): Matrix {
+  return withKernels((kernels, scratch) => {
+    const count = a.rows * b.rows,
+      left = scratch.put(a.data),
+      right = scratch.put(transpose(b).data),
+      out = scratch.reserve(count);
+    kernels.squaredDistances(left, right, out, a.rows, b.rows, a.columns);
+    kernels.correlate(
+      out,
+      scratch.reserve(count),
+      count,
+      FORM_CODES[kernel.form],
+      "shape" in kernel ? kernel.shape : 0,
+    );
+    return { rows: a.rows, columns: b.rows, data: scratch.take(out, count) };
+  });
+}
+
 /** The correlation at each squared distance. */
 export function correlate(squared: Float64Array, kernel: ClosedForm): Correlations {
   return withKernels((kernels, scratch) => {

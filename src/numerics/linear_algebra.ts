@@ -8,13 +8,13 @@ import type { Vector } from "./vector.ts";
 /** Below this many multiplications the twin is done before the copies to and from the kernels' memory would be. */
 const SMALL = 600;
 
-/** A B'. When `a` and `b` are the same object, only half of the symmetric result is computed. */
-export function multiplyTransposed(a: Matrix, b: Matrix): Matrix {
+/** A B'. Only half the work is done when `a` and `b` are the same object, or B `isLower` triangular. */
+export function multiplyTransposed(a: Matrix, b: Matrix, isLower: boolean = false): Matrix {
   if (a.rows * b.rows * a.columns < SMALL) return twins.multiplyTransposed(a, b);
   return withKernels((kernels, scratch) => {
     const left = scratch.put(a.data), right = a === b ? left : scratch.put(b.data);
     const out = scratch.reserve(a.rows * b.rows);
-    kernels.multiplyTransposed(left, right, out, a.rows, b.rows, a.columns, a === b ? 1 : 0);
+    kernels.multiplyTransposed(left, right, out, a.rows, b.rows, a.columns, a === b ? 1 : isLower ? -1 : 0);
     return { rows: a.rows, columns: b.rows, data: scratch.take(out, a.rows * b.rows) };
   });
 }
@@ -58,6 +58,23 @@ export function solveRows(lower: Matrix, rows: Matrix): Matrix {
     const l = scratch.put(lower.data), x = scratch.put(rows.data);
     kernels.solveRows(l, x, rows.rows, lower.rows, 0);
     return { rows: rows.rows, columns: rows.columns, data: scratch.take(x, rows.data.length) };
+  });
+}
+
+/**
+ * Calls `job` with a function like {@linkcode solveRows} for one L, which is then copied for the kernels only once. Each
+ * solution is a view of their memory, and lasts until the next.
+ */
+export function withRowSolver<T>(lower: Matrix, mostRows: number, job: (solve: (rows: Matrix) => Matrix) => T): T {
+  if (mostRows < 2) return job((rows) => twins.solveRows(lower, rows));
+  return withKernels((kernels, scratch) => {
+    const l = scratch.put(lower.data), x = scratch.reserve(mostRows * lower.rows);
+    return job((rows) => {
+      const data = scratch.view(x, rows.data.length);
+      data.set(rows.data);
+      kernels.solveRows(l, x, rows.rows, lower.rows, 0);
+      return { ...rows, data };
+    });
   });
 }
 

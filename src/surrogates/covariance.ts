@@ -1,7 +1,7 @@
 // Stationary covariances with one length scale for each input.
 
-import { correlate, matern, squaredDistances } from "../numerics/correlation.ts";
-import type { Correlations } from "../numerics/kernels/twins.ts";
+import { correlate, correlationMatrix, matern, squaredDistances } from "../numerics/correlation.ts";
+import type { ClosedForm, Correlations } from "../numerics/kernels/twins.ts";
 import { copy, type Matrix } from "../numerics/matrix.ts";
 
 /**
@@ -27,19 +27,24 @@ export function scalePoints(points: Matrix, lengthScales: readonly number[]): Ma
   return scaled;
 }
 
+/** The kernel as the SIMD code takes it, if it does. */
+function closedForm(kernel: Kernel): ClosedForm | undefined {
+  if (kernel.family === "squaredExponential") return { form: kernel.family };
+  if (kernel.family === "rationalQuadratic") return { form: kernel.family, shape: kernel.alpha };
+  return kernel.nu === 1.5 || kernel.nu === 2.5 ? { form: "matern", shape: kernel.nu } : undefined;
+}
+
 /** The kernel at each squared scaled distance. */
 export function correlations(kernel: Kernel, squared: Float64Array): Correlations {
-  if (kernel.family === "matern") return matern(squared, kernel.nu);
-  if (kernel.family === "squaredExponential") return correlate(squared, { form: kernel.family });
-  return correlate(squared, { form: kernel.family, shape: kernel.alpha });
+  return kernel.family === "matern" ? matern(squared, kernel.nu) : correlate(squared, closedForm(kernel)!);
 }
 
 /** The covariance of each row of `a` with each row of `b`. */
 export function covarianceMatrix({ kernel, variance, lengthScales }: Covariance, a: Matrix, b: Matrix): Matrix {
-  const { values } = correlations(
-    kernel,
-    squaredDistances(scalePoints(a, lengthScales), scalePoints(b, lengthScales)).data,
-  );
-  for (let i = 0; i < values.length; i++) values[i] *= variance;
-  return { rows: a.rows, columns: b.rows, data: values };
+  const left = scalePoints(a, lengthScales), right = scalePoints(b, lengthScales), form = closedForm(kernel);
+  const data = form
+    ? correlationMatrix(left, right, form).data
+    : correlations(kernel, squaredDistances(left, right).data).values;
+  for (let i = 0; i < data.length; i++) data[i] *= variance;
+  return { rows: a.rows, columns: b.rows, data };
 }

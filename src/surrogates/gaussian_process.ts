@@ -15,6 +15,7 @@ import {
   solveLower,
   solveRows,
   solveUpper,
+  withRowSolver,
 } from "../numerics/linear_algebra.ts";
 import {
   addToDiagonal,
@@ -60,7 +61,7 @@ export type Criterion = "ml" | "reml";
 type Factor = { lower: Matrix; jitter: number };
 
 /** Predictions go in blocks of this many points, so that memory stays small and the blocks in cache. */
-const BLOCK = 128;
+const BLOCK = 64;
 
 /** The variance of the error of one value. */
 export function noiseAt(data: TrainingData, prior: Prior, i: number): number {
@@ -105,29 +106,37 @@ export class GaussianProcess {
   }
 
   /** The two matrices whose row products are what the data removes from the prior covariance and the trend adds. */
-  #explain(cross: Matrix, terms: Matrix): { removed: Matrix; added: Matrix } {
-    const removed = solveRows(this.#factor.lower, cross), gap = multiplyTransposed(removed, this.#whitenedTrend);
+  #explain(removed: Matrix, terms: Matrix): { removed: Matrix; added: Matrix } {
+    if (terms.columns === 0) return { removed, added: terms };
+    const gap = multiplyTransposed(removed, this.#whitenedTrend);
     for (let i = 0; i < gap.data.length; i++) gap.data[i] = terms.data[i] - gap.data[i];
     return { removed, added: solveRows(this.#trendFactor, gap) };
   }
 
   #explainAt(points: Matrix): { removed: Matrix; added: Matrix } {
-    return this.#explain(covarianceMatrix(this.prior, points, this.data.points), this.#basis.at(points));
+    return this.#explain(
+      solveRows(this.#factor.lower, covarianceMatrix(this.prior, points, this.data.points)),
+      this.#basis.at(points),
+    );
   }
 
   /** The mean and variance at each row of `points`. */
   predict(points: Matrix): Prediction {
     const mean = new Float64Array(points.rows), variance = new Float64Array(points.rows);
-    for (let first = 0; first < points.rows; first += BLOCK) {
-      const block = rowRange(points, first, first + BLOCK), { rows } = block;
-      const cross = covarianceMatrix(this.prior, block, this.data.points), terms = this.#basis.at(block);
-      const { removed, added } = this.#explain(cross, terms), less = rowSquares(removed), more = rowSquares(added);
-      const signal = times(cross, this.weights), trend = times(terms, this.#coefficients);
-      for (let i = 0; i < rows; i++) {
-        mean[first + i] = this.#offset + trend[i] + signal[i];
-        variance[first + i] = Math.max(0, this.prior.variance - less[i] + more[i]);
+    withRowSolver(this.#factor.lower, Math.min(BLOCK, points.rows), (solve) => {
+      for (let first = 0; first < points.rows; first += BLOCK) {
+        const block = rowRange(points, first, first + BLOCK), { rows } = block;
+        const cross = covarianceMatrix(this.prior, block, this.data.points), terms = this.#basis.at(block);
+        const { removed, added } = this.#explain(solve(cross), terms),
+          less = rowSquares(removed),
+          more = rowSquares(added);
+        const signal = times(cross, this.weights), trend = times(terms, this.#coefficients);
+        for (let i = 0; i < rows; i++) {
+          mean[first + i] = this.#offset + trend[i] + signal[i];
+          variance[first + i] = Math.max(0, this.prior.variance - less[i] + more[i]);
+        }
       }
-    }
+    });
     return { mean, variance };
   }
 

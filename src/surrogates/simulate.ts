@@ -14,7 +14,7 @@ export function simulate(process: GaussianProcess, points: Matrix, count: number
   const { data, prior } = process, all = stack([points, data.points]), n = all.rows;
   const normals = zeros(count, n);
   for (let i = 0; i < normals.data.length; i++) normals.data[i] = random.normal();
-  const free = multiplyTransposed(normals, choleskyWithJitter(covarianceMatrix(prior, all, all))!.lower).data;
+  const free = multiplyTransposed(normals, choleskyWithJitter(covarianceMatrix(prior, all, all))!.lower, true).data;
   const observed = mapEntries(zeros(count, data.points.rows), (_, i, p) => {
     const noise = noiseAt(data, prior, i);
     return free[p * n + points.rows + i] + (noise > 0 ? Math.sqrt(noise) * random.normal() : 0);

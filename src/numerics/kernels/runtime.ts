@@ -85,11 +85,16 @@ export class Scratch {
     return offset;
   }
 
+  /** `count` doubles where they are. */
+  view(offset: number, count: number): Float64Array {
+    return this.#view.subarray(offset / 8, offset / 8 + count);
+  }
+
   /** Copies `count` doubles out. */
   take(offset: number, count: number): Float64Array {
     // Several times faster than `slice`, which copies shared memory an element at a time.
     const values = new Float64Array(count);
-    values.set(this.#view.subarray(offset / 8, offset / 8 + count));
+    values.set(this.view(offset, count));
     return values;
   }
 }

@@ -60,7 +60,7 @@ function storePair(at: usize, pair: v128, both: bool): void {
 
 /**
  * C (m x n) = A (m x k) times the transpose of B (n x k).
- * `shape` 1: the product is symmetric. `shape` 2: also, A = B is upper triangular.
+ * `shape` 1: the product is symmetric. `shape` 2: also, A = B is upper triangular. -1: B is lower triangular.
  */
 export function multiplyTransposed(a: usize, b: usize, c: usize, m: i32, n: i32, k: i32, shape: i32): void {
   // A panel of B of about 256 KB stays in the second-level cache while all of A passes over it.
@@ -72,7 +72,7 @@ export function multiplyTransposed(a: usize, b: usize, c: usize, m: i32, n: i32,
       const end = min(first + panel, shape > 0 ? min(n, i + 4) : n);
       const from: usize = shape == 2 ? <usize> i * 8 : 0;
       for (let j = first; j < end; j += 2) {
-        dotTile(a0, a1, a2, a3, rowAt(b, j, n, k), rowAt(b, j + 1, n, k), from, k * 8);
+        dotTile(a0, a1, a2, a3, rowAt(b, j, n, k), rowAt(b, j + 1, n, k), from, (shape < 0 ? min(k, j + 2) : k) * 8);
         const both = j + 1 < n, at = <usize> j * 8;
         storePair(c0 + at, tile0, both);
         storePair(c1 + at, tile1, both);
@@ -81,7 +81,7 @@ export function multiplyTransposed(a: usize, b: usize, c: usize, m: i32, n: i32,
       }
     }
   }
-  if (shape == 0) return;
+  if (shape <= 0) return;
   for (let i = 1; i < n; i++) {
     for (let j = 0; j < i; j++) store<f64>(c + <usize> (j * n + i) * 8, load<f64>(c + <usize> (i * n + j) * 8));
   }
@@ -93,9 +93,19 @@ function finishPair(rest: v128, inverse0: f64, below: f64, inverse1: f64): v128 
   return f64x2(first, (f64x2.extract_lane(rest, 1) - first * below) * inverse1);
 }
 
-/** Forward substitution with L (n x n) in the columns [from, to) of four rows, which are zero before `from`. */
-function substitute(l: usize, n: i32, x0: usize, x1: usize, x2: usize, x3: usize, from: i32, to: i32): void {
-  for (let j = from; j < to; j += 2) {
+/** Forward substitution with L (n x n) in the columns [start, to) of four rows, which are zero before `from`. */
+function substitute(
+  l: usize,
+  n: i32,
+  x0: usize,
+  x1: usize,
+  x2: usize,
+  x3: usize,
+  from: i32,
+  start: i32,
+  to: i32,
+): void {
+  for (let j = start; j < to; j += 2) {
     const l0 = rowAt(l, j, n, n), l1 = rowAt(l, j + 1, n, n), at = <usize> j * 8, both = j + 1 < to;
     const inverse0 = 1 / load<f64>(l0 + at), below = load<f64>(l1 + at);
     const inverse1 = both ? 1 / load<f64>(l1 + at, 8) : 0;
@@ -113,9 +123,14 @@ function substitute(l: usize, n: i32, x0: usize, x1: usize, x2: usize, x3: usize
 
 /** Replaces each row x of X (m x n) by the solution of L y = x. `upper`: X is upper triangular. */
 export function solveRows(l: usize, x: usize, m: i32, n: i32, upper: bool): void {
-  for (let i = 0; i < m; i += 4) {
-    const x0 = rowAt(x, i, m, n), x1 = rowAt(x, i + 1, m, n), x2 = rowAt(x, i + 2, m, n), x3 = rowAt(x, i + 3, m, n);
-    substitute(l, n, x0, x1, x2, x3, upper ? i : 0, n);
+  // A few rows of L stay in the nearest cache while all of X passes over them.
+  const panel = max(4, (8192 / n) & ~3);
+  for (let first = 0; first < n; first += panel) {
+    for (let i = 0; i < m; i += 4) {
+      const x0 = rowAt(x, i, m, n), x1 = rowAt(x, i + 1, m, n), x2 = rowAt(x, i + 2, m, n), x3 = rowAt(x, i + 3, m, n);
+      const from = upper ? i : 0;
+      substitute(l, n, x0, x1, x2, x3, from, max(from, first), min(n, first + panel));
+    }
   }
 }
 
@@ -123,7 +138,7 @@ export function solveRows(l: usize, x: usize, m: i32, n: i32, upper: bool): void
 export function cholesky(a: usize, n: i32): bool {
   for (let i = 0; i < n; i += 4) {
     const x0 = rowAt(a, i, n, n), x1 = rowAt(a, i + 1, n, n), x2 = rowAt(a, i + 2, n, n), x3 = rowAt(a, i + 3, n, n);
-    substitute(a, n, x0, x1, x2, x3, 0, i);
+    substitute(a, n, x0, x1, x2, x3, 0, 0, i);
     const end = min(n, i + 4);
     for (let j = i; j < end; j++) {
       const pivotRow = rowAt(a, j, n, n), at = <usize> j * 8;
