@@ -17,9 +17,10 @@ function fieldColours(points: number[][]): object {
   return { backgroundColor, pointRadius: 420 / Math.sqrt(points.length) };
 }
 
-function datasets({ label, style, points, colour }: Series, place: number): object[] {
+function datasets({ label, style, points, colour }: Series, place: number, categories?: string[]): object[] {
   const index = colour ?? place, solid = index < 0 ? "#666666" : PALETTE[index % PALETTE.length];
-  const column = (k: number): object[] => points.map((point) => ({ x: point[0], y: point[k] }));
+  const column = (k: number): object[] =>
+    points.map((point) => ({ x: categories?.[point[0]] ?? point[0], y: point[k] }));
   const line = {
     type: "line",
     label,
@@ -82,7 +83,7 @@ function scale({ label, isLogarithmic, min, max, categories }: Axis): object {
 export function chartConfig({ x, y, series }: Chart): object {
   return {
     type: "scatter",
-    data: { datasets: series.flatMap(datasets) },
+    data: { datasets: series.flatMap((one, place) => datasets(one, place, x.categories)) },
     options: {
       animation: false,
       maintainAspectRatio: false,

@@ -11,6 +11,7 @@ h1 { font-size: 1.6em } h2 { font-size: 1.2em; margin-top: 1.8em } p { max-width
 .warning { border-left: 4px solid #e69f00; background: #fff8e8; padding: .5em .8em }
 .table { overflow-x: auto; margin: 1em 0 } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { text-align: left; padding: .25em 1.4em .25em 0; border-bottom: 1px solid #e2e2e2; vertical-align: top }
+.number { white-space: nowrap }
 .charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 460px), 1fr)); gap: 1.4em 2em; margin: 1em 0 }
 .charts.many { grid-template-columns: repeat(auto-fill, minmax(min(100%, 330px), 1fr)) }
 figure { margin: 0; min-width: 0; break-inside: avoid } figure div { position: relative; height: 320px } .many figure div { height: 270px }
@@ -37,7 +38,8 @@ function escape(text: string): string {
 }
 
 function cellHtml(cell: Cell): string {
-  return `<td>${
+  // A number must not break over lines.
+  return `<td${typeof cell === "string" && /^[-\d][-+\d.,e± %]{0,28}$/.test(cell) ? " class='number'" : ""}>${
     typeof cell === "string"
       ? escape(cell)
       : `<a href='${escape(encodeURIComponent(cell.href))}'>${escape(cell.text)}</a>`

@@ -114,7 +114,7 @@ export function fitProcess(data: TrainingData, options: FitOptions = {}): Gaussi
   const basis = new TrendBasis(trend, data.points), freedom = data.points.rows - basis.size;
   if (freedom < 1) return new GaussianProcess(data, parameters.decode(parameters.scales.map(() => 0).with(-1, -4)));
 
-  const pull = (options.lengthScaleDoubt ?? Infinity) ** -2, usual = Math.log(0.5 * Math.sqrt(data.points.columns));
+  const pull = (options.lengthScaleDoubt ?? Infinity) ** -2, usual = Math.log(0.25 * Math.sqrt(data.points.columns));
   const penalty = (x: number[]): number => pull * sum(x.slice(1, -2).map((log) => (log - usual) ** 2)) / 2;
 
   function probe(x: number[]): Probe {

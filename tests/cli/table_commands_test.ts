@@ -51,3 +51,17 @@ Deno.test("sensitivity ranks the beam's inputs", async () => {
     /overstress[^]*?\n.*\n +strength +0\.[67]/,
   );
 });
+
+Deno.test("suggest prints rows that it reads back as pending", async () => {
+  const folder = await Deno.makeTempDir(), runs = join(folder, "runs.csv"), study = "fixtures/examples/bread.json";
+  const first = await leeway("suggest", study, runs, "--count", "3", "--seed", "1");
+  assert.match(first.out, /^heat,minutes,score,crust\n([\d.]+,\d+,,\n){3}$/);
+  await Deno.writeTextFile(runs, first.out);
+  const second = await leeway("suggest", study, runs, "--count", "3", "--seed", "1");
+  assert.equal(new Set((first.out + second.out).trim().split("\n")).size, 7);
+  const { suggestions, best } = JSON.parse(
+    (await leeway("suggest", study, "fixtures/examples/bread.csv", "--json", "--seed", "1")).out,
+  );
+  assert.deepEqual([suggestions.length, best.design], [1, { heat: 248, minutes: 30 }]);
+  await Deno.remove(folder, { recursive: true });
+});

@@ -1,7 +1,7 @@
 // What to do with the runs that are left once the best valley is settled.
 //
 // That valley then has most of the runs, so the fit describes it alone and rules out the others too soon. The best of
-// the others gets a fit of its own, as if no better run had been made, and is followed down until it is settled too.
+// the others gets a fit of its own, without the better runs elsewhere, and is followed down until it is settled too.
 
 import type { Stream } from "../../numerics/random.ts";
 import { project } from "../../numerics/solvers/smooth_function.ts";
@@ -11,23 +11,40 @@ import { bestOf, type Choice, polish } from "./ego.ts";
 import { joinValleys } from "./valleys.ts";
 
 /** A valley whose expected improvement is below this share of the range has little more to give. */
-export const SETTLED: number = Math.log(3e-5);
+const SETTLED = Math.log(3e-4);
 /** How far a step may go from the valley's best run, and how many valleys are looked at. */
 const REACH = 0.25, VALLEYS = 3;
-/** A ridge below this share of the range may be only a bend in one valley. */
-const RIDGE = 0.01;
+/** The ridge that sets a valley of the full depth apart, as a share of the range. A lower one may be only a bend. */
+const RIDGE = 0.2;
 
+/** Whether more runs than variables all but equal the best one. Unlike a criterion, this does not waver with the fit. */
+function hasFloor({ ranked, setting: { space }, models: [{ scale }] }: Belief): boolean {
+  const [best, last] = [0, space.dimension].map((i) => ranked[i] && scale.forward(ranked[i].values[0]));
+  return Math.abs(last - best) < 2e-3;
+}
+
+/** A choice in place of the `usual` one, if that only goes on in a best valley which is settled. */
 export function chooseInLesserValley(
   belief: Belief,
+  usual: Choice,
   isTaken: (unit: number[]) => boolean,
   random: Stream,
 ): Choice | undefined {
+  if (usual.log > SETTLED && !hasFloor(belief)) return undefined;
   const { setting, ranked, failure } = belief,
     { space } = setting,
     units = ranked.map(({ point }) => space.toUnit(point));
-  const ridge = RIDGE * belief.models[0].scale.range, valleys = joinValleys(belief, units.map((unit) => [unit]), ridge);
-  for (const [centre] of valleys.slice(1, 1 + VALLEYS)) {
-    const runs = ranked.slice(units.indexOf(centre)).map((observation) => ({ point: observation.point, observation }));
+  // A shallow valley is known from a run or two, and the prediction shows little of the ridge around it.
+  const { origin, range } = belief.models[0].scale, depth = (value: number): number => 1 - (value - origin) / range;
+  const rim = (floor: number): number => floor + RIDGE * range * Math.max(0.05, depth(floor)) ** 3;
+  const valleys = joinValleys(belief, units.map((unit) => [unit]), rim);
+  const staysApart = ({ unit }: Choice): boolean => joinValleys(belief, [[valleys[0][0]], [unit]], rim).length === 2;
+  for (const [centre, ...own] of valleys.slice(1, 1 + VALLEYS)) {
+    const best = ranked[units.indexOf(centre)];
+    const runs = ranked.filter(({ values }, i) =>
+      units[i] === centre || own.includes(units[i]) || depth(values[0]) < depth(best.values[0]) / 2
+    )
+      .map((observation) => ({ point: observation.point, observation }));
     const local = runs.length > space.dimension + 2 && { ...fitBelief(runs, setting), failure };
     if (!local || local.target === Infinity) break;
     const box = { lower: centre.map((u) => Math.max(0, u - REACH)), upper: centre.map((u) => Math.min(1, u + REACH)) };
@@ -35,8 +52,6 @@ export function chooseInLesserValley(
       200,
       () => space.snap(project(space.near(centre, REACH * 1e-3 ** random.uniform(), random), box)),
     );
-    const staysApart = ({ unit }: Choice): boolean =>
-      joinValleys(belief, [[valleys[0][0]], [unit]], ridge).length === 2;
     const choice = bestOf(local, polish(local, near, box, isTaken).filter(staysApart));
     if (choice && choice.log > SETTLED) return choice;
   }

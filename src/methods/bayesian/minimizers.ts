@@ -24,20 +24,20 @@ export interface MinimizerLaw {
 
 export function minimizerLaw(belief: Belief, tolerance: number | undefined, random: Stream): MinimizerLaw {
   const { setting: { space }, ranked, models: [{ scale }] } = belief, grid = resampledGrid(belief, GRID, random);
-  const tie = tolerance ?? TIE * scale.range;
+  const tie = tolerance ?? TIE * scale.range, rim = (floor: number): number => floor + tie;
   const shares = minimizerShares(pathsOn(belief, fromRows(grid), PATHS, random).feasible);
   const points = grid.map((unit, g) => ({ unit, probability: shares[g] })).filter(({ probability }) => probability > 0);
   if (points.length === 0) return { valleys: [], points };
   // The better runs bring in valleys that are known so well that the grid has no point low enough in them.
   const runs = ranked.slice(0, Math.min(60, Math.ceil(ranked.length / 2))).map(({ point }) => space.toUnit(point));
-  const rough = joinValleys(belief, [...points.map(({ unit }) => unit), ...runs].map((unit) => [unit]), tie);
+  const rough = joinValleys(belief, [...points.map(({ unit }) => unit), ...runs].map((unit) => [unit]), rim);
   const refined = rough.map((valley, k) =>
     k < MOST_VALLEYS ? [bestNear(belief, valley[0], random), ...valley] : valley
   );
-  const valleys = joinValleys(belief, refined, tie), owners = valleys.flatMap((valley, k) => valley.map(() => k));
+  const valleys = joinValleys(belief, refined, rim), owners = valleys.flatMap((valley, k) => valley.map(() => k));
   const { feasible } = pathsOn(belief, fromRows(valleys.flat()), PATHS, random), votes = valleys.map(() => 0);
   minimaOf(feasible).forEach(({ value }, p) => {
-    const path = row(feasible, p), level = scale.forward(scale.back(value) + tie);
+    const path = row(feasible, p), level = scale.forward(rim(scale.back(value)));
     const tied = new Set(owners.filter((_, g) => path[g] < Infinity && path[g] <= Math.max(value, level)));
     for (const k of tied) votes[k] += 1 / tied.size;
   });

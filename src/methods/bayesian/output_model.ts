@@ -52,13 +52,13 @@ export interface OutputData {
  * optimum favour it. So the first runs decide, as they fill the space.
  */
 function kneesFor({ points, values }: OutputData, origin: number, range: number): number[] {
-  const first = values.slice(0, 2 * points.columns + 6),
+  const first = values.slice(0, points.columns + 6),
     typical = median(first.map((value) => Math.abs(value - origin))) / range;
   return typical > 1e-12 && typical < 0.1 ? [Infinity, typical, typical / 10, typical / 100] : [Infinity];
 }
 
 /** With few runs the likelihood alone often declares a variable irrelevant, and the search then never varies it. */
-export const SEARCH_FIT: FitOptions = { lengthScaleDoubt: 1.5, tolerance: 0.01 };
+export const SEARCH_FIT: FitOptions = { lengthScaleDoubt: 0.8, tolerance: 0.01 };
 
 /** With a `previous` model, a fit that is not thorough only adjusts its parameters. */
 export function fitOutput(data: OutputData, previous: OutputModel | undefined, isThorough: boolean): OutputModel {

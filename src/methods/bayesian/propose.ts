@@ -7,12 +7,12 @@ import { type Belief, hurdles, type Run, supposing } from "./belief.ts";
 import { bestNear } from "./candidates.ts";
 import { chooseByImprovement } from "./ego.ts";
 import { chooseByEntropy, type EntropySettings } from "./iago.ts";
-import { chooseInLesserValley, SETTLED } from "./lesser_valley.ts";
+import { chooseInLesserValley } from "./lesser_valley.ts";
 import { isAmong, type Space, squaredGap } from "./space.ts";
 
 /** The runs that fill the space before a model is fitted. */
 export function initialRuns(dimension: number): number {
-  return Math.max(6, 2 * dimension + 4);
+  return Math.max(6, dimension + 4);
 }
 
 /** Whether the runs can carry a model: two succeeded at allowed designs, and something differs between them. */
@@ -51,21 +51,21 @@ export interface Request {
   pending: readonly number[][];
   /** IAGO's settings. Without them the criterion is EGO's. */
   entropy?: EntropySettings;
-  /** Whether no run follows these, so that one should go to the best prediction. */
-  isLast?: boolean;
+  /** The designs that the budget pays for, these included. The last few go to the best valley, and one to its floor. */
+  left?: number;
 }
 
 /** Up to `count` points of the cube, each chosen as if the earlier ones gave what is predicted, and EGO's gain. */
 export async function propose(
   known: Belief,
-  { count, taken, pending, entropy, isLast }: Request,
+  { count, taken, pending, entropy, left = Infinity }: Request,
   random: Stream,
 ): Promise<{ units: number[][]; logImprovement: number }> {
   const { space } = known.setting, units: number[][] = [];
   const isTaken = (unit: number[]): boolean => isAmong(unit, taken) || isAmong(unit, pending) || isAmong(unit, units);
   let belief = pending.reduce(supposing, known), logImprovement = Infinity;
   while (units.length < count) {
-    let unit = isLast && units.length === 0
+    let unit = left <= count && units.length === 0
       ? bestNear(belief, space.toUnit(belief.ranked[0].point), random)
       : undefined;
     if (unit && isTaken(unit)) unit = undefined;
@@ -76,9 +76,9 @@ export async function propose(
     if (!unit) {
       let choice = chooseByImprovement(belief, isTaken, random);
       // Its fit knows nothing of pending runs or of noise, so a lesser valley gets one exact run at a time.
-      const isSettled = choice && choice.log < SETTLED && belief === known &&
+      const mayLeave = left > space.dimension + 1 && belief === known &&
         belief.models.every(({ noise }) => noise === 0);
-      if (isSettled) choice = chooseInLesserValley(belief, isTaken, random) ?? choice;
+      if (choice && mayLeave) choice = chooseInLesserValley(belief, choice, isTaken, random) ?? choice;
       if (choice && units.length === 0) logImprovement = choice.log;
       unit = choice?.unit ?? fillSpace(space, [...taken, ...pending, ...units], 1, random)[0];
     }

@@ -94,7 +94,7 @@ export class GlobalSearch {
           taken,
           pending: [],
           entropy,
-          isLast: left <= batch,
+          left,
         }, random);
         const isMet = tolerance !== undefined && belief.target < Infinity &&
           chanceOfBetter(belief, tolerance, random) < settings.stopProbability;

@@ -9,13 +9,13 @@ import { squaredGap } from "./space.ts";
 /** Points of the cube in one valley of the prediction, the best first. */
 type Valley = number[][];
 
-/** Joins each group to a better one that no ridge parts it from. A ridge rises by more than `tie` of the objective. */
-export function joinValleys(belief: Belief, groups: Valley[], tie: number): Valley[] {
+/** Joins each group to a better one that no ridge parts it from. A ridge rises above the objective `rim(floor)`. */
+export function joinValleys(belief: Belief, groups: Valley[], rim: (floor: number) => number): Valley[] {
   const scores = scoresAt(belief, fromRows(groups.map(([best]) => best)), 0), valleys: Valley[] = [];
   const { scale } = belief.models[0];
   const isRidge = (between: Score, end: Score): boolean =>
     between.violation > end.violation + 1 ||
-    (end.violation === 0 && scale.back(between.value) > scale.back(end.value) + tie);
+    (end.violation === 0 && scale.back(between.value) > rim(scale.back(end.value)));
   for (const i of groups.map((_, i) => i).sort((i, j) => compareScores(scores[i], scores[j]))) {
     const [from] = groups[i];
     const nearest = valleys.flatMap((valley) => valley.map((unit) => ({ valley, unit, gap: squaredGap(from, unit) })))

@@ -5,9 +5,9 @@ import { columnMoments, fromRows, type Matrix } from "../../numerics/matrix.ts";
 import { drawSeed, type Seed, Streams } from "../../numerics/random.ts";
 import type { Score } from "../../numerics/solvers/differential_evolution.ts";
 import { normalQuantile } from "../../numerics/special.ts";
-import { average, sum, tabulate } from "../../numerics/vector.ts";
+import { average, tabulate } from "../../numerics/vector.ts";
 import { boundOf } from "../../problem/measures.ts";
-import { assess, type Assessment, type Reading, type Status } from "../results.ts";
+import { assess, type Assessment, probabilityAtMostZero, type Reading, type Status } from "../results.ts";
 import { doubtWarnings, infeasibility } from "../verdict.ts";
 import { Conditional, remotenessWarnings } from "./conditional.ts";
 import { checkDataProblem, type DataOptions, type DataProblem } from "./data_problem.ts";
@@ -117,15 +117,16 @@ export async function optimizeFromData(table: TableLike, options: DataOptions): 
   function scoresAt(points: Matrix): Score[] {
     const [objective, ...others] = readAt(points);
     return tabulate(points.rows, (i) => {
-      const excesses = limits.map((limit, k) => {
+      let violation = 0, risk = 0;
+      limits.forEach((limit, k) => {
         const { bound, sign } = boundOf(limit), { value, variance } = others[k][i], excess = sign * (value - bound);
         // Breaking a limit outweighs lacking its margin.
-        return (Math.max(0, excess + safety * Math.sqrt(variance)) + 1000 * Math.max(0, excess)) / units[k];
+        violation += (Math.max(0, excess + safety * Math.sqrt(variance)) + 1000 * Math.max(0, excess)) / units[k];
+        risk += 1 - probabilityAtMostZero(excess, variance);
       });
-      return {
-        violation: sum(excesses),
-        value: sign * objective[i].value + caution * Math.sqrt(objective[i].variance),
-      };
+      // More margin than was asked for is taken where it costs only a small part of the objective's own error.
+      const penalty = caution + (safety > 0 ? 2 * risk : 0);
+      return { violation, value: sign * objective[i].value + penalty * Math.sqrt(objective[i].variance) };
     });
   }
 

@@ -19,7 +19,7 @@ import type { CheckedProblem, Variable } from "../../problem/problem.ts";
 
 /** The settings of EGO. */
 export interface EgoOptions<Design extends string = string> {
-  /** The designs, past runs included, that fill the space before a model is fitted. By default 4 + 2 a variable. */
+  /** The designs, past runs included, that fill the space before a model is fitted. By default the variables plus 4, or 6. */
   initial?: number;
   /** The designs that are chosen at once, to run in parallel. By default 1. */
   batch?: number;
