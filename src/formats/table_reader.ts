@@ -124,21 +124,23 @@ class Reader {
       const filled = rows.map(({ cells }) => cells[j] ?? "").filter((cell) => !isMissing(cell)).slice(0, 1000);
       return optional.includes(j) || (filled.length > 0 && 2 * filled.filter(isNumeric).length >= filled.length);
     };
-    const example = (j: number): string =>
-      show(rows.map(({ cells }) => cells[j]).find((cell) => cell && !isNumeric(cell)) ?? "");
+    const content = (j: number): string => {
+      const example = rows.map(({ cells }) => cells[j]).find((cell) => cell && !isNumeric(cell));
+      return example ? `holds text such as ${show(example)}` : "is empty";
+    };
     const named = this.options.columns?.map((name) =>
       columnIndex(this.name, names.filter(Boolean), name) + Number(names[0] === "")
     );
     const chosen = named ? [...new Set(named)] : names.flatMap((name, j) => name && hasNumbers(j) ? [j] : []);
     for (const j of chosen) {
       if (names.filter((name) => name === names[j]).length > 1) this.#fail(`two columns are named ${show(names[j])}.`);
-      if (!hasNumbers(j)) this.#fail(`column ${names[j]} holds text such as ${example(j)}, not numbers.`);
+      if (!hasNumbers(j)) this.#fail(`column ${names[j]} ${content(j)}, expected numbers.`);
     }
     for (const [j, name] of this.options.columns ? [] : names.entries()) {
       if (chosen.includes(j)) continue;
       this.notices.push(
         name
-          ? `Column ${name} was left out: it holds text such as ${example(j)}.`
+          ? `Column ${name} was left out: it ${content(j)}.`
           : "The first column only labels the rows, and was left out.",
       );
     }

@@ -25,6 +25,12 @@ export function readRuns(
 ): { runs: Run[]; pending: number[][]; warnings: string[] } {
   const list = Array.isArray(table) ? table : (table as { rows?: unknown[] } | undefined)?.rows;
   if (table === undefined || list?.length === 0) return { runs: [], pending: [], warnings: [] };
+  const isDesign = (line: unknown): boolean =>
+    Object.keys(line ?? {}).every((key) => problem.variables.some(({ name }) => name === key));
+  if (Array.isArray(table) && table.every(isDesign)) {
+    const blanks = Object.fromEntries(problem.measures.map((measure) => [columnFor(measure), null]));
+    table = table.map((line) => ({ ...blanks, ...line }));
+  }
   const free = freeVariables(problem), forms = linearForms(problem);
   let fixed: CheckedProblem["variables"] = [];
   const measureColumn = (names: readonly string[], measure: Measure): number => {
