@@ -18,12 +18,16 @@ export async function methodSettings(
   { smoothing, batch, tolerance, pastRuns, ...tableFlags }: MethodFlags & TableFlags,
 ): Promise<OptimizeOptions> {
   if (method === "snowpac" || (smoothing !== undefined && method === undefined)) {
-    refuseFlags({ batch, tolerance, pastRuns }, "is for the methods ego and iago.");
+    refuseFlags({ batch, tolerance, pastRuns }, "is not for the method snowpac.");
     return { snowpac: { smoothing } };
   }
   refuseFlags({ smoothing }, "is for the method snowpac.");
   if ((batch ?? tolerance ?? pastRuns) === undefined) return {};
-  const mayBeEmpty = checkProblem(problem).measures.map(columnFor);
+  const { measures, objectives } = checkProblem(problem), mayBeEmpty = measures.map(columnFor);
+  if (method === "sabba" || (method === undefined && objectives.length > 1)) {
+    refuseFlags({ pastRuns }, "is for the methods ego and iago.");
+    return { sabba: { batch, tolerance } };
+  }
   const table = pastRuns === undefined ? undefined : await loadTable(pastRuns, { ...tableFlags, mayBeEmpty });
   return { [method === "iago" ? "iago" : "ego"]: { batch, tolerance, pastRuns: table } };
 }

@@ -17,7 +17,7 @@ import { optimizeTable, type QuestionFlags } from "./optimize_table.ts";
 import { printResult, runStudy } from "./run_study.ts";
 import { refuseFlags, withTableFlags } from "./table_flags.ts";
 
-type Flags = CommonFlags & QuestionFlags & MethodFlags & Omit<OptimizeOptions, "snowpac" | "ego" | "iago"> & {
+type Flags = CommonFlags & QuestionFlags & MethodFlags & Omit<OptimizeOptions, "snowpac" | "ego" | "iago" | "sabba"> & {
   report?: string;
 };
 
@@ -61,10 +61,14 @@ export function addOptimize(program: Command): void {
     .option("--target-variance <v>", "size each estimate for this variance instead", parseNumber)
     .option("--confidence <p>", "how likely each limit should be to hold (default: 0.95)", parseNumber)
     .option("--common-random-numbers", "use the same samples at every design")
-    .option("--method <name>", "snowpac, ego or iago; for a table, plom or gaussianProcess (default: chosen)")
+    .option("--method <name>", "snowpac, ego, iago or sabba; for a table, plom or gaussianProcess (default: chosen)")
     .option("--smoothing <name>", "how SNOWPAC removes noise: regression (default), analytic, heuristic or none")
-    .option("--batch <count>", "ego, iago: the designs to run at once (default: 1)", parseNumber)
-    .option("--tolerance <amount>", "ego, iago: stop once an objective better by this much is unlikely", parseNumber)
+    .option("--batch <count>", "ego, iago, sabba: the designs to run at once (default: 1)", parseNumber)
+    .option(
+      "--tolerance <amount>",
+      "ego, iago: stop once an objective better by this much is unlikely; sabba: once boxes are this share of their range",
+      parseNumber,
+    )
     .option("--past-runs <table>", "ego, iago: start from the runs in this table")
     .option("--report <file>", "write a self-contained HTML report")
     .option("--design <columns>", "table: the columns to choose, as a,b or with bounds as a=0..1,b", parseList)

@@ -11,6 +11,8 @@ export interface RunRequest {
   /** The first sample's position in the series. */
   first: number;
   count: number;
+  /** The values of the uncertain inputs, in place of drawn ones. */
+  inputs?: readonly number[];
   /** One uncertain input that takes its values from another series. */
   borrowed?: { input: number; series: number };
 }

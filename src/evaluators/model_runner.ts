@@ -38,7 +38,7 @@ export class ModelRunner {
   }
 
   /** Prepares to fill `batch`, one run for each call of the returned function. */
-  begin({ design, level, series, first, borrowed }: RunRequest, batch: RunBatch): NextRun {
+  begin({ design, level, series, first, borrowed, inputs: chosen }: RunRequest, batch: RunBatch): NextRun {
     const { variables, uncertain, outputs, model } = this.problem, draws = this.#draws;
     const streams = this.#streams(series), stream = streams.at(0);
     const named = Object.fromEntries(variables.map(({ name }, i) => [name, design[i]]));
@@ -65,6 +65,7 @@ export class ModelRunner {
       // Fresh objects each time, so that a model that changes or keeps its arguments disturbs no other run.
       const inputs = { ...blankInputs };
       for (let i = 0; i < draws.length; i++) inputs[uncertain[i].name] = draws[i](stream.uniform());
+      chosen?.forEach((value, i) => inputs[uncertain[i].name] = value);
       if (borrowed) {
         const { input } = borrowed, other = this.#streams(borrowed.series).at(first + batch.count);
         for (let i = 0; i < input; i++) other.uniform();

@@ -17,8 +17,9 @@ function fieldColours(points: number[][]): object {
   return { backgroundColor, pointRadius: 420 / Math.sqrt(points.length) };
 }
 
-function datasets({ label, style, points, colour }: Series, place: number, categories?: string[]): object[] {
+function datasets({ label, style, points, colour, opacity }: Series, place: number, categories?: string[]): object[] {
   const index = colour ?? place, solid = index < 0 ? "#666666" : PALETTE[index % PALETTE.length];
+  const faded = (usual: number): string => solid + Math.round(255 * (opacity ?? usual)).toString(16).padStart(2, "0");
   const column = (k: number): object[] =>
     points.map((point) => ({ x: categories?.[point[0]] ?? point[0], y: point[k] }));
   const line = {
@@ -32,7 +33,7 @@ function datasets({ label, style, points, colour }: Series, place: number, categ
   };
   switch (style) {
     case "line":
-      return [line];
+      return [{ ...line, borderColor: faded(1) }];
     case "dashed":
       return [{ ...line, borderDash: [6, 4], borderWidth: 1.4, backgroundColor: "#ffffff" }];
     case "path":
@@ -60,7 +61,7 @@ function datasets({ label, style, points, colour }: Series, place: number, categ
         data: column(2),
         borderWidth: 0,
         fill: "-1",
-        backgroundColor: `${solid}30`,
+        backgroundColor: faded(0.19),
       }];
   }
 }

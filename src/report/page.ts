@@ -20,6 +20,8 @@ export interface Series {
   points: number[][];
   /** A place in the palette, or -1 for grey. By default the series' own place. */
   colour?: number;
+  /** From 0 to 1, for a line or a band. */
+  opacity?: number;
 }
 
 export interface Chart {

@@ -7,7 +7,8 @@ import type { LimitEstimate, MeasureEstimate, OptimizeResult, OutputHistogram, S
 import { landscapeCharts } from "./landscape_charts.ts";
 import { formatEstimate, formatNumber } from "./numbers.ts";
 import { type Block, type Chart, outline, type Page, type Series } from "./page.ts";
-import { limitInWords, minimizerTable, spendingInWords } from "./summary.ts";
+import { paretoCharts } from "./pareto_charts.ts";
+import { limitInWords, optimaTable, spendingInWords } from "./summary.ts";
 
 const COST = { label: "cost, in runs of the finest level", min: 0 };
 
@@ -124,9 +125,10 @@ export function dataPage(name: string, result: DataResult, { columns, rows }: Ta
   };
 }
 
-function globalBlocks({ minimizers = [], landscape, objectives }: OptimizeResult): Block[] {
+function globalBlocks(result: OptimizeResult): Block[] {
+  const { landscape, pareto, objectives } = result, [columns, ...rows] = optimaTable(result);
+  if (pareto?.length) return [{ heading: "The Pareto set" }, { charts: paretoCharts(pareto) }, { columns, rows }];
   if (!landscape) return [];
-  const [columns, ...rows] = minimizerTable(minimizers);
   const charts = landscapeCharts(landscape, objectives[0].name).map((charts) => ({ charts }));
   return [...columns ? [{ heading: "Likely optima" }, { columns, rows }] : [], { heading: "The model" }, ...charts];
 }

@@ -3,14 +3,7 @@
 import type { DataResult } from "../study/data/optimize_from_data.ts";
 import type { SampleReport } from "../study/data/plom_sampling.ts";
 import type { Suggestions } from "../study/global/suggest.ts";
-import type {
-  Assessment,
-  LimitEstimate,
-  MeasureEstimate,
-  Minimizer,
-  OptimizeResult,
-  StudyResult,
-} from "../study/results.ts";
+import type { Assessment, LimitEstimate, MeasureEstimate, OptimizeResult, StudyResult } from "../study/results.ts";
 import type { Sensitivities, SensitivityResult } from "../study/sensitivity.ts";
 import { formatEstimate, formatNumber, formatProbability } from "./numbers.ts";
 import { alignColumns } from "./text_table.ts";
@@ -54,9 +47,12 @@ function designTable(designs: readonly Assessment[]): string[][] {
     : [];
 }
 
-export function minimizerTable(minimizers: readonly Minimizer[]): string[][] {
-  const chances = ["probability", ...minimizers.map(({ probability }) => `${Math.round(100 * probability)}%`)];
-  return designTable(minimizers).map((line, i) => [chances[i], ...line]);
+/** Designs, each with its probability of being optimal. */
+export function optimaTable({ minimizers, pareto }: Pick<OptimizeResult, "minimizers" | "pareto">): string[][] {
+  const chances = pareto?.map((entry) => entry.probabilityOptimal) ?? minimizers?.map((entry) => entry.probability) ??
+    [];
+  const labels = ["probability", ...chances.map((chance) => `${Math.round(100 * chance)}%`)];
+  return designTable(pareto ?? minimizers ?? []).map((line, i) => [labels[i], ...line]);
 }
 
 /** What goes with suggested designs: how they were chosen, what is predicted of them, and the best run so far. */
@@ -83,7 +79,10 @@ export function summary(result: OptimizeResult | StudyResult | DataResult): stri
     ),
     ...section(objectives.length > 1 ? "Objectives" : "Objective", measures.slice(0, objectives.length)),
     ...section("Limits", measures.slice(objectives.length)),
-    ...section("Likely optima", alignColumns(minimizerTable("minimizers" in result && result.minimizers || []), "  ")),
+    ...section(
+      "pareto" in result ? "Pareto set" : "Likely optima",
+      alignColumns("history" in result ? optimaTable(result) : [], "  "),
+    ),
     `Status: ${result.status}. ${result.message}`,
     spendingInWords(result),
   ].join("\n");

@@ -17,10 +17,16 @@ export function chooseMethod(
   const unused = withSettings.find((name) => name !== method);
   if (unused) throw new LeewayError(unused, `these settings would have no effect, as the method is "${method}".`);
   if (method) return { method, methodReason: options.method ? "It was asked for." : "Its settings were given." };
-  const free = freeVariables(problem);
+  if (problem.objectives.length > 1) return { method: "sabba", methodReason: "The problem has several objectives." };
+  const free = freeVariables(problem),
+    isBounded = free.length > 0 && free.every(({ min, max }) => Number.isFinite(max - min));
+  const asksForSamples = options.samples ?? options.targetVariance ?? options.multilevel ?? options.commonRandomNumbers;
+  const mayChooseInputs = isBounded && problem.uncertain.length > 0 && problem.levels.length === 1 && !asksForSamples;
+  if (mayChooseInputs && options.budget! <= FEW.runs && free.length + problem.uncertain.length <= 2 * FEW.variables) {
+    return { method: "sabba", methodReason: "The budget is too small to sample the uncertain inputs at each design." };
+  }
   if (free.some(({ integer }) => integer)) return { method: "ego", methodReason: "The problem has integer variables." };
-  const isOpen = free.length > 0 &&
-    free.every(({ min, max, start }) => Number.isFinite(max - min) && start === undefined);
+  const isOpen = isBounded && free.every(({ start }) => start === undefined);
   if (isOpen && options.budget! <= FEW.runs && free.length <= FEW.variables) {
     return { method: "ego", methodReason: "The budget is small, and the variables have bounds and no start." };
   }

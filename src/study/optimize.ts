@@ -3,6 +3,7 @@
 import { checkProblem, type Problem } from "../problem/problem.ts";
 import { unlessImportedByWorker } from "../problem/registry.ts";
 import { chooseMethod } from "./choose_method.ts";
+import { optimizeByBoxes } from "./global/optimize_by_boxes.ts";
 import { optimizeGlobally } from "./global/optimize_globally.ts";
 import { optimizeLocally } from "./optimize_locally.ts";
 import { checkOptimizeOptions, type OptimizeOptions } from "./options.ts";
@@ -34,7 +35,8 @@ export async function optimize<Design extends string, Uncertain extends string, 
   const checked = checkProblem(problem);
   checkOptimizeOptions(options);
   const settings = options as OptimizeOptions, { method, methodReason } = chooseMethod(checked, settings);
-  const result =
-    await (method === "snowpac" ? optimizeLocally(checked, settings) : optimizeGlobally(checked, method, settings));
+  const result = method === "snowpac"
+    ? await optimizeLocally(checked, settings)
+    : await (method === "sabba" ? optimizeByBoxes(checked, settings) : optimizeGlobally(checked, method, settings));
   return { ...result, method, methodReason } as OptimizeResult<Design>;
 }

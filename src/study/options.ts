@@ -9,6 +9,7 @@ import {
   type NumberRule,
   refuse,
 } from "../problem/checks.ts";
+import type { SabbaOptions } from "./global/optimize_by_boxes.ts";
 import type { EgoOptions, IagoOptions } from "./global/options.ts";
 import type { MultilevelOptions } from "./multilevel_options.ts";
 import type { Progress } from "./results.ts";
@@ -53,7 +54,7 @@ export interface SnowpacOptions<Design extends string = string> {
 /** The options of {@linkcode optimize}. */
 export interface OptimizeOptions<Design extends string = string> extends StudyOptions<Design> {
   /** By default chosen from the problem and the budget. */
-  method?: "snowpac" | "ego" | "iago";
+  method?: "snowpac" | "ego" | "iago" | "sabba";
   /** The cost of each estimate, in finest runs. By default chosen from the budget; 1 declares the model exact. */
   samples?: number;
   /** The probability with which the design should meet each limit, given the sampling error. By default 0.95. */
@@ -66,9 +67,11 @@ export interface OptimizeOptions<Design extends string = string> extends StudyOp
   ego?: EgoOptions<Design>;
   /** The settings of IAGO. */
   iago?: IagoOptions<Design>;
+  /** The settings of SABBa. */
+  sabba?: SabbaOptions;
 }
 
-export const METHODS = ["snowpac", "ego", "iago"] as const;
+export const METHODS = ["snowpac", "ego", "iago", "sabba"] as const;
 export const CONFIDENCE: NumberRule = { allowed: "a number from 0.5 to below 1", test: (x) => x >= 0.5 && x < 1 };
 const SHARE: NumberRule = { allowed: "a number from 1e-15 to 1", test: (x) => x >= 1e-15 && x <= 1 };
 const WORKERS: NumberRule = { allowed: "a whole number from 1 to 256", test: (x) => COUNT.test(x) && x <= 256 };

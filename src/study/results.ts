@@ -86,6 +86,14 @@ export interface StudyResult<Design extends string = string> extends Snapshot<De
   warnings: string[];
 }
 
+/** One design of a Pareto set. */
+export interface ParetoDesign<Design extends string = string> extends Assessment<Design> {
+  /** For each objective and then each limit, the interval that should hold its true value: 3 standard errors each way. */
+  box: { low: number; high: number }[];
+  /** The probability that it is feasible and not dominated by the design of the set that threatens it most. */
+  probabilityOptimal: number;
+}
+
 /** The best predicted design of one valley, which need not have been run. */
 export interface Minimizer<Design extends string = string> extends Assessment<Design> {
   /** The probability that the global optimum lies in this valley. Valleys that tie share it. */
@@ -118,6 +126,8 @@ export interface OptimizeResult<Design extends string = string> extends StudyRes
   samples: number;
   /** The best design after each iteration. */
   history: Snapshot<Design>[];
+  /** With several objectives: designs along the Pareto front, by their first objective. `design` is the compromise. */
+  pareto?: ParetoDesign<Design>[];
   /** From EGO and IAGO: every distinct design that may be the global optimum, the likeliest first. */
   minimizers?: Minimizer<Design>[];
   /** From EGO and IAGO, unless every run failed. */

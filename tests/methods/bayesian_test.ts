@@ -6,7 +6,7 @@ import { fitBelief } from "../../src/methods/bayesian/belief.ts";
 import { logExpectedImprovement, probeCriterion } from "../../src/methods/bayesian/ego.ts";
 import { minimaOf, minimizerShares } from "../../src/methods/bayesian/grid.ts";
 import { entropyOf, suppositions } from "../../src/methods/bayesian/iago.ts";
-import { Space } from "../../src/methods/bayesian/space.ts";
+import { Space } from "../../src/methods/space.ts";
 import { mapEntries, rowRange } from "../../src/numerics/matrix.ts";
 import {
   minimizerEntropies,

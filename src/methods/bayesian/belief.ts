@@ -4,11 +4,11 @@ import { fromRows, type Matrix } from "../../numerics/matrix.ts";
 import { compareScores, type Score } from "../../numerics/solvers/differential_evolution.ts";
 import { logNormalCdf } from "../../numerics/special.ts";
 import { median, sum, tabulate } from "../../numerics/vector.ts";
-import { fitProcess } from "../../surrogates/fit.ts";
 import type { GaussianProcess } from "../../surrogates/gaussian_process.ts";
+import { fitFailures } from "../failure_model.ts";
 import type { Incumbent, Observation } from "../oracle.ts";
-import { fitOutput, type OutputModel, SEARCH_FIT } from "./output_model.ts";
-import type { Space } from "./space.ts";
+import { fitOutput, type OutputModel } from "./output_model.ts";
+import type { Space } from "../space.ts";
 
 /** A design that was tried. It has no observation if it failed. A variance of NaN is that of one run, and not known. */
 export interface Run {
@@ -110,17 +110,12 @@ export function fitBelief(
   );
   const belief = { setting, models, ...rank(good, models, setting) };
   if (good.length === runs.length) return belief;
-  // The estimated noise lets failures by chance, which have no pattern, leave all designs equally likely to succeed.
-  const failure = fitProcess({
-    points: fromRows(runs.map(unitOf)),
-    values: runs.map((run) => run.observation ? -1 : 1),
-  }, {
-    ...SEARCH_FIT,
-    kernel: { family: "matern", nu: 1.5 },
-    estimateNugget: true,
-    starts: previous?.failure && !isThorough ? 0 : 1,
-    previous: previous?.failure?.prior,
-  });
+  const failure = fitFailures(
+    runs.map(unitOf),
+    runs.map(({ observation }) => !observation),
+    previous?.failure,
+    !isThorough,
+  );
   // A failed run adds no value, but takes away the uncertainty that would draw the search back to it.
   const failed = runs.filter(({ observation }) => !observation).map(unitOf);
   return { ...belief, failure, models: models.map((model) => failed.reduce(withBelieved, model)) };

@@ -7,7 +7,7 @@ import { tabulate } from "../../numerics/vector.ts";
 import { simulate } from "../../surrogates/simulate.ts";
 import { type Belief, floored, logFeasibility } from "./belief.ts";
 import { candidates } from "./candidates.ts";
-import { squaredGap } from "./space.ts";
+import { squaredGap } from "../space.ts";
 
 /** Paths of the objective, and the same with infinity wherever a path of a limit breaks it or a run is likely to fail. */
 export interface Paths {

@@ -58,7 +58,7 @@ function kneesFor({ points, values }: OutputData, origin: number, range: number)
 }
 
 /** With few runs the likelihood alone often declares a variable irrelevant, and the search then never varies it. */
-export const SEARCH_FIT: FitOptions = { lengthScaleDoubt: 0.8, tolerance: 0.01 };
+const SEARCH_FIT: FitOptions = { lengthScaleDoubt: 0.8, tolerance: 0.01 };
 
 /** With a `previous` model, a fit that is not thorough only adjusts its parameters. */
 export function fitOutput(data: OutputData, previous: OutputModel | undefined, isThorough: boolean): OutputModel {

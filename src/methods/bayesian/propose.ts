@@ -1,14 +1,12 @@
 // The next designs to run: first some that fill the space, then those that a criterion chooses.
 
-import { latinHypercube } from "../../numerics/designs.ts";
 import type { Stream } from "../../numerics/random.ts";
-import { argMax } from "../../numerics/vector.ts";
 import { type Belief, hurdles, type Run, supposing } from "./belief.ts";
 import { bestNear } from "./candidates.ts";
 import { chooseByImprovement } from "./ego.ts";
 import { chooseByEntropy, type EntropySettings } from "./iago.ts";
 import { chooseInLesserValley } from "./lesser_valley.ts";
-import { isAmong, type Space, squaredGap } from "./space.ts";
+import { fillSpace, isAmong, type Space } from "../space.ts";
 
 /** The runs that fill the space before a model is fitted. */
 export function initialRuns(dimension: number): number {
@@ -23,24 +21,6 @@ export function canModel(runs: readonly Run[], space: Space): boolean {
   return good.some(({ observation }) =>
     observation!.values.some((value, k) => value !== first[k] && (k === 0 || !isFeasible(first)))
   );
-}
-
-/** Up to `count` new points of the cube: a Latin hypercube at first, and later points far from those that are taken. */
-export function fillSpace(space: Space, taken: readonly number[][], count: number, random: Stream): number[][] {
-  const all = [...taken];
-  for (const shares of count > taken.length ? latinHypercube(count, space.dimension, random) : []) {
-    const unit = space.fromUniform(shares);
-    if (!isAmong(unit, all)) all.push(unit);
-  }
-  while (all.length < taken.length + count) {
-    // The farthest of few, since the farthest of many is always in a corner.
-    const pool = space.spread(space.size < Infinity ? 20 + 4 * all.length : 20, random).filter((unit) =>
-      !isAmong(unit, all)
-    );
-    if (pool.length === 0) break;
-    all.push(pool[argMax(pool.map((unit) => Math.min(...all.map((other) => squaredGap(unit, other)))))]);
-  }
-  return all.slice(taken.length);
 }
 
 export interface Request {

@@ -5,9 +5,9 @@ import type { Incumbent, Oracle } from "../oracle.ts";
 import { type Belief, fitBelief, type Run, type Setting } from "./belief.ts";
 import type { EntropySettings } from "./iago.ts";
 import { chanceOfBetter } from "./minimizers.ts";
-import { canModel, fillSpace, propose } from "./propose.ts";
+import { canModel, propose } from "./propose.ts";
 import { type FactorNoise, RobustView } from "./robust.ts";
-import { isAmong } from "./space.ts";
+import { fillSpace, isAmong } from "../space.ts";
 
 export interface SearchSettings extends Setting {
   /** Runs made before, and a design to run first. */

@@ -4,7 +4,7 @@ import { fromRows } from "../../numerics/matrix.ts";
 import { compareScores, type Score } from "../../numerics/solvers/differential_evolution.ts";
 import { addScaled, tabulate } from "../../numerics/vector.ts";
 import { type Belief, scoresAt } from "./belief.ts";
-import { squaredGap } from "./space.ts";
+import { squaredGap } from "../space.ts";
 
 /** Points of the cube in one valley of the prediction, the best first. */
 type Valley = number[][];

@@ -19,7 +19,7 @@ import { Study } from "../study.ts";
 import { endingOf, optimizationWarnings } from "../verdict.ts";
 import { checkFactorNoise, outputsProblem } from "./factor_noise.ts";
 import { landscapeOf } from "./landscape.ts";
-import { checkGlobalOptions, entropySettings, freeVariables, type GlobalMethod, globalSpace } from "./options.ts";
+import { checkGlobalOptions, entropySettings, freeVariables, type GlobalMethod, oneObjectiveSpace } from "./options.ts";
 import { readRuns } from "./past_runs.ts";
 import { planGlobalSpending } from "./plan.ts";
 
@@ -37,7 +37,7 @@ export async function optimizeGlobally(
   options: OptimizeOptions,
 ): Promise<MethodResult> {
   const settings = checkGlobalOptions(method, options[method]),
-    space = globalSpace(problem),
+    space = oneObjectiveSpace(problem),
     free = freeVariables(problem);
   const { confidence = 0.95, commonRandomNumbers = false, seed = drawSeed() } = options,
     safety = normalQuantile(confidence);

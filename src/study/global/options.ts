@@ -2,7 +2,7 @@
 
 import type { TableLike } from "../../formats/table.ts";
 import type { EntropySettings } from "../../methods/bayesian/iago.ts";
-import { Space } from "../../methods/bayesian/space.ts";
+import { Space } from "../../methods/space.ts";
 import {
   checkFields,
   checkOptionalNumber,
@@ -50,7 +50,7 @@ export type GlobalMethod = "ego" | "iago";
 /** Beyond this, a few hundred runs say too little about a space for a Gaussian process to guide them. */
 const MAX_VARIABLES = 30;
 
-function wholeNumber(low: number, high: number): NumberRule {
+export function wholeNumber(low: number, high: number): NumberRule {
   return { allowed: `a whole number from ${low} to ${high}`, test: (x) => COUNT.test(x) && x >= low && x <= high };
 }
 
@@ -89,10 +89,7 @@ export function freeVariables({ variables }: CheckedProblem): Variable[] {
 
 /** The space of the free variables. Throws if the problem is not one for a global method. */
 export function globalSpace(problem: CheckedProblem): Space {
-  const free = freeVariables(problem), { length } = problem.objectives;
-  if (length > 1) {
-    throw new LeewayError("minimize", `found ${length} objectives, but EGO and IAGO take one. Make the others limits.`);
-  }
+  const free = freeVariables(problem);
   if (free.length === 0 || free.length > MAX_VARIABLES) {
     refuse("design", free.length, `1 to ${MAX_VARIABLES} free variables`);
   }
@@ -108,4 +105,10 @@ export function globalSpace(problem: CheckedProblem): Space {
     { lower: free.map(({ min }) => min), upper: free.map(({ max }) => max) },
     free.map(({ integer }) => integer),
   );
+}
+
+export function oneObjectiveSpace(problem: CheckedProblem): Space {
+  const { length } = problem.objectives;
+  if (length === 1) return globalSpace(problem);
+  throw new LeewayError("minimize", `found ${length} objectives, but EGO and IAGO take one. Make the others limits.`);
 }

@@ -2,7 +2,8 @@
 
 import type { Table } from "../../formats/table.ts";
 import { believedAt, fitBelief } from "../../methods/bayesian/belief.ts";
-import { canModel, fillSpace, initialRuns, propose } from "../../methods/bayesian/propose.ts";
+import { canModel, initialRuns, propose } from "../../methods/bayesian/propose.ts";
+import { fillSpace } from "../../methods/space.ts";
 import { drawSeed, Streams } from "../../numerics/random.ts";
 import { normalQuantile } from "../../numerics/special.ts";
 import { checkChoice, checkFields, checkOptionalNumber, checkOptionalType, checkRecord } from "../../problem/checks.ts";
@@ -11,7 +12,7 @@ import { checkSeedAndWorkers, type StudyOptions } from "../options.ts";
 import { assess, type Assessment } from "../results.ts";
 import { fullDesign } from "../sampling_oracle.ts";
 import { linearReadings } from "../standard_form.ts";
-import { BATCH, entropySettings, globalSpace } from "./options.ts";
+import { BATCH, entropySettings, oneObjectiveSpace } from "./options.ts";
 import { readRuns } from "./past_runs.ts";
 
 /** The runs so far. An output that is missing, null or NaN is still to come, and "failed" marks a run that gave none. */
@@ -66,7 +67,7 @@ export async function suggest<Design extends string>(
   table?: RunsSoFar,
   options: SuggestOptions = {},
 ): Promise<Suggestions<Design>> {
-  const checked = checkModelless(problem), space = globalSpace(checked);
+  const checked = checkModelless(problem), space = oneObjectiveSpace(checked);
   checkSeedAndWorkers(checkFields("", options, ["count", "method", "noisy", "seed", "workers"]));
   checkOptionalType("noisy", options.noisy, "boolean");
   const count = checkOptionalNumber("count", options.count, BATCH) ?? 1, { seed = drawSeed(), noisy = true } = options;

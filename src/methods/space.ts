@@ -1,9 +1,9 @@
 // The designs that a global search may choose from. Its models work in the unit cube, so that units do not matter.
 
-import { sobol } from "../../numerics/designs.ts";
-import type { Stream } from "../../numerics/random.ts";
-import { type Box, project } from "../../numerics/solvers/smooth_function.ts";
-import { tabulate } from "../../numerics/vector.ts";
+import { latinHypercube, sobol } from "../numerics/designs.ts";
+import type { Stream } from "../numerics/random.ts";
+import { type Box, project } from "../numerics/solvers/smooth_function.ts";
+import { argMax, tabulate } from "../numerics/vector.ts";
 
 /** Points of the cube that are nearer than this in every coordinate are the same. */
 const SAME = 1e-9;
@@ -78,4 +78,22 @@ export class Space {
       return u + random.normal() * Math.max(size, jumps ? 1 / (this.#widths[j] || 1) : 0);
     }));
   }
+}
+
+/** Up to `count` new points of the cube: a Latin hypercube at first, and later points far from those that are taken. */
+export function fillSpace(space: Space, taken: readonly number[][], count: number, random: Stream): number[][] {
+  const all = [...taken];
+  for (const shares of count > taken.length ? latinHypercube(count, space.dimension, random) : []) {
+    const unit = space.fromUniform(shares);
+    if (!isAmong(unit, all)) all.push(unit);
+  }
+  while (all.length < taken.length + count) {
+    // The farthest of few, since the farthest of many is always in a corner.
+    const pool = space.spread(space.size < Infinity ? 20 + 4 * all.length : 20, random).filter((unit) =>
+      !isAmong(unit, all)
+    );
+    if (pool.length === 0) break;
+    all.push(pool[argMax(pool.map((unit) => Math.min(...all.map((other) => squaredGap(unit, other)))))]);
+  }
+  return all.slice(taken.length);
 }

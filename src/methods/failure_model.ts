@@ -1,0 +1,25 @@
+// Learns where a model fails.
+
+import { fromRows } from "../numerics/matrix.ts";
+import { fitProcess } from "../surrogates/fit.ts";
+import type { GaussianProcess } from "../surrogates/gaussian_process.ts";
+
+/**
+ * A process over the unit cube that is positive where runs fail. Its estimated noise lets failures by chance, which have
+ * no pattern, leave all designs equally likely to succeed. A quick fit only adjusts the parameters of `previous`.
+ */
+export function fitFailures(
+  units: number[][],
+  hasFailed: boolean[],
+  previous: GaussianProcess | undefined,
+  isQuick: boolean,
+): GaussianProcess {
+  return fitProcess({ points: fromRows(units), values: hasFailed.map((failed) => failed ? 1 : -1) }, {
+    kernel: { family: "matern", nu: 1.5 },
+    lengthScaleDoubt: 0.8,
+    tolerance: 0.01,
+    estimateNugget: true,
+    starts: previous && isQuick ? 0 : 1,
+    previous: previous?.prior,
+  });
+}

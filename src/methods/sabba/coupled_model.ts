@@ -1,0 +1,58 @@
+// One output as a Gaussian process over the design and the uncertain inputs together (Rivier and Congedo, 5.1).
+//
+// The squared exponential is a product of a factor in the design and a factor in the inputs. So the predictions at many
+// designs, each with the same draws of the inputs, are one matrix product.
+
+import { multiplyTransposed } from "../../numerics/linear_algebra.ts";
+import { fromRows, mapEntries, type Matrix, pickColumns, zeros } from "../../numerics/matrix.ts";
+import { tabulate } from "../../numerics/vector.ts";
+import { covarianceMatrix } from "../../surrogates/covariance.ts";
+import { fitProcess } from "../../surrogates/fit.ts";
+import type { GaussianProcess, Prior, TrainingData } from "../../surrogates/gaussian_process.ts";
+
+/** An error is this many standard deviations of the prediction. */
+export const BOX_SIGMAS = 3;
+
+/** The estimated noise takes up whatever is too rough for this kernel, and counts in the errors. */
+export function fitCoupled(data: TrainingData, previous: Prior | undefined, isThorough: boolean): GaussianProcess {
+  return fitProcess(data, {
+    kernel: { family: "squaredExponential" },
+    estimateNugget: true,
+    lengthScaleDoubt: 2,
+    tolerance: 0.03,
+    starts: isThorough || !previous ? 2 : 0,
+    previous,
+  });
+}
+
+/** A function that gives, for each design (rows), the prediction at each of the draws (columns). */
+export function predictorOver(process: GaussianProcess, draws: Matrix): (designs: Matrix) => Matrix {
+  const { prior, data: { points }, weights } = process, dimension = points.columns - draws.columns;
+  const factor = (at: Matrix, first: number): Matrix => {
+    const columns = tabulate(at.columns, (j) => first + j), lengthScales = columns.map((j) => prior.lengthScales[j]);
+    return covarianceMatrix({ kernel: prior.kernel, variance: 1, lengthScales }, at, pickColumns(points, columns));
+  };
+  const inDraws = draws.columns > 0 ? factor(draws, dimension) : zeros(1, points.rows);
+  const weighted = mapEntries(inDraws, (value, i) => (draws.columns > 0 ? value : 1) * prior.variance * weights[i]);
+  // Far from all data the prediction is the constant trend.
+  const [level] = process.predict(fromRows([prior.lengthScales.map((length) => 100 * (1 + length))])).mean;
+  return (designs) => {
+    const result = multiplyTransposed(factor(designs, 0), weighted);
+    for (let i = 0; i < result.data.length; i++) result.data[i] += level;
+    return result;
+  };
+}
+
+/** The predictions at one design and their errors. */
+export function predictWithErrors(
+  process: GaussianProcess,
+  design: number[],
+  draws: Matrix,
+): { values: Float64Array; errors: Float64Array } {
+  const points = mapEntries(
+    zeros(draws.rows, design.length + draws.columns),
+    (_, j, i) => j < design.length ? design[j] : draws.data[i * draws.columns + j - design.length],
+  );
+  const { mean, variance } = process.predict(points);
+  return { values: mean, errors: variance.map((value) => BOX_SIGMAS * Math.sqrt(value + process.prior.nugget!)) };
+}

@@ -1,0 +1,46 @@
+// The best designs on the surrogate.
+
+import { rangeOf } from "../../estimators/histogram.ts";
+import type { Stream } from "../../numerics/random.ts";
+import { evolve } from "../../numerics/solvers/differential_evolution.ts";
+import { meshSearch, type Outcome, type Trial } from "../../numerics/solvers/mesh_search.ts";
+import { argMax } from "../../numerics/vector.ts";
+import { type Space, squaredGap } from "../space.ts";
+
+/** Each objective as a share of its range along the front. */
+function normalised(front: Trial[]): number[][] {
+  const ranges = front[0].values.map((_, k) => rangeOf(front.map(({ values }) => values[k])));
+  return front.map(({ values }) =>
+    values.map((value, k) => (value - ranges[k].min) / (ranges[k].max - ranges[k].min) || 0)
+  );
+}
+
+/**
+ * Up to `count` evenly spread points of a front. The first is the compromise, which is nearest the best of every
+ * objective, and each next one is the farthest from those before, so that ends and lone points are kept.
+ */
+function thin(front: Trial[], count: number): number[][] {
+  const shares = normalised(front), gaps = shares.map(() => Infinity), kept: number[][] = [];
+  let next = argMax(shares.map((share) => -Math.hypot(...share)));
+  while (kept.push(front[next].point) < Math.min(count, front.length)) {
+    shares.forEach((share, i) => gaps[i] = Math.min(gaps[i], squaredGap(share, shares[next])));
+    next = argMax(gaps);
+  }
+  return kept;
+}
+
+/** Up to `count` points of the cube on the Pareto front; one if there is one objective, or no feasible point. */
+export function searchFront(
+  outcomes: (designs: number[][]) => Outcome[],
+  { space, objectives }: { space: Space; objectives: number },
+  { starts, evaluations, count, random }: { starts: number[][]; evaluations: number; count: number; random: Stream },
+): number[][] {
+  const snapped = (points: number[][]): Outcome[] => outcomes(points.map((point) => space.snap(point)));
+  if (objectives > 1) {
+    return thin(meshSearch(snapped, starts, { evaluations, random }), count).map((point) => space.snap(point));
+  }
+  const size = 12 + 4 * space.dimension, effort = { size, generations: Math.ceil(evaluations / size), random };
+  const scores = (points: number[][]): { value: number; violation: number }[] =>
+    snapped(points).map(({ values: [value], violation }) => ({ value, violation }));
+  return [space.snap(evolve(scores, starts, space.cube, effort))];
+}
