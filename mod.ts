@@ -91,7 +91,7 @@ export { fitPlom, loadPlom, type PlomModel, type SampleOptions, type Samples } f
 export type { MomentConstraints, PlomOptions } from "./src/study/data/plom_options.ts";
 export type { SampleReport } from "./src/study/data/plom_sampling.ts";
 
-export type { SabbaOptions } from "./src/study/global/optimize_by_boxes.ts";
+export type { SabbaOptions } from "./src/study/global/sabba_options.ts";
 export type { EgoOptions, IagoOptions } from "./src/study/global/options.ts";
 export { type RunsSoFar, suggest, type Suggestions, type SuggestOptions } from "./src/study/global/suggest.ts";
 export { fitGaussianProcess, type GaussianProcessModel, type GaussianProcessOptions } from "./src/study/kriging.ts";

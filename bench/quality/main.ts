@@ -7,6 +7,7 @@ import type { Check } from "./check.ts";
 import { GLOBAL_CHECKS } from "./global.ts";
 import { MULTILEVEL_CHECKS } from "./multilevel.ts";
 import { PLOM_CHECKS } from "./plom.ts";
+import { SABBA_CHECKS } from "./sabba.ts";
 import { SNOWPAC_CHECKS } from "./snowpac.ts";
 
 export const CHECKS: Record<string, Check> = {
@@ -14,6 +15,7 @@ export const CHECKS: Record<string, Check> = {
   ...MULTILEVEL_CHECKS,
   ...PLOM_CHECKS,
   ...GLOBAL_CHECKS,
+  ...SABBA_CHECKS,
 };
 
 async function runCheck(name: string): Promise<void> {

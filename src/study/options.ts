@@ -9,7 +9,7 @@ import {
   type NumberRule,
   refuse,
 } from "../problem/checks.ts";
-import type { SabbaOptions } from "./global/optimize_by_boxes.ts";
+import type { SabbaOptions } from "./global/sabba_options.ts";
 import type { EgoOptions, IagoOptions } from "./global/options.ts";
 import type { MultilevelOptions } from "./multilevel_options.ts";
 import type { Progress } from "./results.ts";

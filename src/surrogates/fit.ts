@@ -28,6 +28,8 @@ export interface FitOptions {
   starts?: number;
   /** An earlier fit of the same kind, to search from as well. */
   previous?: Prior;
+  /** One length scale for all inputs, which must then be in like units. */
+  isIsotropic?: boolean;
   /** The standard deviation of a normal prior on the logarithm of each length scale. By default there is none. */
   lengthScaleDoubt?: number;
   /** The gain in log-likelihood below which a search stops. */
@@ -54,6 +56,7 @@ function valueScale({ values, noise }: TrainingData, trend: Trend): number {
 
 /** The parameters as the vector that the search moves: variance, length scales, shape, nugget. */
 class Parameters {
+  readonly dimension: number;
   readonly scales: number[];
   readonly box: { lower: number[]; upper: number[] };
 
@@ -63,12 +66,15 @@ class Parameters {
     readonly trend: Trend,
     shape: boolean,
     readonly nugget: boolean,
+    readonly isIsotropic: boolean,
   ) {
     const inputs = transpose(data.points), scale = valueScale(data, trend);
-    const spreads = tabulate(inputs.rows, (j) => {
+    const each = tabulate(inputs.rows, (j) => {
       const sorted = row(inputs, j).toSorted();
       return sorted[sorted.length - 1] - sorted[0] || Math.abs(sorted[0]) || 1;
     });
+    const spreads = isIsotropic ? [Math.max(...each)] : each;
+    this.dimension = inputs.rows;
     this.scales = [scale, ...spreads, shapeOf(kernel), scale];
     // Equal bounds hold a parameter that is not estimated.
     const shapeRange = shape ? [0.2 / shapeOf(kernel), 50 / shapeOf(kernel)] : [1, 1];
@@ -82,13 +88,13 @@ class Parameters {
       kernel: "nu" in kernel ? { ...kernel, nu: shape } : "alpha" in kernel ? { ...kernel, alpha: shape } : kernel,
       trend,
       variance: values[0],
-      lengthScales: values.slice(1, -2),
+      lengthScales: this.isIsotropic ? Array(this.dimension).fill(values[1]) : values.slice(1, -2),
       nugget: this.nugget ? values.at(-1) : 0,
     };
   }
 
   encode({ variance, lengthScales, kernel, nugget = 0 }: Prior): number[] {
-    return [variance, ...lengthScales, shapeOf(kernel), nugget]
+    return [variance, ...lengthScales.slice(0, this.scales.length - 3), shapeOf(kernel), nugget]
       .map((value, i) => clamp(Math.log(value / this.scales[i]), this.box.lower[i], this.box.upper[i]));
   }
 }
@@ -110,7 +116,8 @@ export function fitProcess(data: TrainingData, options: FitOptions = {}): Gaussi
   const { kernel = { family: "matern", nu: 2.5 }, trend = "constant", criterion = "reml" } = options;
   const { estimateShape = false, estimateNugget = hasConflictingDuplicates(data), starts = 3, tolerance = 1e-5 } =
     options;
-  const parameters = new Parameters(data, kernel, trend, estimateShape, estimateNugget), { box } = parameters;
+  const parameters = new Parameters(data, kernel, trend, estimateShape, estimateNugget, options.isIsotropic ?? false),
+    { box } = parameters;
   const basis = new TrendBasis(trend, data.points), freedom = data.points.rows - basis.size;
   if (freedom < 1) return new GaussianProcess(data, parameters.decode(parameters.scales.map(() => 0).with(-1, -4)));
 
@@ -121,7 +128,9 @@ export function fitProcess(data: TrainingData, options: FitOptions = {}): Gaussi
     const { value, gradient } = evaluateLikelihood(data, parameters.decode(x), criterion, basis);
     function derivatives(): { gradient: number[] } {
       const { variance, lengthScales, shape, nugget } = gradient();
-      const pulled = lengthScales.map((slope, j) => slope + pull * (x[j + 1] - usual));
+      const pulled = (options.isIsotropic ? [sum(lengthScales)] : lengthScales).map((slope, j) =>
+        slope + pull * (x[j + 1] - usual)
+      );
       return { gradient: [variance, ...pulled, estimateShape ? shape() : 0, nugget] };
     }
     return { value: value + penalty(x), derivatives };
@@ -140,7 +149,7 @@ export function fitProcess(data: TrainingData, options: FitOptions = {}): Gaussi
     return other < value ? { x: moved, value: other } : { x, value };
   }
 
-  const scanned = scanPoints(data.points.columns, options.previous ? starts : Math.max(1, starts)).map(rate);
+  const scanned = scanPoints(parameters.scales.length - 3, options.previous ? starts : Math.max(1, starts)).map(rate);
   const origins = scanned.sort((a, b) => a.value - b.value).slice(0, Math.max(1, starts)).map(({ x }) => x);
   if (options.previous) origins.push(parameters.encode(options.previous));
   const results = origins.map((x) => minimizeInBox(probe, x, box, { tolerance, maxStep: 2 }));

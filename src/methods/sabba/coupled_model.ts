@@ -14,8 +14,12 @@ import type { GaussianProcess, Prior, TrainingData } from "../../surrogates/gaus
 export const BOX_SIGMAS = 3;
 
 /** The estimated noise takes up whatever is too rough for this kernel, and counts in the errors. */
-export function fitCoupled(data: TrainingData, previous: Prior | undefined, isThorough: boolean): GaussianProcess {
+export function fitSmooth(
+  data: TrainingData,
+  { previous, isThorough, isIsotropic }: { previous: Prior | undefined; isThorough: boolean; isIsotropic: boolean },
+): GaussianProcess {
   return fitProcess(data, {
+    isIsotropic,
     kernel: { family: "squaredExponential" },
     estimateNugget: true,
     lengthScaleDoubt: 2,

@@ -1,38 +1,32 @@
-// SABBa with a coupled surrogate and the reuse loop (Rivier and Congedo's CO-REU).
+// SABBa (Rivier and Congedo, Algorithm 1).
 //
 // Each step finds the front on the surrogate, puts boxes on it and on other designs, and makes a run for the likeliest
-// box that is not dominated and is wider than a threshold. When there is none, the threshold falls.
+// box that is not dominated and is wider than a threshold. When there is none, the threshold falls: the reuse loop.
 
 import { rangeOf } from "../../estimators/histogram.ts";
-import { fromRows, type Matrix, row } from "../../numerics/matrix.ts";
+import { fromRows, row } from "../../numerics/matrix.ts";
 import type { Stream, Streams } from "../../numerics/random.ts";
-import { argMax, maxNorm, median, tabulate } from "../../numerics/vector.ts";
-import { GaussianProcess } from "../../surrogates/gaussian_process.ts";
-import { fitFailures } from "../failure_model.ts";
-import { fillSpace, isAmong, type Space } from "../space.ts";
+import type { Outcome } from "../../numerics/solvers/mesh_search.ts";
+import { argMax, maxNorm, median, sum, tabulate } from "../../numerics/vector.ts";
+import { fillSpace, isAmong, type Space, squaredGap } from "../space.ts";
 import { type Bounds, leastChances } from "./boxes.ts";
-import { BOX_SIGMAS, fitCoupled } from "./coupled_model.ts";
+import { BOX_SIGMAS } from "./coupled_model.ts";
 import { searchFront } from "./front.ts";
-import { type Goal, Surrogate } from "./surrogate.ts";
+import { Models, type ModelSettings } from "./models.ts";
+import type { Made, Site } from "./surrogate.ts";
 
-/** A run to make: a point of the design's cube, and the place of a draw of the uncertain inputs. */
-export interface Site {
-  unit: number[];
-  draw: number;
-}
-
-export interface SabbaSettings {
+export interface SabbaSettings extends ModelSettings {
   space: Space;
-  goals: Goal[];
   objectives: number;
-  /** The uncertain inputs, scaled to about the unit cube. One row with no columns if there are none. */
-  draws: Matrix;
   budget: number;
   /** The runs that fill the space, and those that are chosen at once after them. */
   initial: number;
   batch: number;
   /** Stop when no box that matters is wider than this share of its measure's range. */
   tolerance: number;
+  /** Whether the threshold starts wide, and whether the assisting surrogate's boxes go without it added. */
+  reuses: boolean;
+  isGreedy: boolean;
   /** The number of standard errors by which each limit should be met. */
   safety: number;
   streams: Streams;
@@ -45,76 +39,77 @@ export interface BoxedDesign extends Bounds {
   unit: number[];
 }
 
-/** The draws behind a centre while searching, and behind a width. Tails need more. */
-const SEARCH_DRAWS = 128, WIDTH_DRAWS = 32, TAIL_FACTOR = 2;
+/** The draws behind a centre while searching, and behind a width. Tails get twice as many. */
+const SEARCH_DRAWS = 128, WIDTH_DRAWS = 32;
 /** Boxes with less than this share of the best box's probability are not worth a run. */
 const LEAST_CHANCE = 0.1;
+/** A trade-off steeper than this counts as none. Otherwise the surrogate's slightest error in one objective would put poor designs on the front. */
+const STEEPEST = 500;
 /** The most designs that stand for a front. */
 const FRONT_SIZE = 60;
+/** With separated models, the runs that start one, and how near a design has to be to another to use that one's. */
+const FIRST_RUNS = 5, NEIGHBOUR = 0.05;
 
 export class Sabba {
-  readonly #runs: (Site & { outputs: number[] | undefined })[] = [];
-  #surrogate: Surrogate | undefined;
+  readonly #runs: Made[] = [];
+  readonly #models: Models;
   #front: number[][] = [];
-  /** The range of each measure over the designs. */
+  /** The range of each measure over the designs, and the share of it that boxes are being refined to. */
   #ranges: number[] = [];
-  #threshold = 0.5;
-  /** The numbers of runs at the last fit of the parameters, and at the last thorough one. */
-  #fittedAt = 0;
-  #thoroughAt = 0;
+  #threshold: number;
   readonly #effort: number;
 
   constructor(readonly settings: SabbaSettings) {
-    const hasTails = settings.goals.some(({ measure }) => !/^(mean|variance|standardDeviation)/.test(measure.measure));
-    this.#effort = hasTails ? TAIL_FACTOR : 1;
+    this.#models = new Models(settings);
+    this.#threshold = settings.reuses ? 0.5 : 0.05;
+    this.#effort = settings.goals.some(({ measure }) => "p" in measure || "threshold" in measure) ? 2 : 1;
   }
 
-  #coupled({ unit, draw }: Site): number[] {
-    return [...unit, ...row(this.settings.draws, draw)];
+  /** For a search: each limit is kept `margins` inside its bound. A likely failure breaks a limit. */
+  #outcomes(count: number, margins: number[] = []): (designs: number[][]) => Outcome[] {
+    const { surrogate, failure } = this.#models, centres = surrogate.centres(count), { objectives } = this.settings;
+    return (designs) => {
+      const fails = failure?.predict(fromRows(designs)).mean;
+      return centres(designs).map((centre, i) => {
+        const excesses = centre.map((value, k) =>
+          (Math.max(0, value + (margins[k] ?? 0)) + 1000 * Math.max(0, value)) / this.#ranges[k]
+        );
+        const violation = sum(excesses.slice(objectives)) + (fails && fails[i] > 0 ? 1e6 * (1 + fails[i]) : 0);
+        const shares = centre.slice(0, objectives).map((value, k) => value / this.#ranges[k]), total = sum(shares);
+        return { values: shares.map((share) => share + total / STEEPEST), violation };
+      });
+    };
   }
 
-  #refit(isFinal: boolean): Surrogate {
-    const runs = this.#runs,
-      good = runs.filter(({ outputs }) => outputs),
-      old = this.#surrogate,
-      { goals, objectives, draws } = this.settings;
-    const isThorough = isFinal || runs.length >= 1.4 * this.#thoroughAt,
-      isDue = isThorough || runs.length >= 1.07 * this.#fittedAt;
-    if (isThorough) this.#thoroughAt = runs.length;
-    if (isDue) this.#fittedAt = runs.length;
-    const points = fromRows(good.map((run) => this.#coupled(run)));
-    const processes = good[0].outputs!.map((_, k) => {
-      const data = { points, values: good.map(({ outputs }) => outputs![k]) }, prior = old?.processes[k].prior;
-      return prior && !isDue ? new GaussianProcess(data, prior) : fitCoupled(data, prior, isThorough);
-    });
-    const failure = good.length < runs.length
-      ? fitFailures(runs.map(({ unit }) => unit), runs.map(({ outputs }) => !outputs), old?.failure, !isThorough)
-      : undefined;
-    return this.#surrogate = new Surrogate(processes, failure, goals, objectives, draws);
-  }
-
-  /** Updates the ranges and the front, and returns designs from all over the space. */
-  #explore(surrogate: Surrogate, random: Stream): number[][] {
-    const { space, goals } = this.settings, far = space.spread(64 + 16 * space.dimension, random);
-    const centres = surrogate.centres(WIDTH_DRAWS)(far);
+  /** Updates the models, the ranges and the front, and returns designs from all over the space. */
+  #survey(isFinal: boolean, random: Stream): number[][] {
+    const { space, goals } = this.settings,
+      models = this.#models,
+      far = space.spread(64 + 16 * space.dimension, random);
+    models.refit(this.#runs, isFinal);
+    models.learnExtremes([...this.#front.slice(0, 3), far[0]]);
+    const centres = models.surrogate.centres(WIDTH_DRAWS)(far);
     this.#ranges = goals.map((_, k) => {
       const { min, max } = rangeOf(centres.map((centre) => centre[k]));
       return Math.max(max - min, 1e-9 * Math.abs(max)) || 1;
     });
-    const outcomes = surrogate.outcomes(SEARCH_DRAWS * this.#effort, goals.map(() => 0), this.#ranges);
     const starts = [...this.#front, ...far, ...this.#runs.slice(-20).map(({ unit }) => unit)];
-    this.#front = searchFront(outcomes, this.settings, {
-      starts,
-      evaluations: 200 + 100 * space.dimension,
-      count: 10,
-      random,
-    });
+    const effort = { starts, evaluations: 200 + 100 * space.dimension, count: 10, random };
+    this.#front = searchFront(this.#outcomes(SEARCH_DRAWS * this.#effort), this.settings, effort);
     return far;
   }
 
-  /** The next run, or undefined if every box that matters is narrow enough. */
-  #choose(surrogate: Surrogate, far: number[][], pending: Site[], random: Stream): Site | undefined {
-    const { space, objectives, draws, tolerance } = this.settings, front = this.#front;
+  /** A classical box adds the threshold, for the errors of the boxes that the assisting surrogate was built on. */
+  #padded(box: BoxedDesign): BoxedDesign {
+    if (this.settings.isGreedy || this.settings.surrogate === "coupledOnly") return box;
+    return { ...box, halfWidth: box.halfWidth.map((width, k) => width + this.#threshold * this.#ranges[k]) };
+  }
+
+  /** The design to refine and the weight of each measure, or undefined if every box that matters is narrow enough. */
+  #choose(far: number[][], pending: Site[], random: Stream): { unit: number[]; weights: number[] } | undefined {
+    const { space, objectives, draws, tolerance } = this.settings,
+      front = this.#front,
+      { surrogate, failure } = this.#models;
     const near = tabulate(
       16,
       () => space.near(front[random.below(front.length)], 0.4 * 0.05 ** random.uniform(), random),
@@ -129,11 +124,13 @@ export class Sabba {
       halfWidth: surrogate.widths(unit, WIDTH_DRAWS * this.#effort),
     }));
     if (pending.length === 0) this.settings.onIteration(boxes[0]);
-    const fails = surrogate.failure?.predict(fromRows(units)).mean;
-    const chances = leastChances(boxes, objectives).map((chance, i) => fails && fails[i] > 0 ? 0 : chance),
+    const fails = failure?.predict(fromRows(units)).mean;
+    const chances = leastChances(boxes.map((box) => this.#padded(box)), objectives).map((chance, i) =>
+      fails && fails[i] > 0 ? 0 : chance
+    );
+    const shares = boxes.map(({ halfWidth }) => halfWidth.map((width, k) => width / this.#ranges[k])),
       best = maxNorm(chances);
-    const shares = boxes.map(({ halfWidth }) => halfWidth.map((width, k) => width / this.#ranges[k]));
-    // If every box breaks the limits, the runs go to where that is least sure.
+    // If every box breaks the limits, the runs go to the widest.
     const sizes = shares.map((share, i) =>
       chances[i] >= LEAST_CHANCE * best && !isAmong(units[i], known) ? maxNorm(share) : 0
     );
@@ -141,18 +138,40 @@ export class Sabba {
     if (widest <= tolerance) return undefined;
     while (this.#threshold >= widest) this.#threshold *= 0.7;
     const chosen = argMax(sizes.map((size, i) => size > this.#threshold ? chances[i] + 1e-9 * size : -1));
-    const count = 2 * WIDTH_DRAWS * this.#effort, weights = shares[chosen].map((share) => (share / widest) ** 2);
-    return { unit: units[chosen], draw: surrogate.bestDraw(units[chosen], weights, count, count * random.below(64)) };
+    return { unit: units[chosen], weights: shares[chosen].map((share) => (share / widest) ** 2) };
   }
 
-  /** Sites that fill the coupled space. The draws are evenly spread already, and meet the designs in random order. */
+  /** Sites at these designs, each with as many draws as start a model. Consecutive draws are evenly spread. */
+  #firstSites(units: number[][]): Site[] {
+    const { draws, surrogate } = this.settings, each = surrogate === "separated" ? Math.min(FIRST_RUNS, draws.rows) : 1;
+    return tabulate(
+      each * units.length,
+      (i) => ({
+        unit: units[Math.floor(i / each)],
+        inputs: Array.from(row(draws, (this.#runs.length + i) % draws.rows)),
+      }),
+    );
+  }
+
+  /** The runs that narrow the box of this design. */
+  #refine(unit: number[], weights: number[], random: Stream): Site[] {
+    const models = this.#models, count = 2 * WIDTH_DRAWS * this.#effort;
+    if (!models.outputsAt(unit)) {
+      const isWide = (other: number[]): boolean =>
+        models.outputsAt(other)?.widths(other, WIDTH_DRAWS).some((width, k) =>
+          width > this.#threshold * this.#ranges[k]
+        ) ?? false;
+      const neighbour = this.#runs.find((run) => squaredGap(run.unit, unit) < NEIGHBOUR ** 2 && isWide(run.unit));
+      if (!neighbour || this.settings.draws.columns === 0) return this.#firstSites([unit]);
+      unit = neighbour.unit;
+    }
+    return [{ unit, inputs: models.outputsAt(unit)!.bestInputs(unit, weights, count, count * random.below(64)) }];
+  }
+
   #fill(count: number, random: Stream): Site[] {
     const { space, draws } = this.settings, known = draws.columns > 0 ? [] : this.#runs.map(({ unit }) => unit);
-    const units = fillSpace(space, known, count, random), first = this.#runs.length;
-    return tabulate(
-      draws.columns > 0 ? count : units.length,
-      (i) => ({ unit: units[i % units.length], draw: (first + i) % draws.rows }),
-    );
+    const designs = Math.ceil(count / this.#firstSites([[]]).length), units = fillSpace(space, known, designs, random);
+    return this.#firstSites(draws.columns > 0 ? tabulate(designs, (i) => units[i % units.length]) : units);
   }
 
   async run(): Promise<"budget" | "converged"> {
@@ -162,17 +181,18 @@ export class Sabba {
       const random = streams.at(runs.length), left = budget - runs.length;
       let sites: Site[] = [];
       if (runs.length >= initial && runs.filter(({ outputs }) => outputs).length > 2) {
-        const fitted = this.#refit(false), far = this.#explore(fitted, random);
-        let surrogate = runs.reduce((model, run) => run.outputs ? model : model.supposing(this.#coupled(run)), fitted);
-        for (let site; sites.length < Math.min(batch, left) && (site = this.#choose(surrogate, far, sites, random));) {
-          if (sites.push(site) < batch) surrogate = surrogate.supposing(this.#coupled(site));
+        const far = this.#survey(false, random);
+        for (const run of runs) if (!run.outputs) this.#models.suppose(run);
+        for (let choice; sites.length < batch && (choice = this.#choose(far, sites, random));) {
+          const more = this.#refine(choice.unit, choice.weights, random);
+          if (sites.push(...more) < batch) more.forEach((site) => this.#models.suppose(site));
         }
         calm = sites.length > 0 ? 0 : calm + 1;
         if (calm > 4) return "converged";
       }
       if (sites.length === 0) sites = this.#fill(Math.min(left, Math.max(batch, initial - runs.length)), random);
       if (sites.length === 0) return "converged";
-      (await this.settings.run(sites)).forEach((outputs, i) => runs.push({ ...sites[i], outputs }));
+      (await this.settings.run(sites.slice(0, left))).forEach((outputs, i) => runs.push({ ...sites[i], outputs }));
     }
     return "budget";
   }
@@ -180,26 +200,29 @@ export class Sabba {
   /** The final boxes, the compromise first; none if no run succeeded. */
   conclude(): BoxedDesign[] {
     if (!this.#runs.some(({ outputs }) => outputs)) return [];
-    const { space, safety, streams, budget } = this.settings,
-      random = streams.at(budget + 1),
-      surrogate = this.#refit(true);
-    const far = this.#explore(surrogate, random), errorDraws = 4 * WIDTH_DRAWS * this.#effort;
-    const rough = surrogate.finalBoxes(this.#front, errorDraws);
-    const margins = this.#ranges.map((_, k) =>
-      safety / BOX_SIGMAS * median(rough.map(({ halfWidth }) => halfWidth[k]))
-    );
-    const outcomes = surrogate.outcomes(
-      this.#effort > 1 ? surrogate.draws.rows : 4 * SEARCH_DRAWS,
-      margins,
-      this.#ranges,
-    );
-    const effort = {
-      starts: [...this.#front, ...far],
-      evaluations: (this.settings.objectives > 1 ? 3000 : 600) * (space.dimension + 1),
-      count: FRONT_SIZE,
-      random,
+    const { space, safety, streams, budget, draws, objectives } = this.settings, random = streams.at(budget + 1);
+    const far = this.#survey(true, random);
+    const boxesOf = (units: number[][]): BoxedDesign[] => {
+      this.#models.learnExtremes(units.slice(0, 8));
+      return this.#models.surrogate.finalBoxes(units, 4 * WIDTH_DRAWS * this.#effort).map((box, i) =>
+        this.#padded({ ...box, unit: units[i] })
+      );
     };
-    const units = searchFront(outcomes, this.settings, effort);
-    return surrogate.finalBoxes(units, errorDraws).map((box, i) => ({ ...box, unit: units[i] }));
+    const rough = boxesOf(this.#front),
+      margins = this.#ranges.map((range, k) => {
+        const width = median(rough.map(({ halfWidth }) => halfWidth[k]));
+        // A very narrow box is the likeliest to be too narrow, and there more margin costs next to nothing.
+        return safety / BOX_SIGMAS * width + (safety > 0 ? Math.min(3 * width, 1e-3 * range) : 0);
+      });
+    const outcomes = this.#outcomes(this.#effort > 1 ? draws.rows : 4 * SEARCH_DRAWS, margins);
+    const evaluations = (objectives > 1 ? 3000 : 600) * (space.dimension + 1);
+    return boxesOf(
+      searchFront(outcomes, this.settings, {
+        starts: [...this.#front, ...far],
+        evaluations,
+        count: FRONT_SIZE,
+        random,
+      }),
+    );
   }
 }

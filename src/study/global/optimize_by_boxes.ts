@@ -4,14 +4,14 @@ import { rangeOf } from "../../estimators/histogram.ts";
 import { unlessAborted } from "../../evaluators/meter.ts";
 import { leastChances } from "../../methods/sabba/boxes.ts";
 import { BOX_SIGMAS } from "../../methods/sabba/coupled_model.ts";
-import { type BoxedDesign, Sabba, type Site } from "../../methods/sabba/sabba.ts";
+import { type BoxedDesign, Sabba } from "../../methods/sabba/sabba.ts";
+import type { Site } from "../../methods/sabba/surrogate.ts";
 import { sobol } from "../../numerics/designs.ts";
-import { fromRows } from "../../numerics/matrix.ts";
-import { Streams } from "../../numerics/random.ts";
+import { fromRows, type Matrix } from "../../numerics/matrix.ts";
+import { type Stream, Streams } from "../../numerics/random.ts";
 import { normalQuantile } from "../../numerics/special.ts";
-import { checkFields, checkOptionalNumber, PROBABILITY, refuse } from "../../problem/checks.ts";
+import { refuse } from "../../problem/checks.ts";
 import { inverseCdf } from "../../problem/distributions.ts";
-import { LeewayError } from "../../problem/errors.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
 import type { OptimizeOptions } from "../options.ts";
 import { assess, type Assessment, type MethodResult, type ParetoDesign, type Snapshot } from "../results.ts";
@@ -19,40 +19,38 @@ import { fullDesign, noEvidence } from "../sampling_oracle.ts";
 import { linearForms, linearReadings } from "../standard_form.ts";
 import { Study } from "../study.ts";
 import { endingOf, optimizationWarnings } from "../verdict.ts";
-import { BATCH, globalSpace, wholeNumber } from "./options.ts";
-
-/** The settings of SABBa. */
-export interface SabbaOptions {
-  /** The runs that fill the space of designs and uncertain inputs. By default 6, and 3 for each of its dimensions. */
-  initial?: number;
-  /** The runs that are chosen at once, to run in parallel. By default 1. */
-  batch?: number;
-  /** Stop when no box that may be optimal has a half-width above this share of its measure's range. By default 1e-4. */
-  tolerance?: number;
-}
+import { globalSpace } from "./options.ts";
+import { checkSabbaOptions, MOST_RUNS } from "./sabba_options.ts";
 
 /** The draws of the uncertain inputs that measures are computed on. */
 const DRAWS = 2048;
-/** A fit costs the cube of the runs. */
-export const MOST_RUNS = 500;
 const MOST_DIMENSIONS = 40;
 
-function checkSettings(options: OptimizeOptions): SabbaOptions {
-  const given = checkFields("sabba", options.sabba ?? {}, ["initial", "batch", "tolerance"]);
-  checkOptionalNumber("sabba.initial", given.initial, wholeNumber(3, MOST_RUNS));
-  checkOptionalNumber("sabba.batch", given.batch, BATCH);
-  checkOptionalNumber("sabba.tolerance", given.tolerance, PROBABILITY);
-  const unused = (["samples", "targetVariance", "commonRandomNumbers", "multilevel"] as const).find((name) =>
-    options[name]
-  );
-  if (unused) {
-    throw new LeewayError(unused, "has no effect with SABBa, which chooses single runs and takes no samples.");
-  }
-  return given;
+/** Evenly spread draws of the inputs, scaled to the unit cube, and the way back from any row made of their entries. */
+function drawInputs(
+  { uncertain }: CheckedProblem,
+  random: Stream,
+): { draws: Matrix; restore(scaled: number[]): number[] } {
+  const shares = uncertain.length > 0 ? sobol(DRAWS, uncertain.length, random) : [[]];
+  const columns = uncertain.map(({ law }, j) => {
+    const drawn = shares.map((share) => share[j]).map(inverseCdf(law)), seen = rangeOf(drawn);
+    // The outermost draws move to the ends of a bounded input, where a worst case tends to be.
+    const min = "min" in law && law.min > -Infinity ? law.min : seen.min,
+      max = "max" in law && law.max < Infinity ? law.max : seen.max;
+    const values = drawn.map((x) => x === seen.min ? min : x === seen.max ? max : x),
+      scaled = values.map((x) => (x - min) / (max - min) || 0);
+    return { scaled, originals: new Map(scaled.map((u, i) => [u, values[i]])) };
+  });
+  return {
+    draws: fromRows(shares.map((_, i) => columns.map(({ scaled }) => scaled[i]))),
+    restore: (scaled) => scaled.map((u, j) => columns[j].originals.get(u)!),
+  };
 }
 
 export async function optimizeByBoxes(problem: CheckedProblem, options: OptimizeOptions): Promise<MethodResult> {
-  const settings = checkSettings(options), space = globalSpace(problem), { uncertain, levels, outputs } = problem;
+  const settings = checkSabbaOptions({ ...options }),
+    space = globalSpace(problem),
+    { uncertain, levels, outputs } = problem;
   const dimensions = space.dimension + uncertain.length, objectives = problem.objectives.length;
   const { confidence = 0.95, budget = Math.min(300, 25 * dimensions + 25) } = options,
     runs = Math.min(MOST_RUNS, Math.floor(budget));
@@ -63,11 +61,7 @@ export async function optimizeByBoxes(problem: CheckedProblem, options: Optimize
     refuse("budget", budget, `at least ${Math.min(space.size, dimensions) + 3} runs`);
   }
   using study = new Study(problem, options);
-  const laws = uncertain.map(({ law }) => inverseCdf(law)), shares = new Streams(study.seed, "sabba draws").at(0);
-  const inputs = laws.length === 0
-    ? [[]]
-    : sobol(DRAWS, laws.length, shares).map((draw) => draw.map((u, j) => laws[j](u)));
-  const ranges = laws.map((_, j) => rangeOf(inputs.map((draw) => draw[j])));
+  const { draws, restore } = drawInputs(problem, new Streams(study.seed, "sabba draws").at(0));
   const designOf = (unit: number[]): number[] => fullDesign(problem, space.toPoint(unit));
   const assessOf = ({ unit, centre, halfWidth }: BoxedDesign): Assessment =>
     assess(
@@ -78,11 +72,11 @@ export async function optimizeByBoxes(problem: CheckedProblem, options: Optimize
   async function run(sites: Site[]): Promise<(number[] | undefined)[]> {
     const first = study.meter.runs, request = { level: levels.length - 1, series: 0, count: 1 };
     const batches = await study.meter.run(
-      sites.map(({ unit, draw }, i) => ({
+      sites.map(({ unit, inputs }, i) => ({
         ...request,
         design: designOf(unit),
         first: first + i,
-        inputs: inputs[draw],
+        inputs: restore(inputs),
       })),
     );
     return batches.map((batch) => batch.failures.length > 0 ? undefined : batch.outputs.map(([value]) => value));
@@ -92,9 +86,11 @@ export async function optimizeByBoxes(problem: CheckedProblem, options: Optimize
     space,
     objectives,
     goals: problem.measures.map((measure, k) => ({ measure, output: outputs.indexOf(measure.of), ...forms[k] })),
-    draws: fromRows(
-      inputs.map((draw) => draw.map((x, j) => (x - ranges[j].min) / (ranges[j].max - ranges[j].min) || 0)),
-    ),
+    draws,
+    surrogate: settings.surrogate ?? "coupledOnly",
+    isIsotropic: settings.isotropic ?? false,
+    isGreedy: settings.boxes !== "classical",
+    reuses: settings.reuse ?? true,
     budget: runs,
     initial: settings.initial ?? Math.min(3 * dimensions + 6, Math.max(3, Math.floor(runs / 2))),
     batch: settings.batch ?? 1,

@@ -1,0 +1,102 @@
+// Keeps the surrogates of a SABBa variant fitted to the runs.
+
+import { fromRows, type Matrix } from "../../numerics/matrix.ts";
+import { GaussianProcess } from "../../surrogates/gaussian_process.ts";
+import { fitFailures } from "../failure_model.ts";
+import { AssistingSurrogate } from "./assisting_surrogate.ts";
+import { fitSmooth } from "./coupled_model.ts";
+import { CoupledSurrogate } from "./coupled_surrogate.ts";
+import type { Goal, Made, Surrogate } from "./surrogate.ts";
+
+export interface ModelSettings {
+  goals: Goal[];
+  /** The uncertain inputs, scaled to the unit cube. One row with no columns if there are none. */
+  draws: Matrix;
+  /** The paper's CO, CS and SS: one model of the outputs, that and an assisting one, or one at each design and an assisting one. */
+  surrogate: "coupledOnly" | "coupled" | "separated";
+  isIsotropic: boolean;
+}
+
+/** The worst cases that are remembered. */
+const EXTREMES = 16;
+
+export class Models {
+  failure: GaussianProcess | undefined;
+  #assisting: AssistingSurrogate | undefined;
+  /** By design if they are separated; otherwise one, under the empty key. */
+  readonly #outputs = new Map<string, CoupledSurrogate>();
+  #extremes: number[][] = [];
+  /** The numbers of runs at the last fit of the parameters, and at the last thorough one. */
+  #fittedAt = 0;
+  #thoroughAt = 0;
+
+  constructor(readonly settings: ModelSettings) {}
+
+  #keyOf(unit: number[]): string {
+    return this.settings.surrogate === "separated" ? unit.join() : "";
+  }
+
+  /** The model of the outputs that serves this design, if there is one. */
+  outputsAt(unit: number[]): CoupledSurrogate | undefined {
+    return this.#outputs.get(this.#keyOf(unit))?.withExtremes(this.#extremes);
+  }
+
+  /** The surrogate that designs are compared on. */
+  get surrogate(): Surrogate {
+    return this.#assisting ?? this.outputsAt([])!;
+  }
+
+  /** Looks for the worst cases at these designs. */
+  learnExtremes(units: number[][]): void {
+    const found = units.flatMap((unit) => this.outputsAt(unit)?.extremesAt(unit) ?? []);
+    this.#extremes = [...new Map([...found, ...this.#extremes].map((inputs) => [inputs.join(), inputs])).values()]
+      .slice(0, EXTREMES);
+  }
+
+  /** Takes a run that failed, or is still to come, to give what is predicted, so that it is not asked for again. */
+  suppose(site: Pick<Made, "unit" | "inputs">): void {
+    const model = this.outputsAt(site.unit);
+    if (model) this.#outputs.set(this.#keyOf(site.unit), model.supposing(site));
+  }
+
+  /** Some run must have succeeded. */
+  refit(runs: readonly Made[], isFinal: boolean): void {
+    const { goals, draws, surrogate, isIsotropic } = this.settings, good = runs.filter(({ outputs }) => outputs);
+    const isThorough = isFinal || runs.length >= 1.4 * this.#thoroughAt,
+      isDue = isThorough || runs.length >= 1.07 * this.#fittedAt;
+    if (isThorough) this.#thoroughAt = runs.length;
+    if (isDue) this.#fittedAt = runs.length;
+    for (const [key, own] of Map.groupBy(good, ({ unit }) => this.#keyOf(unit))) {
+      const old = this.#outputs.get(key)?.processes,
+        points = fromRows(own.map(({ unit, inputs }) => [...unit, ...inputs]));
+      const needsFit = surrogate === "separated" ? old?.[0].data.points.rows !== own.length : isDue;
+      const processes = own[0].outputs!.map((_, k) => {
+        const data = { points, values: own.map(({ outputs }) => outputs![k]) }, previous = old?.[k].prior;
+        return previous && !needsFit
+          ? new GaussianProcess(data, previous)
+          : fitSmooth(data, { previous, isThorough, isIsotropic });
+      });
+      this.#outputs.set(key, new CoupledSurrogate(processes, goals, draws, []));
+    }
+    if (good.length < runs.length) {
+      this.failure = fitFailures(
+        runs.map(({ unit }) => unit),
+        runs.map(({ outputs }) => !outputs),
+        this.failure,
+        !isThorough,
+      );
+    }
+    if (surrogate === "coupledOnly") return;
+    const visited = [...new Map(good.map(({ unit }) => [unit.join(), unit])).values()];
+    this.learnExtremes(visited.slice(-1));
+    const boxes = [...Map.groupBy(visited, (unit) => this.#keyOf(unit)).values()].flatMap((units) => {
+      const model = this.outputsAt(units[0])!;
+      return model.centres(512)(units).map((centre, i) => ({
+        unit: units[i],
+        centre,
+        halfWidth: model.widths(units[i], 16),
+      }));
+    });
+    this.#assisting = new AssistingSurrogate(boxes, isIsotropic, this.#assisting, isThorough);
+  }
+}

@@ -1,0 +1,55 @@
+import { exactShield, HEAT_SHIELD, HOTTEST, lightestShield } from "../../fixtures/problems/heat_shield.ts";
+import published from "../../fixtures/published/sabba.json" with { type: "json" };
+import { optimize } from "../../mod.ts";
+import { average, median } from "../../src/numerics/vector.ts";
+import type { Series } from "../../src/report/page.ts";
+import { defineExperiment, repeated } from "../harness/experiment.ts";
+import { measured, within, withinPercent } from "../harness/verdict.ts";
+
+export default defineExperiment<{ repetition: number }, { design: number[]; mass: number; hottest: number }>({
+  title: "SABBa: a heat shield in 40 runs (a stand-in)",
+  about:
+    "Rivier and Congedo, section 7.3. A small model of conduction and pyrolysis with the same ten uncertain inputs " +
+    "stands in for the PATO code. Its optimum is not the paper's, so the result is held against its own, found by brute force.",
+  reduction: "6 seeds in place of 20 (the paper has one).",
+  jobs: (full) => repeated(full ? 20 : 6, [{}]),
+
+  async run({ seed }) {
+    const design = Object.values((await optimize(HEAT_SHIELD, { budget: published.heatShield.runs, seed })).design);
+    const [mass, hottest] = exactShield(design);
+    return { design, mass, hottest };
+  },
+
+  present(results) {
+    const best = lightestShield();
+    const series: Series[] = [
+      { label: "SABBa", style: "points", points: results.map(({ design }) => design) },
+      { label: "brute force", style: "points", points: [best.design] },
+      { label: "the paper, on PATO", style: "points", points: [published.heatShield.design] },
+    ];
+    return {
+      claims: [
+        {
+          quantity: "median mass over the brute-force optimum's",
+          published: 1,
+          rule: withinPercent(2),
+          ours: [measured((runs) => median(runs.map(({ mass }) => mass)) / best.mass, results)],
+        },
+        {
+          quantity: "share of designs that are truly feasible",
+          published: 1,
+          rule: within(0.1),
+          ours: [measured((runs) => average(runs.map(({ hottest }) => Number(hottest <= HOTTEST))), results)],
+        },
+      ],
+      blocks: [{
+        charts: [{
+          title: "Figure 28",
+          x: { label: "fraction of resin", min: 0, max: 0.1 },
+          y: { label: "width in cm", min: 3.5, max: 7 },
+          series,
+        }],
+      }],
+    };
+  },
+});

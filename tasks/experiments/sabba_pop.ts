@@ -1,0 +1,44 @@
+import golden from "../../fixtures/golden/sabba.json" with { type: "json" };
+import published from "../../fixtures/published/sabba.json" with { type: "json" };
+import { averageChances, leastChances, trueChances } from "../../src/methods/sabba/boxes.ts";
+import { Streams } from "../../src/numerics/random.ts";
+import { average } from "../../src/numerics/vector.ts";
+import type { Series } from "../../src/report/page.ts";
+import { defineExperiment, repeated } from "../harness/experiment.ts";
+import { measured, within } from "../harness/verdict.ts";
+
+const [{ center, halfWidth }] = golden.cases, BOXES = center.map((centre, i) => ({ centre, halfWidth: halfWidth[i] }));
+
+export default defineExperiment<{ repetition: number }, { true: number; average: number; least: number }>({
+  title: "SABBa: three probabilities of being Pareto optimal",
+  about: "Rivier and Congedo, Table 1. The paper only draws its boxes, so the four that lie on top of each other in " +
+    "example 1 are all that can be recovered. The other two here are placed like the drawing's.",
+  reduction: "none.",
+  jobs: () => repeated(10, [{}]),
+  run: ({ seed }) =>
+    Promise.resolve({
+      true: trueChances(BOXES, 2, 20_000, new Streams(seed).at(0))[2],
+      average: averageChances(BOXES, 2)[2],
+      least: leastChances(BOXES, 2)[2],
+    }),
+
+  present(results) {
+    const series = BOXES.map(({ centre: [x, y], halfWidth: [r, s] }): Series => ({
+      label: "",
+      style: "band",
+      colour: 0,
+      points: [[x - r, y - s, y + s], [x + r, y - s, y + s]],
+    }));
+    return {
+      claims: (["true", "average", "least"] as const).map((kind) => ({
+        quantity: `the ${kind} probability of boxes C to F`,
+        published: published.pop[kind],
+        rule: within(0.005),
+        ours: [measured((runs) => average(runs.map((run) => run[kind])), results)],
+      })),
+      blocks: [{
+        charts: [{ title: "Figure 6", x: { label: "first objective" }, y: { label: "second objective" }, series }],
+      }],
+    };
+  },
+});

@@ -1,0 +1,65 @@
+import assert from "node:assert/strict";
+import { qualityOf, TAGUCHI } from "../../fixtures/problems/sabba.ts";
+import { atLeast, atMost, maximum, mean, normal, optimize, quantile, uniform } from "../../mod.ts";
+import { assertNear, refusal } from "../support.ts";
+
+const line = {
+  design: { x: { min: 0, max: 4 } },
+  uncertain: { u: normal(0, 1) },
+  model: ({ x }, { u }) => ({ f: (x - 3) ** 2 + u / 5, load: x + u / 4 }),
+  minimize: mean("f"),
+};
+
+Deno.test("the front of the Taguchi case and its lone point, in boxes that hold the exact values", async () => {
+  const result = await optimize(TAGUCHI.problem, { budget: 70, seed: 1 }),
+    { indicator, holds, designs } = qualityOf(TAGUCHI, result);
+  assert.ok(result.method === "sabba" && indicator < -1.5 && holds.every(Boolean), `${indicator}`);
+  assert.ok(designs.some(([x, y]) => Math.hypot(x - 2, y - 1) < 0.02));
+  assert.ok(result.pareto.every(({ probabilityOptimal: p, box }) => p > 0 && p <= 1 && box.length === 2));
+  assert.deepEqual(JSON.parse(JSON.stringify(result)), result);
+});
+
+Deno.test("one objective with a budget too small to sample, in every variant", async () => {
+  for (const sabba of [undefined, { surrogate: "coupled", batch: 3 }, { surrogate: "separated", reuse: false }]) {
+    const result = await optimize({ ...line, subjectTo: [atMost(quantile("load", 0.9), 2)] }, {
+      budget: sabba ? 50 : 25,
+      seed: 1,
+      sabba,
+    });
+    assert.equal(result.method, "sabba");
+    assertNear(result.design.x, 2 - 1.2816 / 4 - 0.02, 0.025, JSON.stringify(sabba));
+  }
+});
+
+Deno.test("a maximum over many inputs reaches their corner", async () => {
+  const uncertain = Object.fromEntries([..."abcdefgh"].map((name) => [name, uniform(-0.1, 0.1)]));
+  const model = ({ x }, inputs) => ({ f: -x, load: Object.values(inputs).reduce((a, b) => a + b, x) });
+  const { design } = await optimize({ ...line, uncertain, model, subjectTo: [atMost(maximum("load"), 2)] }, {
+    budget: 40,
+    seed: 1,
+  });
+  assert.ok(design.x <= 1.2 && design.x > 1.19, `${design.x}`);
+});
+
+Deno.test("three objectives of both senses, with an integer and no uncertain input", async () => {
+  const seen = new Set(), model = ({ x, n }) => (seen.add(`${x} ${n}`), { a: x * x + n, b: -((x - 1) ** 2), c: n });
+  const design = { x: { min: -1, max: 2 }, n: { min: 1, max: 3, integer: true } };
+  const { pareto, runs } = await optimize({ design, model, minimize: mean("a"), maximize: [mean("b"), mean("c")] }, {
+    budget: 25,
+    seed: 1,
+  });
+  assert.ok(pareto.every(({ design: { x } }) => x > -0.05 && x < 1.05) && seen.size === runs);
+  assert.deepEqual([...new Set(pareto.map(({ design }) => design.n))].sort(), [1, 2, 3]);
+});
+
+Deno.test("failed runs, no feasible design, and settings that do not apply", async () => {
+  const options = { budget: 25, seed: 1 },
+    failing = (design, inputs) => design.x < 1 ? { f: NaN } : line.model(design, inputs);
+  const partly = await optimize({ ...line, model: failing }, options);
+  assert.ok(Math.abs(partly.design.x - 3) < 0.05 && partly.failedRuns > 0);
+  assert.equal((await optimize({ ...line, model: () => ({ f: NaN }) }, options)).status, "failed");
+  const hopeless = await optimize({ ...line, maximize: mean("load"), subjectTo: [atLeast(mean("load"), 9)] }, options);
+  assert.deepEqual([hopeless.status, hopeless.pareto, hopeless.design.x], ["infeasible", [], 4]);
+  await assert.rejects(optimize(TAGUCHI.problem, { samples: 10 }), refusal("samples"));
+  await assert.rejects(optimize(TAGUCHI.problem, { budget: 4 }), refusal("budget"));
+});
