@@ -12,7 +12,7 @@ export function localStart({ variables, objectives }: CheckedProblem): number[] 
   if (objectives.length > 1) {
     throw new LeewayError(
       "minimize",
-      `found ${objectives.length} objectives, but SNOWPAC takes one. Make the others limits.`,
+      `found ${objectives.length} objectives, but SNOWPAC takes one. Make the others limits, or use the method "sabba".`,
     );
   }
   const free = variables.filter(({ min, max }) => min < max);

@@ -211,8 +211,8 @@ export class Sabba {
     const rough = boxesOf(this.#front),
       margins = this.#ranges.map((range, k) => {
         const width = median(rough.map(({ halfWidth }) => halfWidth[k]));
-        // A very narrow box is the likeliest to be too narrow, and there more margin costs next to nothing.
-        return safety / BOX_SIGMAS * width + (safety > 0 ? Math.min(3 * width, 1e-3 * range) : 0);
+        // A very narrow box is the likeliest to be too narrow, and a thousandth of the range costs next to nothing.
+        return safety / BOX_SIGMAS * width + (safety > 0 ? 1e-3 * range : 0);
       });
     const outcomes = this.#outcomes(this.#effort > 1 ? draws.rows : 4 * SEARCH_DRAWS, margins);
     const evaluations = (objectives > 1 ? 3000 : 600) * (space.dimension + 1);
