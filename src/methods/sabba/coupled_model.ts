@@ -24,7 +24,8 @@ export function fitSmooth(
     estimateNugget: true,
     lengthScaleDoubt: 2,
     tolerance: 0.03,
-    starts: isThorough || !previous ? 2 : 0,
+    // Few points give a likelihood of several peaks, and make the search of each cheap.
+    starts: isThorough || !previous ? (data.points.rows < 80 ? 5 : 2) : 0,
     previous,
   });
 }

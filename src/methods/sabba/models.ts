@@ -62,7 +62,7 @@ export class Models {
   /** Some run must have succeeded. */
   refit(runs: readonly Made[], isFinal: boolean): void {
     const { goals, draws, surrogate, isIsotropic } = this.settings, good = runs.filter(({ outputs }) => outputs);
-    const isThorough = isFinal || runs.length >= 1.4 * this.#thoroughAt,
+    const isThorough = isFinal || runs.length >= (runs.length < 80 ? 1.2 : 1.4) * this.#thoroughAt,
       isDue = isThorough || runs.length >= 1.07 * this.#fittedAt;
     if (isThorough) this.#thoroughAt = runs.length;
     if (isDue) this.#fittedAt = runs.length;

@@ -83,9 +83,11 @@ export class Sabba {
 
   /** Updates the models, the ranges and the front, and returns designs from all over the space. */
   #survey(isFinal: boolean, random: Stream): number[][] {
-    const { space, goals } = this.settings,
-      models = this.#models,
-      far = space.spread(64 + 16 * space.dimension, random);
+    const { space, goals } = this.settings, models = this.#models;
+    // Every second design is pushed outwards, since optima tend to lie on the faces and corners that a spread misses.
+    const far = space.spread(64 + 16 * space.dimension, random).map((unit) =>
+      random.uniform() < 0.5 ? unit : space.snap(unit.map((u) => 2 * u - 0.5))
+    );
     models.refit(this.#runs, isFinal);
     models.learnExtremes([...this.#front.slice(0, 3), far[0]]);
     const centres = models.surrogate.centres(WIDTH_DRAWS)(far);
@@ -116,7 +118,9 @@ export class Sabba {
     );
     // With no uncertain inputs, a design that was run has nothing more to give.
     const known = draws.columns > 0 ? [] : [...this.#runs, ...pending].map(({ unit }) => unit);
-    const units = [...front, ...near, ...far.slice(0, 12)],
+    // The last runs narrow the boxes that will be reported, as too few are left to follow up a new region.
+    const isEnding = front.length > 1 && draws.columns > 0 && this.#runs.length >= 0.8 * this.settings.budget;
+    const units = isEnding ? front : [...front, ...near, ...far.slice(0, 12)],
       centres = surrogate.centres(SEARCH_DRAWS * this.#effort)(units);
     const boxes = units.map((unit, i) => ({
       unit,
