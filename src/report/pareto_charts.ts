@@ -5,7 +5,7 @@ import type { ParetoDesign } from "../study/results.ts";
 import type { Chart, Series } from "./page.ts";
 
 /** A box is drawn darker with its probability. */
-const OPACITY = { least: 0.05, most: 0.5 };
+const OPACITY = { least: 0.02, most: 0.2 };
 
 function frontChart(pareto: ParetoDesign[], a: number, b: number): Chart {
   const boxes = pareto.map(({ box, probabilityOptimal }): Series => ({

@@ -60,7 +60,7 @@ Deno.test("suggest prints rows that it reads back as pending", async () => {
   const second = await leeway("suggest", study, runs, "--count", "3", "--seed", "1");
   assert.equal(new Set((first.out + second.out).trim().split("\n")).size, 7);
   const { suggestions, best } = JSON.parse(
-    (await leeway("suggest", study, "fixtures/examples/bread.csv", "--json", "--seed", "1")).out,
+    (await leeway("suggest", study, "fixtures/examples/bread.csv", "--exact", "--json", "--seed", "1")).out,
   );
   assert.deepEqual([suggestions.length, best.design], [1, { heat: 248, minutes: 30 }]);
   await Deno.remove(folder, { recursive: true });

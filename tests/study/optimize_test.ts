@@ -47,7 +47,8 @@ Deno.test("bad arguments are refused before any run", async () => {
     [{}, { budgit: 5 }, "budgit", /Did you mean "budget"/],
     [{}, { budget: -1 }, "budget"],
     [{}, { budget: Infinity }, "budget"],
-    [{}, { budget: 7 }, "budget", /at least 12/],
+    [{}, { budget: 7, method: "snowpac" }, "budget", /at least 12/],
+    [{}, { budget: 4 }, "budget", /at least 6/],
     [{}, { budget: 500, samples: 100 }, "budget", /at least 600/],
     [{ uncertain: {} }, { budget: 3 }, "budget"],
     [{}, { samples: 1 }, "samples"],
@@ -58,8 +59,8 @@ Deno.test("bad arguments are refused before any run", async () => {
     [{}, { snowpac: { smoothing: "analytical" } }, "snowpac.smoothing", /Did you mean "analytic"/],
     [{}, { snowpac: { radius: { x: 1 } } }, "snowpac.radius.y"],
     [{ design: { x: { min: 0 } } }, {}, "design.x.start"],
-    [{ design: { x: { min: 0, max: 4, integer: true } } }, {}, "design.x.integer"],
-    [{ maximize: mean("sum") }, {}, "minimize", /2 objectives/],
+    [{ design: { x: { min: 0, max: 4, integer: true } } }, { method: "snowpac" }, "design.x.integer"],
+    [{ maximize: mean("sum") }, { method: "snowpac" }, "minimize", /2 objectives/],
   ];
   for (const [change, options, field, pattern] of cases) {
     await assert.rejects(run({ ...problem, ...change }, options), refusal(field, pattern));

@@ -8,7 +8,7 @@ import { predictorOver, predictWithErrors } from "./coupled_model.ts";
 import { halfWidth, refinementCriterion, statistic } from "./measure_bounds.ts";
 import type { Goal, Site, Surrogate } from "./surrogate.ts";
 
-function isExtreme({ measure: { measure } }: Goal): boolean {
+export function isExtreme({ measure: { measure } }: Goal): boolean {
   return measure === "minimum" || measure === "maximum";
 }
 

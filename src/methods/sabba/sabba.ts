@@ -11,6 +11,7 @@ import { argMax, maxNorm, median, sum, tabulate } from "../../numerics/vector.ts
 import { fillSpace, isAmong, type Space, squaredGap } from "../space.ts";
 import { type Bounds, leastChances } from "./boxes.ts";
 import { BOX_SIGMAS } from "./coupled_model.ts";
+import { isExtreme } from "./coupled_surrogate.ts";
 import { searchFront } from "./front.ts";
 import { Models, type ModelSettings } from "./models.ts";
 import type { Made, Site } from "./surrogate.ts";
@@ -204,7 +205,7 @@ export class Sabba {
   /** The final boxes, the compromise first; none if no run succeeded. */
   conclude(): BoxedDesign[] {
     if (!this.#runs.some(({ outputs }) => outputs)) return [];
-    const { space, safety, streams, budget, draws, objectives } = this.settings, random = streams.at(budget + 1);
+    const { space, safety, streams, budget, draws, objectives, goals } = this.settings, random = streams.at(budget + 1);
     const far = this.#survey(true, random);
     const boxesOf = (units: number[][]): BoxedDesign[] => {
       this.#models.learnExtremes(units.slice(0, 8));
@@ -216,7 +217,9 @@ export class Sabba {
       margins = this.#ranges.map((range, k) => {
         const width = median(rough.map(({ halfWidth }) => halfWidth[k]));
         // A very narrow box is the likeliest to be too narrow, and a thousandth of the range costs next to nothing.
-        return safety / BOX_SIGMAS * width + (safety > 0 ? 1e-3 * range : 0);
+        // The true worst case is the worst of many errors, so it gets twice the margin.
+        const doubt = isExtreme(goals[k]) ? 2 : 1;
+        return doubt * safety / BOX_SIGMAS * width + (safety > 0 ? 1e-3 * range : 0);
       });
     const outcomes = this.#outcomes(this.#effort > 1 ? draws.rows : 4 * SEARCH_DRAWS, margins);
     const evaluations = (objectives > 1 ? 3000 : 600) * (space.dimension + 1);
