@@ -18,7 +18,9 @@ export function parseNumber(text: string): number {
   return Number(plain);
 }
 
-/** The parts of a list, split at the commas that are not inside brackets. A flag given twice adds to the earlier ones. */
+/**
+ * The parts of a list, split at the commas that are not inside brackets. A flag given twice adds to the earlier ones.
+ */
 export function parseList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.split(/,(?![^(]*\))/).map((part) => part.trim()).filter(Boolean)];
 }

@@ -14,7 +14,9 @@ export function isModule(path: string): boolean {
   return MODULE_EXTENSIONS.includes(extname(path).toLowerCase());
 }
 
-/** The problem that a module exports: by default, as `problem`, or as its only export with a `design` and an objective. */
+/**
+ * The problem that a module exports: by default, as `problem`, or as its only export with a `design` and an objective.
+ */
 export async function loadProblem(path: string): Promise<Problem> {
   const absolute = resolve(path), info = await Deno.stat(absolute).catch(() => undefined);
   if (!info) throw new LeewayError(path, `no such file (looked for ${absolute})`);

@@ -95,8 +95,9 @@ export function estimateProbability(hits: number, count: number): SampleEstimate
 const FEW = 3;
 
 /**
- * The normal score of the probability of exceeding `threshold`, as `hits` samples do. A probability is flat at 0 or 1 over most designs
- * (thesis D.1), which leaves a method nothing to follow; its score keeps a slope there, by extrapolating the tail.
+ * The normal score of the probability of exceeding `threshold`, as `hits` samples do. A probability is flat at 0 or 1
+ * over most designs (thesis D.1), which leaves a method nothing to follow; its score keeps a slope there, by
+ * extrapolating the tail.
  */
 export function estimateProbit(sorted: Ranked, threshold: number, hits: number): SampleEstimate {
   const n = sorted.length;

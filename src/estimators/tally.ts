@@ -38,7 +38,9 @@ function countAbove(values: Float64Array, threshold: number): number {
   return hits;
 }
 
-/** Memory does not grow with the runs: a tally holds moments, a window of order statistics, and `keep` samples a level. */
+/**
+ * Memory does not grow with the runs: a tally holds moments, a window of order statistics, and `keep` samples a level.
+ */
 export class Tally {
   readonly levels: LevelTally[];
   /** The coarsest level in use. Its samples count alone, and those of each finer level paired with the level below. */

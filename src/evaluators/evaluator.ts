@@ -19,7 +19,9 @@ export interface RunRequest {
 
 /** What came of a request. */
 export interface RunBatch {
-  /** The runs that were made: all that were asked for, unless the study was aborted, and then the outputs mean nothing. */
+  /**
+   * The runs that were made: all that were asked for, unless the study was aborted, and then the outputs mean nothing.
+   */
   count: number;
   /** For each of the problem's outputs, its value in each run; NaN throughout a failed run. */
   outputs: Float64Array[];

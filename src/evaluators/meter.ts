@@ -19,7 +19,9 @@ export class Meter {
   drewRandom = false;
   readonly #runsPerLevel: number[];
 
-  /** `costs` are those of one run at each level, in runs of the finest. They may be set once they have been measured. */
+  /**
+   * `costs` are those of one run at each level, in runs of the finest. They may be set once they have been measured.
+   */
   constructor(readonly evaluator: Evaluator, public costs: readonly number[], readonly signal?: AbortSignal) {
     this.#runsPerLevel = costs.map(() => 0);
   }

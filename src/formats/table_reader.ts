@@ -18,7 +18,9 @@ export interface ReadTableOptions {
   decimal?: "." | ",";
   /** Such as "windows-1251". By default UTF-8 or UTF-16, and failing those Windows-1252. */
   encoding?: string;
-  /** For `suggest`: columns in which an empty cell is read as NaN, and "failed" as Infinity. There may then be no rows. */
+  /**
+   * For `suggest`: columns in which an empty cell is read as NaN, and "failed" as Infinity. There may then be no rows.
+   */
   mayBeEmpty?: readonly string[];
 }
 

@@ -5,8 +5,8 @@ import { fitProcess } from "../surrogates/fit.ts";
 import type { GaussianProcess } from "../surrogates/gaussian_process.ts";
 
 /**
- * A process over the unit cube that is positive where runs fail. Its estimated noise lets failures by chance, which have
- * no pattern, leave all designs equally likely to succeed. A quick fit only adjusts the parameters of `previous`.
+ * A process over the unit cube that is positive where runs fail. Its estimated noise lets failures by chance, which
+ * have no pattern, leave all designs equally likely to succeed. A quick fit only adjusts the parameters of `previous`.
  */
 export function fitFailures(
   units: number[][],

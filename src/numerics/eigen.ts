@@ -81,7 +81,9 @@ export function withPositivePeak(vector: Float64Array): Float64Array {
   return vector[argMax(vector.map(Math.abs))] < 0 ? vector.map((value) => -value) : vector;
 }
 
-/** Orthonormal rows that span the given ones in order, leaving out those that add less than `tolerance` of their length. */
+/**
+ * Orthonormal rows that span the given ones in order, leaving out those that add less than `tolerance` of their length.
+ */
 export function orthonormalRows(vectors: Matrix, tolerance: number = 1e-9): { basis: Matrix; kept: number[] } {
   const units: Float64Array[] = [], kept: number[] = [];
   for (let i = 0; i < vectors.rows; i++) {

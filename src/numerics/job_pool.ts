@@ -52,7 +52,10 @@ export function serve(): void {
   });
 }
 
-/** A matrix in memory that threads share. Sending a typed array takes time for each entry, even a shared one; this does not. */
+/**
+ * A matrix in memory that threads share. Sending a typed array takes time for each entry, even a shared one; this does
+ * not.
+ */
 export interface SharedMatrix {
   buffer: SharedArrayBuffer;
   /** The row of the buffer at which it starts. */

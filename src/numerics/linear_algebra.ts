@@ -62,8 +62,8 @@ export function solveRows(lower: Matrix, rows: Matrix): Matrix {
 }
 
 /**
- * Calls `job` with a function like {@linkcode solveRows} for one L, which is then copied for the kernels only once. Each
- * solution is a view of their memory, and lasts until the next.
+ * Calls `job` with a function like {@linkcode solveRows} for one L, which is then copied for the kernels only once.
+ * Each solution is a view of their memory, and lasts until the next.
  */
 export function withRowSolver<T>(lower: Matrix, mostRows: number, job: (solve: (rows: Matrix) => Matrix) => T): T {
   if (mostRows < 2) return job((rows) => twins.solveRows(lower, rows));

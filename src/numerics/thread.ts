@@ -15,7 +15,9 @@ export class Thread<Message, Reply> {
   #death: Death | undefined;
   #answer: (answer: Reply | Death) => void = () => {};
 
-  /** Starts a thread that calls the `serve` export of a module, with `workerData` as node:worker_threads provides it. */
+  /**
+   * Starts a thread that calls the `serve` export of a module, with `workerData` as node:worker_threads provides it.
+   */
   constructor(module: string, workerData?: unknown) {
     // The module is imported and not started, as only a file could be and the library may come from any URL.
     const entry = `import { serve } from ${JSON.stringify(module)}; globalThis.self ??= globalThis; serve();`;

@@ -88,7 +88,9 @@ export interface StudyResult<Design extends string = string> extends Snapshot<De
 
 /** One design of a Pareto set. */
 export interface ParetoDesign<Design extends string = string> extends Assessment<Design> {
-  /** For each objective and then each limit, the interval that should hold its true value: 3 standard errors each way. */
+  /**
+   * For each objective and then each limit, the interval that should hold its true value: 3 standard errors each way.
+   */
   box: { low: number; high: number }[];
   /** The probability that it is feasible and not dominated by the design of the set that threatens it most. */
   probabilityOptimal: number;

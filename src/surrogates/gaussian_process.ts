@@ -174,7 +174,9 @@ export class GaussianProcess {
     return result;
   }
 
-  /** The prediction at each data point from all the others. Its variance is infinite where the trend needs the point. */
+  /**
+   * The prediction at each data point from all the others. Its variance is infinite where the trend needs the point.
+   */
   leaveOneOut(): Prediction {
     const { rows: n, data: precision } = this.precision("reml");
     const mean = new Float64Array(n), variance = new Float64Array(n);

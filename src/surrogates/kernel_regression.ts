@@ -123,7 +123,9 @@ export class KernelRegression {
     return Array.from(logSums(), (log, i) => this.#fit(row(inputs, i), row(means, i), Math.exp(log), copies));
   }
 
-  /** The fit at each of the first `count` points from all the others; the overall mean where no other has any weight. */
+  /**
+   * The fit at each of the first `count` points from all the others; the overall mean where no other has any weight.
+   */
   leaveOneOut(count: number): number[] {
     const inputs = rowRange(this.#points, 0, count), { means, logSums } = this.#sum.at(inputs);
     return Array.from(logSums(), (log, i) => {

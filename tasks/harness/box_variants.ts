@@ -28,7 +28,10 @@ export interface Scored {
   charts?: Chart[];
 }
 
-/** The mesh search on Monte Carlo estimates. It cannot wait for runs, so it is replayed with one more estimate each time. */
+/**
+ * The mesh search on Monte Carlo estimates. It cannot wait for runs, so it is replayed with one more estimate each
+ * time.
+ */
 async function doubleLoop({ problem, optima }: BoxCase, budget: number, seed: string): Promise<Scored> {
   const bounds = Object.entries(problem.design), known = new Map<string, Outcome>();
   const designOf = (unit: number[]): number[] => bounds.map(([, { min, max }], j) => min! + unit[j] * (max! - min!));

@@ -16,24 +16,29 @@ const problem = {
 
 if (!BROWSER) console.warn("Skipping the report test: there is no Chromium on the PATH.");
 
-Deno.test(
-  { name: "a report draws its charts with no error and no request, and names stay text", ignore: !BROWSER },
-  async () => {
+const REPORTS = {
+  snowpac: [{}, { budget: 10_000 }, 9],
+  ego: [{}, { budget: 12 }, 13],
+  sabba: [{ minimize: [mean(NAME), mean("g")] }, { budget: 14 }, 12],
+};
+
+for (const [method, [change, options, charts]] of Object.entries(REPORTS)) {
+  Deno.test(`a report of ${method} draws its charts with no error and no request, and names stay text`, {
+    ignore: !BROWSER,
+  }, async () => {
     const path = await Deno.makeTempFile({ suffix: ".html" });
     try {
-      await Deno.writeTextFile(
-        path,
-        await renderPage(resultPage(NAME, await optimize(problem, { budget: 10_000, seed: 1 }))),
-      );
+      const result = await optimize({ ...problem, ...change }, { ...options, method, seed: 1 });
+      await Deno.writeTextFile(path, await renderPage(resultPage(NAME, result)));
       const { errors, requests, colouredPixels, text } = await openPage(path);
-      assert.deepEqual([errors, requests, colouredPixels.length], [[], [], 9]);
+      assert.deepEqual([errors, requests, colouredPixels.length], [[], [], charts]);
       assert.ok(colouredPixels.every((count) => count > 200), colouredPixels.join());
       assert.ok(text.includes(`Optimization of ${NAME}`) && text.includes(`mean(${NAME})`));
     } finally {
       await Deno.remove(path);
     }
-  },
-);
+  });
+}
 
 Deno.test("a study with no successful run still gets a report", async () => {
   const result = await optimize({ ...problem, model: () => assert.fail("no licence") }, { seed: 1, budget: 1000 });

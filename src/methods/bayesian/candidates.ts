@@ -6,7 +6,9 @@ import { evolve } from "../../numerics/solvers/differential_evolution.ts";
 import { tabulate } from "../../numerics/vector.ts";
 import { type Belief, scoresAt } from "./belief.ts";
 
-/** Points spread over the whole space, and points around the better runs at distances from `finest` to a third of it. */
+/**
+ * Points spread over the whole space, and points around the better runs at distances from `finest` to a third of it.
+ */
 export function candidates(
   { setting: { space }, ranked }: Belief,
   finest: number,

@@ -1,4 +1,5 @@
-// Paths on a finite grid, and a grid that follows the distribution of the minimizer (Villemonteix and others, 3 and 5.2).
+// Paths on a finite grid, and a grid that follows the distribution of the minimizer (Villemonteix and others, 3 and
+// 5.2).
 
 import { fromRows, type Matrix, row } from "../../numerics/matrix.ts";
 import type { Stream } from "../../numerics/random.ts";
@@ -9,7 +10,9 @@ import { type Belief, floored, logFeasibility } from "./belief.ts";
 import { candidates } from "./candidates.ts";
 import { squaredGap } from "../space.ts";
 
-/** Paths of the objective, and the same with infinity wherever a path of a limit breaks it or a run is likely to fail. */
+/**
+ * Paths of the objective, and the same with infinity wherever a path of a limit breaks it or a run is likely to fail.
+ */
 export interface Paths {
   values: Matrix;
   feasible: Matrix;

@@ -1,7 +1,7 @@
 // IAGO's choice: the design whose run is expected to leave the least entropy in the minimizer (equation 10).
 //
-// Supposing the outcome y at a candidate c moves a path T to T(g) + cov(g, c) / var(c) (y - T(c)), with the noise of the
-// run counted in var(c) and in T(c). So one set of paths serves every candidate and outcome.
+// Supposing the outcome y at a candidate c moves a path T to T(g) + cov(g, c) / var(c) (y - T(c)), with the noise of
+// the run counted in var(c) and in T(c). So one set of paths serves every candidate and outcome.
 
 import { fromRows, mapEntries, type Matrix, pickColumns, pickRows, zeros } from "../../numerics/matrix.ts";
 import { entropyTerm, type Suppositions, threadedEntropies } from "../../numerics/minimizer_entropy.ts";

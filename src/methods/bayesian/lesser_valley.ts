@@ -17,7 +17,9 @@ const REACH = 0.25, VALLEYS = 3;
 /** The ridge that sets a valley of the full depth apart, as a share of the range. A lower one may be only a bend. */
 const RIDGE = 0.2;
 
-/** Whether more runs than variables all but equal the best one. Unlike a criterion, this does not waver with the fit. */
+/**
+ * Whether more runs than variables all but equal the best one. Unlike a criterion, this does not waver with the fit.
+ */
 function hasFloor({ ranked, setting: { space }, models: [{ scale }] }: Belief): boolean {
   const [best, last] = [0, space.dimension].map((i) => ranked[i] && scale.forward(ranked[i].values[0]));
   return Math.abs(last - best) < 2e-3;

@@ -61,7 +61,9 @@ export class Diagnostics {
     );
   }
 
-  /** The median distance to the nearest data row: over that of plain kernel-density samples, and over the data's own. */
+  /**
+   * The median distance to the nearest data row: over that of plain kernel-density samples, and over the data's own.
+   */
   get distances(): { scatter: number; novelty: number } {
     const { coordinates, normalization } = this.manifold;
     const typical = (points: Matrix, isAmong?: boolean): number =>

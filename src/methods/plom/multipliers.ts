@@ -87,7 +87,9 @@ export function tiltedWeights(values: Matrix, multipliers: readonly number[]): F
   return weights.map((weight) => weight / total);
 }
 
-/** The multipliers under which the rows of `values` have mean 0, with the error before each step. Undefined if none do. */
+/**
+ * The multipliers under which the rows of `values` have mean 0, with the error before each step. Undefined if none do.
+ */
 export function solveOnSample(values: Matrix): { multipliers: number[]; errors: number[] } | undefined {
   const zero = tabulate(values.columns, () => 0), errors: number[] = [];
   let multipliers = zero;

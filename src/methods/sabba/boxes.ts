@@ -23,7 +23,10 @@ function isBetter(a: number[], b: number[], objectives: number): boolean {
   return isNoWorse(first, second) && !isNoWorse(second, first);
 }
 
-/** Whether `a` is surely better: it is wholly feasible and its worst beats the best of `b`, or only `b` is surely infeasible. */
+/**
+ * Whether `a` is surely better: it is wholly feasible and its worst beats the best of `b`, or only `b` is surely
+ * infeasible.
+ */
 export function dominates(a: Bounds, b: Bounds, objectives: number): boolean {
   const worst = corner(a, 1), best = corner(b, -1);
   if (!meetsLimits(best, objectives)) return meetsLimits(corner(a, -1), objectives);

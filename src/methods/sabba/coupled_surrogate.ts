@@ -81,7 +81,9 @@ export class CoupledSurrogate implements Surrogate {
     return Array.from(row(inputs, argMax(total)));
   }
 
-  /** For each minimum or maximum, the inputs that are predicted to give it at this design, found one input at a time. */
+  /**
+   * For each minimum or maximum, the inputs that are predicted to give it at this design, found one input at a time.
+   */
   extremesAt(design: number[]): number[][] {
     const goals = this.goals.filter(isExtreme), columns = transpose(this.draws);
     if (goals.length === 0 || columns.rows === 0) return [];

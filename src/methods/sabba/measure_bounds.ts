@@ -1,5 +1,5 @@
-// A measure over equally likely predictions, the most that it can be wrong if each is off by no more than its error, and
-// where a run would help it most (Rivier and Congedo, 4.2).
+// A measure over equally likely predictions, the most that it can be wrong if each is off by no more than its error,
+// and where a run would help it most (Rivier and Congedo, 4.2).
 
 import { average, clamp } from "../../numerics/vector.ts";
 import type { Measure } from "../../problem/measures.ts";
@@ -63,7 +63,8 @@ export function halfWidth(measure: Measure, values: Float64Array, errors: Float6
 
 /**
  * Equation 4: each error, by the chance that its value bears on the measure. The inputs were drawn from their density,
- * which stands for that factor. The paper's criteria for extremes and quantiles lack the error, and so return to known points.
+ * which stands for that factor. The paper's criteria for extremes and quantiles lack the error, and so return to known
+ * points.
  */
 export function refinementCriterion(measure: Measure, values: Float64Array, errors: Float64Array): Float64Array {
   const kind = measure.measure;

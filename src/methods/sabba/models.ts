@@ -12,7 +12,10 @@ export interface ModelSettings {
   goals: Goal[];
   /** The uncertain inputs, scaled to the unit cube. One row with no columns if there are none. */
   draws: Matrix;
-  /** The paper's CO, CS and SS: one model of the outputs, that and an assisting one, or one at each design and an assisting one. */
+  /**
+   * The paper's CO, CS and SS: one model of the outputs, that and an assisting one, or one at each design and an
+   * assisting one.
+   */
   surrogate: "coupledOnly" | "coupled" | "separated";
   isIsotropic: boolean;
 }

@@ -44,7 +44,10 @@ export interface BoxedDesign extends Bounds {
 const SEARCH_DRAWS = 128, WIDTH_DRAWS = 32;
 /** Boxes with less than this share of the best box's probability are not worth a run. */
 const LEAST_CHANCE = 0.1;
-/** A trade-off steeper than this counts as none. Otherwise the surrogate's slightest error in one objective would put poor designs on the front. */
+/**
+ * A trade-off steeper than this counts as none. Otherwise the surrogate's slightest error in one objective would put
+ * poor designs on the front.
+ */
 const STEEPEST = 500;
 /** The most designs that stand for a front. */
 const FRONT_SIZE = 60;

@@ -1,4 +1,5 @@
-// Every point that has been tried. All observations go through here, so none is lost, outside the bounds or over budget.
+// Every point that has been tried. All observations go through here, so none is lost, outside the bounds or over
+// budget.
 
 import { project } from "../../numerics/solvers/smooth_function.ts";
 import type { Incumbent, Observation, Oracle } from "../oracle.ts";

@@ -63,7 +63,8 @@ export function meshSearch(
   while (spent < evaluations) {
     const widest = feasible.filter(isOpen).map((entry) => ({ entry, key: entry.frame * (1 + random.uniform()) }))
       .sort((a, b) => b.key - a.key).slice(0, CENTRES).map(({ entry }) => entry);
-    // The most promising infeasible point is the one nearest the barrier, until a feasible point has to be found at all.
+    // The most promising infeasible point is the one nearest the barrier, until a feasible point has to be found at
+    // all.
     const outside = infeasible.filter(isOpen).sort((a, b) => a.violation - b.violation).at(
       feasible.length > 0 ? -1 : 0,
     );

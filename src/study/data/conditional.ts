@@ -75,7 +75,9 @@ export class Conditional {
   }
 }
 
-/** A warning if the point is farther from the data than nearly any row is from its neighbour, or outside their range. */
+/**
+ * A warning if the point is farther from the data than nearly any row is from its neighbour, or outside their range.
+ */
 export function remotenessWarnings(points: Matrix, point: Matrix, names: readonly string[]): string[] {
   const scale = new KernelRegression(points, new Float64Array(points.rows), { bandwidth: 1, degree: 0 }),
     data = scale.standardise(points);

@@ -111,7 +111,8 @@ export async function optimizeFromData(table: TableLike, options: DataOptions): 
     measure === "probabilityAbove" ? 1 : (spreads[wanted[outputs.indexOf(of)]] || 1) ** (measure === "variance" ? 2 : 1)
   );
   // The least of many noisy predictions is too low, and most so where the data are thin. Counting the error against a
-  // design keeps the search where the regression knows. A process' mean allows for this already; the printed way does not.
+  // design keeps the search where the regression knows. A process' mean allows for this already; the printed way does
+  // not.
   const caution = Number(choice.method === "plom" && options.plom?.algorithm !== "printed");
 
   function scoresAt(points: Matrix): Score[] {

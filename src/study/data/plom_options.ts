@@ -21,7 +21,9 @@ import { LeewayError } from "../../problem/errors.ts";
 
 /** The options of {@linkcode fitPlom}. Those left out are chosen from the data. */
 export interface PlomOptions {
-  /** "balanced", the default, keeps the data's spread. "printed" is the papers' chain, which loses it in few dimensions. */
+  /**
+   * "balanced", the default, keeps the data's spread. "printed" is the papers' chain, which loses it in few dimensions.
+   */
   algorithm?: "balanced" | "printed";
   /** Columns to model by their logarithm, which keeps their samples positive. */
   logarithm?: readonly string[];

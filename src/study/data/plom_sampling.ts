@@ -13,7 +13,9 @@ export interface SampleReport {
   count: number;
   /** For each column, the standard deviation of the generated rows over that of the data. */
   spread: Record<string, number>;
-  /** Their typical distance from the nearest data row, over that of plain kernel-density samples. Low is concentrated. */
+  /**
+   * Their typical distance from the nearest data row, over that of plain kernel-density samples. Low is concentrated.
+   */
   scatter: number;
   /** The same distance over that between neighbouring data rows. 0 would mean copies. */
   novelty: number;

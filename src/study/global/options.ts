@@ -19,7 +19,10 @@ import type { CheckedProblem, Variable } from "../../problem/problem.ts";
 
 /** The settings of EGO. */
 export interface EgoOptions<Design extends string = string> {
-  /** The designs, past runs included, that fill the space before a model is fitted. By default the variables plus 4, or 6. */
+  /**
+   * The designs, past runs included, that fill the space before a model is fitted. By default the variables plus 4, or
+   * 6.
+   */
   initial?: number;
   /** The designs that are chosen at once, to run in parallel. By default 1. */
   batch?: number;

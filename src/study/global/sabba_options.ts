@@ -12,7 +12,10 @@ export interface SabbaOptions {
   batch?: number;
   /** Stop when no box that may be optimal has a half-width above this share of its measure's range. By default 1e-4. */
   tolerance?: number;
-  /** "coupledOnly", the default, has one model of the outputs. "coupled" adds an assisting one; "separated" has one a design. */
+  /**
+   * "coupledOnly", the default, has one model of the outputs. "coupled" adds an assisting one; "separated" has one a
+   * design.
+   */
   surrogate?: "coupledOnly" | "coupled" | "separated";
   /** The assisting surrogate's boxes: "greedy", the default, or "classical", which adds the threshold. */
   boxes?: "greedy" | "classical";

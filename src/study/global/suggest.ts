@@ -15,7 +15,9 @@ import { linearReadings } from "../standard_form.ts";
 import { BATCH, entropySettings, oneObjectiveSpace } from "./options.ts";
 import { readRuns } from "./past_runs.ts";
 
-/** The runs so far. An output that is missing, null or NaN is still to come, and "failed" marks a run that gave none. */
+/**
+ * The runs so far. An output that is missing, null or NaN is still to come, and "failed" marks a run that gave none.
+ */
 export type RunsSoFar = Table | readonly Record<string, number | "failed" | null | undefined>[];
 
 /** The options of {@linkcode suggest}. */

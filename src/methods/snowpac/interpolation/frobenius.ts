@@ -61,7 +61,9 @@ export class Interpolation {
     return x.map((shift) => shift * unit);
   }
 
-  /** The quadratic within `tolerances` of the values whose second-order coefficients are nearest those of `previous`. */
+  /**
+   * The quadratic within `tolerances` of the values whose second-order coefficients are nearest those of `previous`.
+   */
   fit(values: number[], tolerances: number[], previous?: Float64Array): Polynomial {
     const start = Float64Array.from(
       this.basis,

@@ -98,8 +98,8 @@ function sumColumns<T>(
 
 /**
  * For each row of `points` (m x d, f64, to be multiplied by `unit`): the means of the k columns to `means` (m x k, with
- * 3 doubles to spare), and to `totals` the sum of the weights over the largest, and the largest log-weight. Centres whose weight is below
- * exp(-cutoff) of the largest are skipped. `work` needs 64 d + 64 + 168 `tiles` + 8 bytes.
+ * 3 doubles to spare), and to `totals` the sum of the weights over the largest, and the largest log-weight. Centres
+ * whose weight is below exp(-cutoff) of the largest are skipped. `work` needs 64 d + 64 + 168 `tiles` + 8 bytes.
  */
 function meansAs<T>(
   points: usize,
