@@ -22,7 +22,13 @@ function frontChart(pareto: ParetoDesign[], a: number, b: number): Chart {
     colour: 1,
     points: pareto.map(({ objectives }) => [objectives[a].value, objectives[b].value]),
   };
-  return { title: "The front", caption: "A darker box is likelier to be optimal.", x, y, series: [centres, ...boxes] };
+  return {
+    title: "The front",
+    caption: "Each box is shaded by its probability of being optimal; overlapping shades add up.",
+    x,
+    y,
+    series: [centres, ...boxes],
+  };
 }
 
 function parallelChart(pareto: ParetoDesign[]): Chart {
