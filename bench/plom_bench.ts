@@ -8,7 +8,7 @@ import { fromRows } from "../src/numerics/matrix.ts";
 import { tabulate } from "../src/numerics/vector.ts";
 import { startPeer } from "./peers/peer.ts";
 
-const REPLICAS = 12;
+const REPLICAS = 16;
 const numpy = await startPeer("plom_step.py", "numpy");
 
 for (const [nu, count] of [[4, 900], [19, 1120]]) {

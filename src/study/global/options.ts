@@ -94,7 +94,7 @@ export function freeVariables({ variables }: CheckedProblem): Variable[] {
 export function globalSpace(problem: CheckedProblem): Space {
   const free = freeVariables(problem);
   if (free.length === 0 || free.length > MAX_VARIABLES) {
-    refuse("design", free.length, `1 to ${MAX_VARIABLES} free variables`);
+    refuse("design", `${free.length} free variables`, `1 to ${MAX_VARIABLES} free variables`);
   }
   for (const { name, min, max } of free) {
     if (Number.isFinite(max - min)) continue;
