@@ -11,13 +11,9 @@ import { GaussianProcess } from "../../src/surrogates/gaussian_process.ts";
 import { simulate } from "../../src/surrogates/simulate.ts";
 import { defineExperiment, repeated } from "../harness/experiment.ts";
 import { chartOn, curve, predictionChart } from "../harness/kriging_charts.ts";
-import { measured, type Rule } from "../harness/verdict.ts";
+import { LESS, measured } from "../harness/verdict.ts";
 
 const PATHS = 2000;
-const LESS: Rule = {
-  words: "less, by 2 spreads",
-  holds: (published, { value, spread }) => value + 2 * spread < published,
-};
 
 export default defineExperiment<
   { repetition: number },

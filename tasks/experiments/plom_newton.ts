@@ -7,7 +7,7 @@ import { type Stream, Streams } from "../../src/numerics/random.ts";
 import { addScaled, average, median, norm, tabulate } from "../../src/numerics/vector.ts";
 import type { Chart } from "../../src/report/page.ts";
 import { defineExperiment, repeated, where } from "../harness/experiment.ts";
-import { type Claim, measured, NO_MORE, type Rule, within } from "../harness/verdict.ts";
+import { type Claim, LESS, measured, NO_MORE, within } from "../harness/verdict.ts";
 
 /** Equation 63: the mean and the mean square that a standard normal is to have. */
 const TARGET = [0.5, 1.5];
@@ -63,11 +63,6 @@ const DIMENSIONS = [2, 3, 4, 6, 8, 10, 20];
 /** A job is a Newton iteration with one kind of moments, or a sampling of a cube. */
 type Job = { moments?: Moments; nu?: number };
 type Result = { errors: number[]; lambda: number[]; printed: number; balanced: number };
-
-const LESS: Rule = {
-  words: "less, by 2 spreads",
-  holds: (published, { value, spread }) => value + 2 * spread < published,
-};
 
 export default defineExperiment<Job, Partial<Result>>({
   title: "PLoM: Newton's method for the multipliers, and the collapse in few dimensions",

@@ -63,6 +63,11 @@ export const MORE: Rule = {
   holds: (published, { value, spread }) => value - 2 * spread > published,
 };
 
+export const LESS: Rule = {
+  words: "less, by 2 spreads",
+  holds: (published, { value, spread }) => value + 2 * spread < published,
+};
+
 export function sampleVariance(values: readonly number[]): number {
   const mean = average(values);
   return average(values.map((value) => (value - mean) ** 2)) * values.length / (values.length - 1);

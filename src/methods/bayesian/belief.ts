@@ -1,7 +1,7 @@
 // What the runs so far say about every design: its objective, its limits and whether the model will fail there.
 
 import { fromRows, type Matrix } from "../../numerics/matrix.ts";
-import { compareScores, type Score } from "../../numerics/solvers/differential_evolution.ts";
+import { compareScores, limitViolation, type Score } from "../../numerics/solvers/differential_evolution.ts";
 import { logNormalCdf } from "../../numerics/special.ts";
 import { median, sum, tabulate } from "../../numerics/vector.ts";
 import type { GaussianProcess } from "../../surrogates/gaussian_process.ts";
@@ -51,9 +51,7 @@ function steadied(variances: number[], { isNoisy, samples }: Setting): number[] 
 
 /** How far the limits are broken, or lack their margin, and the objective. All are on the models' scales. */
 function scoreOf(means: number[], variances: number[], safety: number): Score {
-  const excesses = means.map((mean, k) =>
-    Math.max(0, mean + safety * Math.sqrt(variances[k])) + 1000 * Math.max(0, mean)
-  );
+  const excesses = means.map((mean, k) => limitViolation(mean, safety * Math.sqrt(variances[k])));
   return { violation: sum(excesses.slice(1)), value: means[0] };
 }
 

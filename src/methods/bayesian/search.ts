@@ -73,14 +73,13 @@ export class GlobalSearch {
 
   async run(): Promise<SearchReason> {
     const { oracle, runs, settings } = this, { space, isNoisy, initial, batch, tolerance, entropy, streams } = settings;
-    const most = runs.length + MOST_DESIGNS;
+    const most = runs.length + MOST_DESIGNS, start = settings.start && space.toUnit(settings.start);
     for (let calm = 0; oracle.remaining > 0 && runs.length < most;) {
       const random = streams.at(2 * runs.length), left = Math.min(oracle.remaining, most - runs.length);
       const tried = runs.map(({ point }) => space.toUnit(point));
       let units: number[][] = [];
       if (runs.length < initial || !canModel(runs, space)) {
-        const start = settings.start && space.toUnit(settings.start),
-          first = start && !isAmong(start, tried) ? [start] : [];
+        const first = start && !isAmong(start, tried) ? [start] : [];
         const count = Math.min(left, Math.max(batch, initial - runs.length)) - first.length;
         units = [...first, ...fillSpace(space, [...tried, ...first], count, random)];
       }
@@ -105,8 +104,7 @@ export class GlobalSearch {
         units = proposal.units.map((unit) => view?.leastKnownAround(unit) ?? unit);
       }
       if (units.length === 0) return "exhausted";
-      const start = settings.start && [space.toUnit(settings.start)];
-      const points = units.map((unit) => start && isAmong(unit, start) ? settings.start! : space.toPoint(unit));
+      const points = units.map((unit) => start && isAmong(unit, [start]) ? settings.start! : space.toPoint(unit));
       // The first designs go in small groups too, so that an abort does not lose them all.
       for (let at = 0, size = Math.max(batch, 4); at < points.length; at += size) {
         const group = points.slice(at, at + size);

@@ -6,6 +6,7 @@
 import { rangeOf } from "../../estimators/histogram.ts";
 import { fromRows, row } from "../../numerics/matrix.ts";
 import type { Stream, Streams } from "../../numerics/random.ts";
+import { limitViolation } from "../../numerics/solvers/differential_evolution.ts";
 import type { Outcome } from "../../numerics/solvers/mesh_search.ts";
 import { argMax, maxNorm, median, sum, tabulate } from "../../numerics/vector.ts";
 import { fillSpace, isAmong, type Space, squaredGap } from "../space.ts";
@@ -75,9 +76,7 @@ export class Sabba {
     return (designs) => {
       const fails = failure?.predict(fromRows(designs)).mean;
       return centres(designs).map((centre, i) => {
-        const excesses = centre.map((value, k) =>
-          (Math.max(0, value + (margins[k] ?? 0)) + 1000 * Math.max(0, value)) / this.#ranges[k]
-        );
+        const excesses = centre.map((value, k) => limitViolation(value, margins[k] ?? 0) / this.#ranges[k]);
         const violation = sum(excesses.slice(objectives)) + (fails && fails[i] > 0 ? 1e6 * (1 + fails[i]) : 0);
         const shares = centre.slice(0, objectives).map((value, k) => value / this.#ranges[k]), total = sum(shares);
         return { values: shares.map((share) => share + total / STEEPEST), violation };
@@ -149,9 +148,14 @@ export class Sabba {
     return { unit: units[chosen], weights: shares[chosen].map((share) => (share / widest) ** 2) };
   }
 
+  /** The runs that a new design gets. */
+  get #runsEach(): number {
+    return this.settings.surrogate === "separated" ? Math.min(FIRST_RUNS, this.settings.draws.rows) : 1;
+  }
+
   /** Sites at these designs, each with as many draws as start a model. Consecutive draws are evenly spread. */
   #firstSites(units: number[][]): Site[] {
-    const { draws, surrogate } = this.settings, each = surrogate === "separated" ? Math.min(FIRST_RUNS, draws.rows) : 1;
+    const { draws } = this.settings, each = this.#runsEach;
     return tabulate(
       each * units.length,
       (i) => ({
@@ -178,7 +182,7 @@ export class Sabba {
 
   #fill(count: number, random: Stream): Site[] {
     const { space, draws } = this.settings, known = draws.columns > 0 ? [] : this.#runs.map(({ unit }) => unit);
-    const designs = Math.ceil(count / this.#firstSites([[]]).length), units = fillSpace(space, known, designs, random);
+    const designs = Math.ceil(count / this.#runsEach), units = fillSpace(space, known, designs, random);
     return this.#firstSites(draws.columns > 0 ? tabulate(designs, (i) => units[i % units.length]) : units);
   }
 

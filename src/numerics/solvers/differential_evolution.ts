@@ -10,6 +10,11 @@ export interface Score {
   value: number;
 }
 
+/** One limit's part in a violation, from its excess over its bound. Breaking it outweighs lacking its margin. */
+export function limitViolation(excess: number, margin: number): number {
+  return Math.max(0, excess + margin) + 1000 * Math.max(0, excess);
+}
+
 export function compareScores(a: Score, b: Score): number {
   return a.violation - b.violation || a.value - b.value;
 }

@@ -3,7 +3,7 @@
 import type { TableLike } from "../../formats/table.ts";
 import { columnMoments, fromRows, type Matrix } from "../../numerics/matrix.ts";
 import { drawSeed, type Seed, Streams } from "../../numerics/random.ts";
-import type { Score } from "../../numerics/solvers/differential_evolution.ts";
+import { limitViolation, type Score } from "../../numerics/solvers/differential_evolution.ts";
 import { normalQuantile } from "../../numerics/special.ts";
 import { average, tabulate } from "../../numerics/vector.ts";
 import { boundOf } from "../../problem/measures.ts";
@@ -121,8 +121,7 @@ export async function optimizeFromData(table: TableLike, options: DataOptions): 
       let violation = 0, risk = 0;
       limits.forEach((limit, k) => {
         const { bound, sign } = boundOf(limit), { value, variance } = others[k][i], excess = sign * (value - bound);
-        // Breaking a limit outweighs lacking its margin.
-        violation += (Math.max(0, excess + safety * Math.sqrt(variance)) + 1000 * Math.max(0, excess)) / units[k];
+        violation += limitViolation(excess, safety * Math.sqrt(variance)) / units[k];
         risk += 1 - probabilityAtMostZero(excess, variance);
       });
       // More margin than was asked for is taken where it costs only a small part of the objective's own error.
