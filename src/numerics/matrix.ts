@@ -123,6 +123,25 @@ export function stack(parts: readonly Matrix[]): Matrix {
   return result;
 }
 
+/** The columns of `a`, then those of `b`. */
+export function sideBySide(a: Matrix, b: Matrix): Matrix {
+  const result = zeros(a.rows, a.columns + b.columns);
+  for (let i = 0; i < a.rows; i++) {
+    result.data.set(row(a, i), i * result.columns);
+    result.data.set(row(b, i), i * result.columns + a.columns);
+  }
+  return result;
+}
+
+/** A copy with each row multiplied by its factor. */
+export function scaleRows(a: Matrix, factors: Vector): Matrix {
+  const result = copy(a), { data } = result;
+  for (let i = 0, at = 0; i < a.rows; i++) {
+    for (let j = 0, factor = factors[i]; j < a.columns; j++) data[at++] *= factor;
+  }
+  return result;
+}
+
 /** The rows as plain arrays. */
 export function toRows(a: Matrix): number[][] {
   return tabulate(a.rows, (i) => tabulate(a.columns, (j) => a.data[i * a.columns + j]));

@@ -40,6 +40,12 @@ export function average(values: Vector): number {
   return sum(values) / values.length;
 }
 
+/** The variance, with one less than the number of entries as divisor; 0 for a single entry. */
+export function sampleVariance(values: Vector): number {
+  const mean = average(values), count = values.length;
+  return average(Array.from(values, (value) => (value - mean) ** 2)) * count / Math.max(1, count - 1);
+}
+
 /** The middle entry, or the mean of the middle two. */
 export function median(values: Vector): number {
   const sorted = Float64Array.from(values).sort();

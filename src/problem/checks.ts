@@ -18,6 +18,13 @@ export const COUNT: NumberRule = {
   test: (x) => Number.isSafeInteger(x) && x > 0,
 };
 
+export function wholeNumber(low: number, high: number): NumberRule {
+  return {
+    allowed: `a whole number from ${low} to ${high}`,
+    test: (x) => Number.isInteger(x) && x >= low && x <= high,
+  };
+}
+
 /** Throws the error for a value that is not what the field allows. */
 export function refuse(field: string, found: unknown, allowed: string): never {
   throw new LeewayError(field, `found ${show(found)}, expected ${allowed}`);
@@ -46,6 +53,17 @@ export function checkRecord(field: string, value: unknown, allowed: string = "an
 
 export function checkArray(field: string, value: unknown, allowed: string): unknown[] {
   return Array.isArray(value) ? value : refuse(field, value, allowed);
+}
+
+/** A list, or a typed array, of numbers: exactly `length` of them, if that is given. */
+export function checkNumbers(field: string, value: unknown, length?: number, rule: NumberRule = FINITE): number[] {
+  const list = value instanceof Float64Array
+    ? Array.from(value)
+    : checkArray(field, value, `a list of ${length ?? "any number of"} numbers`);
+  if (list.length !== (length ?? list.length)) refuse(field, value, `${length} numbers`);
+  return list.map((entry, i) =>
+    typeof entry === "number" && rule.test(entry) ? entry : checkNumber(`${field}[${i}]`, entry, rule)
+  );
 }
 
 /** An object with no fields but `names`. With an empty `field`, they are named by themselves. */

@@ -7,27 +7,41 @@ import {
   checkChoice,
   checkFields,
   checkNumber,
-  checkRecord,
+  checkNumbers,
   COUNT,
-  FINITE,
   NOT_NEGATIVE,
-  type NumberRule,
   POSITIVE,
   refuse,
+  wholeNumber,
 } from "../problem/checks.ts";
-import type { Kernel } from "../surrogates/covariance.ts";
-import { fitProcess } from "../surrogates/fit.ts";
-import { GaussianProcess, type Prediction } from "../surrogates/gaussian_process.ts";
-import { simulate } from "../surrogates/simulate.ts";
+import { APPROXIMATIONS, chooseProcess } from "../surrogates/choose_process.ts";
+import { checkKernel, type Kernel } from "../surrogates/covariance.ts";
+import {
+  GaussianProcess,
+  type Prediction,
+  type Prior,
+  type Process,
+  type TrainingData,
+} from "../surrogates/gaussian_process.ts";
+import { simulate, simulateSparse } from "../surrogates/simulate.ts";
+import { pickInducing, usualInducingCount } from "../surrogates/sparse_fit.ts";
+import { SparseProcess } from "../surrogates/sparse_process.ts";
 import type { Trend } from "../surrogates/trend.ts";
 import { checkSeedAndWorkers } from "./options.ts";
 
 /** The options of {@linkcode fitGaussianProcess}. */
 export interface GaussianProcessOptions {
-  /** By default the Matern with nu = 2.5. */
-  kernel?: Kernel;
-  /** Estimate the kernel's `nu` or `alpha` too, starting from the value given. */
+  /** By default the Matern with nu = 2.5. "select" takes the likeliest of all four families. */
+  kernel?: Kernel | "select";
+  /** Estimate the kernel's `nu`, `alpha` or `period` too, starting from the value given. */
   estimateShape?: boolean;
+  /**
+   * See the data through inducing points, which is far faster: "fitc", "dtc" or "sor" (subset of regressors). By
+   * default "fitc" for more than 2000 noisy values or 5000 exact ones, and otherwise "none".
+   */
+  approximation?: "none" | "sor" | "dtc" | "fitc";
+  /** The number of inducing points. By default 3 times the root of the number of values, and at most 500. */
+  inducingPoints?: number;
   /** By default "constant". */
   trend?: Trend;
   /** Maximum likelihood, "ml", or by default restricted maximum likelihood, "reml". */
@@ -42,6 +56,10 @@ export interface GaussianProcessOptions {
 export interface GaussianProcessModel {
   /** As estimated or given. `noise` is the estimated variance, beyond any that was stated. */
   readonly parameters: { kernel: Kernel; variance: number; lengthScales: number[]; noise: number };
+  /** As chosen or given. */
+  readonly approximation: "none" | "sor" | "dtc" | "fitc";
+  /** Where the fit has put them. Empty with no approximation. */
+  readonly inducingPoints: number[][];
   /** By the criterion of the fit. */
   readonly logLikelihood: number;
   /** The mean and variance of the noise-free function at each point. */
@@ -54,16 +72,10 @@ export interface GaussianProcessModel {
 
 /** A fit or a simulation costs the cube of its points. */
 const MAX_POINTS = 5000, MAX_SIMULATED = 5e7;
-
-function checkNumbers(field: string, value: unknown, length: number, rule: NumberRule = FINITE): number[] {
-  const list = value instanceof Float64Array
-    ? Array.from(value)
-    : checkArray(field, value, `a list of ${length} numbers`);
-  if (list.length !== length) refuse(field, value, `${length} numbers`);
-  return list.map((entry, i) =>
-    typeof entry === "number" && rule.test(entry) ? entry : checkNumber(`${field}[${i}]`, entry, rule)
-  );
-}
+/** A sparse fit holds a few matrices of the points by the inducing points. */
+const MAX_SPARSE = { points: 100_000, entries: 2.5e7 };
+/** Beyond this many noisy values the full process takes minutes, and gains little. */
+const LARGE = 2000;
 
 function checkPoints(value: unknown, most: number, dimension?: number): Matrix {
   const list = checkArray("points", value, "a list of points, each a list of numbers");
@@ -74,16 +86,31 @@ function checkPoints(value: unknown, most: number, dimension?: number): Matrix {
   return fromRows(list.map((point, i) => checkNumbers(`points[${i}]`, point, dimension)), dimension);
 }
 
-function checkKernel(value: unknown): Kernel {
-  const shapes = { matern: ["nu"], squaredExponential: [], rationalQuadratic: ["alpha"] };
-  const family = checkChoice(
-    "kernel.family",
-    checkRecord("kernel", value).family,
-    Object.keys(shapes) as Kernel["family"][],
-  );
-  const kernel = checkFields("kernel", value, ["family", ...shapes[family]]);
-  for (const name of shapes[family]) checkNumber(`kernel.${name}`, kernel[name], POSITIVE);
-  return { ...kernel } as Kernel;
+/** How many inducing points there are to be, and how they are used; by default as the size of the data asks. */
+function checkApproximation(
+  options: GaussianProcessOptions,
+  rows: number,
+): { approximation: typeof APPROXIMATIONS[number]; inducingPoints: number } {
+  const isNoisy = [options.noise ?? 0].flat().some((variance) => variance !== 0);
+  const isLarge = rows > (isNoisy && !options.parameters ? LARGE : MAX_POINTS);
+  const usual = isLarge || options.inducingPoints !== undefined ? "fitc" : "none";
+  const approximation = checkChoice("approximation", options.approximation ?? usual, APPROXIMATIONS);
+  const most = Math.min(rows, MAX_POINTS, Math.floor(MAX_SPARSE.entries / rows));
+  if (approximation === "none" && rows > MAX_POINTS) {
+    refuse("points", `${rows} points`, `at most ${MAX_POINTS} with no approximation`);
+  }
+  if (approximation === "none" && options.inducingPoints !== undefined) {
+    refuse("inducingPoints", options.inducingPoints, 'nothing, as the approximation is "none"');
+  }
+  const count = options.inducingPoints ?? Math.min(most, usualInducingCount(rows));
+  return { approximation, inducingPoints: checkNumber("inducingPoints", count, wholeNumber(1, most)) };
+}
+
+/** The process with parameters that the user has given. */
+function processWith(data: TrainingData, prior: Prior, sparse: ReturnType<typeof checkApproximation>): Process {
+  const { approximation, inducingPoints } = sparse;
+  if (approximation === "none") return new GaussianProcess(data, prior);
+  return new SparseProcess(data, prior, { approximation, points: pickInducing(data.points, prior, inducingPoints) });
 }
 
 function inLists({ mean, variance }: Prediction): { mean: number[]; variance: number[] } {
@@ -111,11 +138,21 @@ export function fitGaussianProcess(
   values: readonly number[],
   options: GaussianProcessOptions = {},
 ): GaussianProcessModel {
-  checkFields("", options, ["kernel", "estimateShape", "trend", "criterion", "noise", "parameters"]);
-  const inputs = checkPoints(points, MAX_POINTS),
+  checkFields("", options, [
+    "kernel",
+    "estimateShape",
+    "trend",
+    "criterion",
+    "noise",
+    "parameters",
+    "approximation",
+    "inducingPoints",
+  ]);
+  const inputs = checkPoints(points, MAX_SPARSE.points),
     { rows, columns } = inputs,
     { noise, parameters, estimateShape } = options;
-  const kernel = checkKernel(options.kernel ?? { family: "matern", nu: 2.5 });
+  const kernel = checkKernel("kernel", options.kernel ?? { family: "matern", nu: 2.5 });
+  const sparse = checkApproximation(options, rows);
   const trend = checkChoice("trend", options.trend ?? "constant", ["zero", "constant", "linear", "quadratic"]);
   const criterion = checkChoice("criterion", options.criterion ?? "reml", ["ml", "reml"]),
     isEstimated = noise === "estimate";
@@ -125,19 +162,20 @@ export function fitGaussianProcess(
     values: checkNumbers("values", values, rows),
     noise: stated === undefined || isEstimated ? undefined : checkNumbers("noise", stated, rows, NOT_NEGATIVE),
   };
-  if (parameters && (isEstimated || estimateShape)) {
+  if (parameters && (isEstimated || estimateShape || kernel === "select")) {
     refuse("parameters", parameters, "none, as something is to be estimated");
   }
   const given = parameters && checkFields("parameters", parameters, ["variance", "lengthScales"]);
   const process = given
-    ? new GaussianProcess(data, {
-      kernel,
+    ? processWith(data, {
+      kernel: kernel as Kernel,
       trend,
       variance: checkNumber("parameters.variance", given.variance, POSITIVE),
       lengthScales: checkNumbers("parameters.lengthScales", given.lengthScales, columns, POSITIVE),
-    })
+    }, sparse)
     // With many points the likelihood seldom has a second peak, and the best of the scan is start enough.
-    : fitProcess(data, {
+    : chooseProcess(data, {
+      ...sparse,
       kernel,
       trend,
       criterion,
@@ -153,15 +191,22 @@ export function fitGaussianProcess(
       lengthScales: [...prior.lengthScales],
       noise: prior.nugget ?? 0,
     },
+    approximation: sparse.approximation,
+    inducingPoints: process instanceof SparseProcess ? toRows(process.inducing.points) : [],
     logLikelihood: -process.negativeLogLikelihood(criterion),
     predict: (at) => inLists(process.predict(checkPoints(at, Infinity, columns))),
     leaveOneOut: () => inLists(process.leaveOneOut()),
     simulate(at, settings = {}) {
       checkSeedAndWorkers(checkFields("", settings, ["count", "seed"]));
       const grid = checkPoints(at, MAX_POINTS, columns), count = checkNumber("count", settings.count ?? 1, COUNT);
-      const most = Math.floor(MAX_SIMULATED / (grid.rows + rows));
+      const most = Math.floor(MAX_SIMULATED / (grid.rows + (process instanceof SparseProcess ? 0 : rows)));
       if (count > most) refuse("count", count, `at most ${most} paths of this length`);
-      return toRows(simulate(process, grid, count, new Streams(settings.seed ?? drawSeed(), "paths").at(0)));
+      const random = new Streams(settings.seed ?? drawSeed(), "paths").at(0);
+      return toRows(
+        process instanceof SparseProcess
+          ? simulateSparse(process, grid, count, random)
+          : simulate(process as GaussianProcess, grid, count, random),
+      );
     },
   };
 }

@@ -2,16 +2,43 @@
 
 import { correlate, correlationMatrix, matern, squaredDistances } from "../numerics/correlation.ts";
 import type { ClosedForm, Correlations } from "../numerics/kernels/twins.ts";
-import { copy, type Matrix } from "../numerics/matrix.ts";
+import { copy, mapEntries, type Matrix, zeros } from "../numerics/matrix.ts";
+import { tabulate } from "../numerics/vector.ts";
+import { checkChoice, checkFields, checkNumber, checkRecord, POSITIVE } from "../problem/checks.ts";
 
 /**
  * A correlation as a function of the scaled distance h. The Matern is in Stein's form, with argument 2 sqrt(nu) h; the
- * others are exp(-h^2 / 2) and (1 + h^2 / (2 alpha))^-alpha.
+ * others are exp(-h^2 / 2) and (1 + h^2 / (2 alpha))^-alpha. The periodic kernel is the first of those with each
+ * difference d replaced by sin(pi d / period) period / pi.
  */
 export type Kernel =
   | { family: "squaredExponential" }
   | { family: "matern"; nu: number }
-  | { family: "rationalQuadratic"; alpha: number };
+  | { family: "rationalQuadratic"; alpha: number }
+  | { family: "periodic"; period: number };
+
+/** The name of each family's own parameter. */
+const SHAPES = { matern: "nu", squaredExponential: undefined, rationalQuadratic: "alpha", periodic: "period" };
+
+/** The kernel's own parameter, or 1 if it has none. */
+export function shapeOf(kernel: Kernel): number {
+  return (kernel as unknown as Record<string, number>)[SHAPES[kernel.family] ?? ""] ?? 1;
+}
+
+export function withShape(kernel: Kernel, shape: number): Kernel {
+  const name = SHAPES[kernel.family];
+  return name ? { ...kernel, [name]: shape } : kernel;
+}
+
+/** A kernel as a user gives it, or the word that leaves it to the data. */
+export function checkKernel(field: string, value: unknown): Kernel | "select" {
+  if (value === "select") return value;
+  const { family } = checkRecord(field, value, '"select" or a kernel, such as { family: "matern", nu: 2.5 }');
+  const name = SHAPES[checkChoice(`${field}.family`, family, Object.keys(SHAPES) as Kernel["family"][])];
+  const kernel = checkFields(field, value, name ? ["family", name] : ["family"]);
+  if (name) checkNumber(`${field}.${name}`, kernel[name], POSITIVE);
+  return { ...kernel } as Kernel;
+}
 
 /** A kernel with its scales. */
 export interface Covariance {
@@ -20,16 +47,37 @@ export interface Covariance {
   lengthScales: readonly number[];
 }
 
-/** The points in units of the length scales. */
-export function scalePoints(points: Matrix, lengthScales: readonly number[]): Matrix {
+/** Points whose distances are the scaled ones. A periodic kernel winds each input round a circle, in two columns. */
+export function embed(points: Matrix, { kernel, lengthScales }: Covariance): Matrix {
+  if (kernel.family === "periodic") {
+    const radius = kernel.period / (2 * Math.PI);
+    return mapEntries(zeros(points.rows, 2 * points.columns), (_, j, i) => {
+      const angle = points.data[i * points.columns + (j >> 1)] / radius;
+      return radius * (j % 2 ? Math.sin(angle) : Math.cos(angle)) / lengthScales[j >> 1];
+    });
+  }
   const scaled = copy(points), data = scaled.data;
   for (let at = 0; at < data.length;) for (let j = 0; j < points.columns; j++) data[at++] /= lengthScales[j];
   return scaled;
 }
 
+/** Numbers for the columns of embedded points, added up for each input. */
+export function perInput(kernel: Kernel, values: number[]): number[] {
+  return kernel.family === "periodic" ? tabulate(values.length / 2, (j) => values[2 * j] + values[2 * j + 1]) : values;
+}
+
+/** Derivatives with respect to embedded points as those with respect to the points themselves. */
+export function pullBack({ kernel, lengthScales }: Covariance, { data: at }: Matrix, slopes: Matrix): Matrix {
+  if (kernel.family !== "periodic") return mapEntries(slopes, (slope, j) => slope / lengthScales[j]);
+  return mapEntries(zeros(slopes.rows, lengthScales.length), (_, j, i) => {
+    const k = i * slopes.columns + 2 * j;
+    return (slopes.data[k + 1] * at[k] - slopes.data[k] * at[k + 1]) * 2 * Math.PI / kernel.period;
+  });
+}
+
 /** The kernel as the SIMD code takes it, if it does. */
 function closedForm(kernel: Kernel): ClosedForm | undefined {
-  if (kernel.family === "squaredExponential") return { form: kernel.family };
+  if (kernel.family === "squaredExponential" || kernel.family === "periodic") return { form: "squaredExponential" };
   if (kernel.family === "rationalQuadratic") return { form: kernel.family, shape: kernel.alpha };
   return kernel.nu === 1.5 || kernel.nu === 2.5 ? { form: "matern", shape: kernel.nu } : undefined;
 }
@@ -40,8 +88,11 @@ export function correlations(kernel: Kernel, squared: Float64Array): Correlation
 }
 
 /** The covariance of each row of `a` with each row of `b`. */
-export function covarianceMatrix({ kernel, variance, lengthScales }: Covariance, a: Matrix, b: Matrix): Matrix {
-  const left = scalePoints(a, lengthScales), right = scalePoints(b, lengthScales), form = closedForm(kernel);
+export function covarianceMatrix(covariance: Covariance, a: Matrix, b: Matrix): Matrix {
+  const { kernel, variance } = covariance,
+    left = embed(a, covariance),
+    right = embed(b, covariance),
+    form = closedForm(kernel);
   const data = form
     ? correlationMatrix(left, right, form).data
     : correlations(kernel, squaredDistances(left, right).data).values;

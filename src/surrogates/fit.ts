@@ -1,15 +1,13 @@
 // Estimates the parameters of a Gaussian process.
-//
-// The search runs on standardised parameters: the logarithm of each length scale over the spread of its input, and of
-// each variance over that of the values. So units and offsets change nothing.
 
 import { sobol } from "../numerics/designs.ts";
-import { row, transpose } from "../numerics/matrix.ts";
+import { row } from "../numerics/matrix.ts";
 import { minimizeInBox, type Probe } from "../numerics/solvers/box_minimizer.ts";
-import { average, clamp, sum, tabulate } from "../numerics/vector.ts";
+import { clamp, sum, tabulate } from "../numerics/vector.ts";
 import type { Kernel } from "./covariance.ts";
 import { type Criterion, GaussianProcess, type Prior, type TrainingData } from "./gaussian_process.ts";
 import { evaluateLikelihood } from "./likelihood.ts";
+import { Parameters } from "./parameters.ts";
 import { type Trend, TrendBasis } from "./trend.ts";
 
 /** What to fit, and how hard to search. */
@@ -20,7 +18,7 @@ export interface FitOptions {
   trend?: Trend;
   /** By default restricted maximum likelihood. */
   criterion?: Criterion;
-  /** Estimate the kernel's nu or alpha too, starting from the value given. */
+  /** Estimate the kernel's nu, alpha or period too, starting from the value given. */
   estimateShape?: boolean;
   /** Estimate a noise variance beyond the stated ones. By default, only if exact values at one point disagree. */
   estimateNugget?: boolean;
@@ -44,63 +42,6 @@ function hasConflictingDuplicates({ points, values, noise }: TrainingData): bool
     seen.set(key, values[i]);
     return earlier !== values[i];
   });
-}
-
-/** The mean square of the values about their trend's level; for constant values, the square of their round-off. */
-function valueScale({ values, noise }: TrainingData, trend: Trend): number {
-  const level = trend === "zero" ? 0 : average(values);
-  const square = average(tabulate(values.length, (i) => (values[i] - level) ** 2 + (noise?.[i] ?? 0)));
-  // One point says nothing of the variance; its own size is the only scale there is.
-  return Math.max(square, (values.length > 1 ? 1e-24 : 1) * level ** 2) || (values.length > 1 ? 1e-24 : 1);
-}
-
-/** The parameters as the vector that the search moves: variance, length scales, shape, nugget. */
-class Parameters {
-  readonly dimension: number;
-  readonly scales: number[];
-  readonly box: { lower: number[]; upper: number[] };
-
-  constructor(
-    data: TrainingData,
-    readonly kernel: Kernel,
-    readonly trend: Trend,
-    shape: boolean,
-    readonly nugget: boolean,
-    readonly isIsotropic: boolean,
-  ) {
-    const inputs = transpose(data.points), scale = valueScale(data, trend);
-    const each = tabulate(inputs.rows, (j) => {
-      const sorted = row(inputs, j).toSorted();
-      return sorted[sorted.length - 1] - sorted[0] || Math.abs(sorted[0]) || 1;
-    });
-    const spreads = isIsotropic ? [Math.max(...each)] : each;
-    this.dimension = inputs.rows;
-    this.scales = [scale, ...spreads, shapeOf(kernel), scale];
-    // Equal bounds hold a parameter that is not estimated.
-    const shapeRange = shape ? [0.2 / shapeOf(kernel), 50 / shapeOf(kernel)] : [1, 1];
-    const ranges = [[1e-10, 1e10], ...spreads.map(() => [1e-3, 1e3]), shapeRange, nugget ? [1e-12, 10] : [0.01, 0.01]];
-    this.box = { lower: ranges.map(([low]) => Math.log(low)), upper: ranges.map(([, high]) => Math.log(high)) };
-  }
-
-  decode(x: number[]): Prior {
-    const values = x.map((log, i) => Math.exp(log) * this.scales[i]), shape = values.at(-2)!, { kernel, trend } = this;
-    return {
-      kernel: "nu" in kernel ? { ...kernel, nu: shape } : "alpha" in kernel ? { ...kernel, alpha: shape } : kernel,
-      trend,
-      variance: values[0],
-      lengthScales: this.isIsotropic ? Array(this.dimension).fill(values[1]) : values.slice(1, -2),
-      nugget: this.nugget ? values.at(-1) : 0,
-    };
-  }
-
-  encode({ variance, lengthScales, kernel, nugget = 0 }: Prior): number[] {
-    return [variance, ...lengthScales.slice(0, this.scales.length - 3), shapeOf(kernel), nugget]
-      .map((value, i) => clamp(Math.log(value / this.scales[i]), this.box.lower[i], this.box.upper[i]));
-  }
-}
-
-function shapeOf(kernel: Kernel): number {
-  return "nu" in kernel ? kernel.nu : "alpha" in kernel ? kernel.alpha : 1;
 }
 
 /** Length scales to scan: equal ones from short to long, then unequal ones. */

@@ -5,7 +5,6 @@
 //   y  values          r  y less the fitted trend                           G  the Cholesky factor of F F'
 
 import {
-  cholesky,
   choleskyWithJitter,
   invertFactored,
   logDeterminant,
@@ -24,6 +23,7 @@ import {
   row,
   rowRange,
   rowSquares,
+  stack,
   times,
   transpose,
   transposeTimes,
@@ -57,6 +57,36 @@ export interface Prediction {
 /** Maximum likelihood, or restricted maximum likelihood, which allows for the fitted trend. */
 export type Criterion = "ml" | "reml";
 
+/** What the full process and its sparse approximations both do. Neither ever changes. */
+export interface Process {
+  readonly data: TrainingData;
+  readonly prior: Prior;
+  /** The mean and variance at each row of `points`. */
+  predict(points: Matrix): Prediction;
+  /** The Kriging weights: the mean at point i is row i times the values. */
+  krigingWeights(points: Matrix): Matrix;
+  /** The prediction at each data point from all the others. Its variance is infinite where the trend needs it. */
+  leaveOneOut(): Prediction;
+  /** The negative logarithm of the likelihood, or of the restricted likelihood. */
+  negativeLogLikelihood(criterion: Criterion): number;
+  /** The process with one more point and the same parameters. */
+  withPoint(point: Vector, value: number, noise?: number): Process;
+}
+
+/** The data with one more value. */
+export function withValue(
+  { points, values, noise }: TrainingData,
+  at: Vector,
+  value: number,
+  variance: number,
+): TrainingData {
+  return {
+    points: stack([points, fromRows([at])]),
+    values: [...Array.from(values), value],
+    noise: [...tabulate(points.rows, (i) => noise?.[i] ?? 0), variance],
+  };
+}
+
 /** The factor L, with the relative jitter that it needed. */
 type Factor = { lower: Matrix; jitter: number };
 
@@ -75,8 +105,8 @@ export function factorData(signal: Matrix, data: TrainingData, prior: Prior): Fa
   return factor;
 }
 
-/** A Gaussian process given its data. It never changes; {@linkcode GaussianProcess.withPoint} makes a new one. */
-export class GaussianProcess {
+/** The full process. */
+export class GaussianProcess implements Process {
   readonly #factor: Factor;
   readonly #basis: TrendBasis;
   readonly #whitenedTrend: Matrix;
@@ -120,7 +150,6 @@ export class GaussianProcess {
     );
   }
 
-  /** The mean and variance at each row of `points`. */
   predict(points: Matrix): Prediction {
     const mean = new Float64Array(points.rows), variance = new Float64Array(points.rows);
     withRowSolver(this.#factor.lower, Math.min(BLOCK, points.rows), (solve) => {
@@ -155,7 +184,6 @@ export class GaussianProcess {
     return fromRows(tabulate(rows.rows, (k) => solveUpper(this.#factor.lower, row(rows, k))), rows.columns);
   }
 
-  /** The Kriging weights: the mean at point i is row i times the values. */
   krigingWeights(points: Matrix): Matrix {
     const { removed, added } = this.#explainAt(points), result = multiply(added, this.#trendInfluence());
     for (let i = 0; i < points.rows; i++) {
@@ -174,9 +202,6 @@ export class GaussianProcess {
     return result;
   }
 
-  /**
-   * The prediction at each data point from all the others. Its variance is infinite where the trend needs the point.
-   */
   leaveOneOut(): Prediction {
     const { rows: n, data: precision } = this.precision("reml");
     const mean = new Float64Array(n), variance = new Float64Array(n);
@@ -189,24 +214,16 @@ export class GaussianProcess {
     return { mean, variance };
   }
 
-  /** The negative logarithm of the likelihood, or of the restricted likelihood. */
   negativeLogLikelihood(criterion: Criterion): number {
     let twice = this.data.points.rows * Math.log(2 * Math.PI) + logDeterminant(this.#factor.lower) + this.misfit;
-    if (criterion === "reml") {
-      const terms = transpose(this.#basis.at(this.data.points)), plain = cholesky(multiplyTransposed(terms, terms))!;
-      twice += logDeterminant(this.#trendFactor) - logDeterminant(plain) - terms.rows * Math.log(2 * Math.PI);
-    }
+    if (criterion === "reml") twice += logDeterminant(this.#trendFactor) - this.#basis.logVolume(this.data.points);
     return twice / 2;
   }
 
-  /** The process with one more point and the same parameters, in order n^2 operations. */
+  /** In order n^2 operations. */
   withPoint(point: Vector, value: number, noise: number = 0): GaussianProcess {
-    const { points, values } = this.data, n = points.rows, { lower, jitter } = this.#factor;
-    const data = {
-      points: fromRows([...tabulate(n, (i) => row(points, i)), point]),
-      values: [...Array.from(values), value],
-      noise: tabulate(n + 1, (i) => i < n ? this.data.noise?.[i] ?? 0 : noise),
-    };
+    const { points } = this.data, n = points.rows, { lower, jitter } = this.#factor;
+    const data = withValue(this.data, point, value, noise);
     const newRow = solveLower(lower, covarianceMatrix(this.prior, fromRows([point]), points).data);
     const diagonal = (this.prior.variance + noiseAt(data, this.prior, n)) * (1 + jitter);
     const pivot = diagonal - dot(newRow, newRow);

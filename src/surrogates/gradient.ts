@@ -2,13 +2,16 @@
 
 import { squaredDistances } from "../numerics/correlation.ts";
 import { fromRows } from "../numerics/matrix.ts";
-import { correlations, scalePoints } from "./covariance.ts";
+import { correlations, embed } from "./covariance.ts";
 import type { GaussianProcess } from "./gaussian_process.ts";
 
-/** For a zero or constant trend. The Kriging weights minimize the variance, so their own change adds nothing. */
+/**
+ * For a zero or constant trend, and a kernel that is not periodic. The Kriging weights minimize the variance, so their
+ * own change adds nothing.
+ */
 export function predictionGradients(process: GaussianProcess, x: number[]): { mean: number[]; variance: number[] } {
   const { prior: { kernel, variance: size, lengthScales }, data: { points } } = process, at = fromRows([x]);
-  const squared = squaredDistances(scalePoints(at, lengthScales), scalePoints(points, lengthScales)).data;
+  const squared = squaredDistances(embed(at, process.prior), embed(points, process.prior)).data;
   const { slopes } = correlations(kernel, squared), weights = process.krigingWeights(at).data;
   const mean = x.map(() => 0), variance = x.map(() => 0);
   for (let i = 0; i < points.rows; i++) {

@@ -5,9 +5,9 @@
 
 import { squaredDistances } from "../numerics/correlation.ts";
 import { multiplyTransposed } from "../numerics/linear_algebra.ts";
-import { addOuterProduct, row, transpose } from "../numerics/matrix.ts";
+import { addOuterProduct, type Matrix, row, transpose } from "../numerics/matrix.ts";
 import { dot, sum, tabulate } from "../numerics/vector.ts";
-import { correlations, type Kernel, scalePoints } from "./covariance.ts";
+import { correlations, covarianceMatrix, embed, perInput, shapeOf, withShape } from "./covariance.ts";
 import { type Criterion, factorData, GaussianProcess, type Prior, type TrainingData } from "./gaussian_process.ts";
 import type { TrendBasis } from "./trend.ts";
 
@@ -16,12 +16,13 @@ export interface LikelihoodGradient {
   variance: number;
   lengthScales: number[];
   nugget: number;
-  /** For nu or alpha. Computed on request, since for the Matern it costs two more matrices. */
+  /** For nu, alpha or the period. Computed on request, since it may cost two more matrices. */
   shape(): number;
 }
 
-/** The derivative of each correlation with respect to the logarithm of nu or alpha. */
-function shapeDerivatives(kernel: Kernel, squared: Float64Array, values: Float64Array): Float64Array {
+/** The derivative of each correlation with respect to the logarithm of the kernel's own parameter. */
+function shapeDerivatives(prior: Prior, points: Matrix, squared: Float64Array, values: Float64Array): Float64Array {
+  const { kernel } = prior;
   if (kernel.family === "squaredExponential") return new Float64Array(squared.length);
   if (kernel.family === "rationalQuadratic") {
     return squared.map((h2, i) => {
@@ -29,12 +30,13 @@ function shapeDerivatives(kernel: Kernel, squared: Float64Array, values: Float64
       return values[i] * kernel.alpha * (x / (1 + x) - Math.log1p(x));
     });
   }
-  // The Bessel function has no closed derivative in its order.
-  const step = 1e-4,
-    at = (sign: number): Float64Array =>
-      correlations({ ...kernel, nu: kernel.nu * Math.exp(sign * step) }, squared).values;
-  const below = at(-1);
-  return at(1).map((above, i) => (above - below[i]) / (2 * step));
+  // By differences, since the Bessel function has no closed derivative in its order.
+  const step = kernel.family === "matern" ? 1e-4 : 1e-6;
+  const [below, above] = [-step, step].map((change) => {
+    const moved = withShape(kernel, shapeOf(kernel) * Math.exp(change));
+    return covarianceMatrix({ ...prior, kernel: moved, variance: 1 }, points, points).data;
+  });
+  return above.map((value, i) => (value - below[i]) / (2 * step));
 }
 
 /** The process for these parameters, its negative log-likelihood, and the gradient on request. */
@@ -44,7 +46,7 @@ export function evaluateLikelihood(
   criterion: Criterion,
   basis?: TrendBasis,
 ): { process: GaussianProcess; value: number; gradient(): LikelihoodGradient } {
-  const n = data.points.rows, scaled = scalePoints(data.points, prior.lengthScales);
+  const n = data.points.rows, scaled = embed(data.points, prior);
   const squared = squaredDistances(scaled, scaled).data, { values, slopes } = correlations(prior.kernel, squared);
   const signal = { rows: n, columns: n, data: values.slice() };
   for (let i = 0; i < n * n; i++) signal.data[i] *= prior.variance;
@@ -66,9 +68,9 @@ export function evaluateLikelihood(
     });
     return {
       variance: prior.variance * (dot(sensitivity.data, values) + factor.jitter * trace) / 2,
-      lengthScales,
+      lengthScales: perInput(prior.kernel, lengthScales),
       nugget: (prior.nugget ?? 0) * trace / 2,
-      shape: () => prior.variance * dot(sensitivity.data, shapeDerivatives(prior.kernel, squared, values)) / 2,
+      shape: () => prior.variance * dot(sensitivity.data, shapeDerivatives(prior, data.points, squared, values)) / 2,
     };
   }
   return { process, value: process.negativeLogLikelihood(criterion), gradient };

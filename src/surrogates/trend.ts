@@ -1,6 +1,7 @@
 // The polynomial trend of a Gaussian process.
 
 import { orthonormalRows } from "../numerics/eigen.ts";
+import { cholesky, logDeterminant, multiplyTransposed } from "../numerics/linear_algebra.ts";
 import { fromRows, mapEntries, type Matrix, row, toRows, transpose } from "../numerics/matrix.ts";
 import { basisMatrix, type Monomial, monomialsUpTo } from "../numerics/polynomial.ts";
 import { average, maxNorm, tabulate } from "../numerics/vector.ts";
@@ -33,6 +34,12 @@ export class TrendBasis {
   /** The number of terms. */
   get size(): number {
     return this.#terms.length;
+  }
+
+  /** The constant of the restricted likelihood: the logarithm of the determinant of 2 pi P' P. */
+  logVolume(points: Matrix): number {
+    const terms = transpose(this.at(points));
+    return logDeterminant(cholesky(multiplyTransposed(terms, terms))!) + terms.rows * Math.log(2 * Math.PI);
   }
 
   /** The value of each term (columns) at each point (rows). */

@@ -2,10 +2,10 @@ import { estimate, type Problem } from "../../mod.ts";
 import { problem18, skewed, STATISTICS } from "../../fixtures/problems/multilevel.ts";
 import { bootstrapCovariance, liftedCovariance } from "../../src/estimators/multilevel/covariance.ts";
 import { Streams } from "../../src/numerics/random.ts";
-import { average } from "../../src/numerics/vector.ts";
+import { average, sampleVariance } from "../../src/numerics/vector.ts";
 import { type Chart, densities } from "../../src/report/page.ts";
 import { defineExperiment, repeated, where } from "../harness/experiment.ts";
-import { type Claim, measured, type Measurement, NO_LESS, sampleVariance, withinPercent } from "../harness/verdict.ts";
+import { type Claim, measured, type Measurement, NO_LESS, withinPercent } from "../harness/verdict.ts";
 
 const RULES = ["pearson", "bootstrap", "correlationLift", "exact"] as const;
 const PROBLEMS: Record<string, Problem> = {

@@ -7,11 +7,11 @@ import {
   THESIS_PILOT,
 } from "../../fixtures/problems/multilevel.ts";
 import published from "../../fixtures/published/thesis.json" with { type: "json" };
-import { average } from "../../src/numerics/vector.ts";
+import { average, sampleVariance } from "../../src/numerics/vector.ts";
 import { formatNumber } from "../../src/report/numbers.ts";
 import { type Chart, densities } from "../../src/report/page.ts";
 import { defineExperiment, repeated, where } from "../harness/experiment.ts";
-import { agrees, type Claim, measured, type Measurement, sampleVariance, withinPercent } from "../harness/verdict.ts";
+import { agrees, type Claim, measured, type Measurement, withinPercent } from "../harness/verdict.ts";
 
 const NAMES = Object.keys(STATISTICS) as Statistic[];
 const SMALL_PILOT = "10 pilot samples a level, not those listed";

@@ -1,7 +1,7 @@
 // Compares what we measured with what a paper printed, by a rule that is stated beside the verdict.
 
 import { Streams } from "../../src/numerics/random.ts";
-import { average, tabulate } from "../../src/numerics/vector.ts";
+import { sampleVariance, tabulate } from "../../src/numerics/vector.ts";
 import { formatEstimate, formatNumber } from "../../src/report/numbers.ts";
 
 /** Our value, and its spread: the standard deviation that it has from one set of seeds to another. */
@@ -67,11 +67,6 @@ export const LESS: Rule = {
   words: "less, by 2 spreads",
   holds: (published, { value, spread }) => value + 2 * spread < published,
 };
-
-export function sampleVariance(values: readonly number[]): number {
-  const mean = average(values);
-  return average(values.map((value) => (value - mean) ** 2)) * values.length / (values.length - 1);
-}
 
 /** A statistic of one or more groups of repetitions, with its spread by the bootstrap. */
 export function measured<T>(statistic: (...groups: T[][]) => number, ...groups: T[][]): Measurement {

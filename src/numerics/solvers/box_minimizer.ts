@@ -46,6 +46,20 @@ function updateCurvature(curvature: Matrix, step: number[], change: number[]): v
   addOuterProduct(curvature, 1 / dot(step, damped), damped);
 }
 
+/** The first point, going back along the step from this length, at which the value falls enough. */
+export function lineSearch(
+  probe: (x: number[]) => Probe,
+  from: { x: number[]; value: number; gradient: Vector },
+  step: number[],
+  length: number,
+  box: Box,
+): { x: number[]; here: Probe } | undefined {
+  for (let tries = 0; tries < 20; tries++, length *= 0.3) {
+    const x = project(addScaled(from.x, length, step), box), here = probe(x);
+    if (here.value < from.value + 1e-4 * Math.min(0, dot(from.gradient, addScaled(x, -1, from.x)))) return { x, here };
+  }
+}
+
 /** A local minimum of `probe` within the box, from `start`. */
 export function minimizeInBox(
   probe: (x: number[]) => Probe,
@@ -69,15 +83,9 @@ export function minimizeInBox(
     previous = { x, gradient };
     const step = direction(x, gradient, curvature, box);
     if (!(-dot(gradient, step) > tolerance)) break;
-    let length = Math.min(1, maxStep / maxNorm(step));
-    for (let tries = 0; tries < 20; tries++, length *= 0.3) {
-      const next = project(addScaled(x, length, step), box), there = probe(next);
-      if (there.value < here.value + 1e-4 * Math.min(0, dot(gradient, addScaled(next, -1, x)))) {
-        [x, here] = [next, there];
-        break;
-      }
-    }
-    if (x === previous.x) break;
+    const next = lineSearch(probe, { x, value: here.value, gradient }, step, Math.min(1, maxStep / maxNorm(step)), box);
+    if (!next) break;
+    ({ x, here } = next);
   }
   return { x, value: here.value };
 }

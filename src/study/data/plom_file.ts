@@ -7,9 +7,9 @@ import { fromRows, type Matrix, toRows } from "../../numerics/matrix.ts";
 import {
   checkArray,
   checkNumber,
+  checkNumbers,
   checkRecord,
   NOT_NEGATIVE,
-  type NumberRule,
   POSITIVE,
   refuse,
 } from "../../problem/checks.ts";
@@ -34,16 +34,10 @@ export function writeManifold(
   };
 }
 
-function checkList(field: string, value: unknown, length?: number, rule?: NumberRule): number[] {
-  const list = checkArray(field, value, "a list of numbers");
-  if (length !== undefined && list.length !== length) refuse(field, `${list.length} entries`, `${length}`);
-  return list.map((entry, i) => checkNumber(`${field}[${i}]`, entry, rule));
-}
-
 function checkMatrix(field: string, value: unknown, columns: number): Matrix {
   const rows = checkArray(field, value, "a list of rows");
   return rows.length > 0
-    ? fromRows(rows.map((line, i) => checkList(`${field}[${i}]`, line, columns)))
+    ? fromRows(rows.map((line, i) => checkNumbers(`${field}[${i}]`, line, columns)))
     : refuse(field, value, "at least one row");
 }
 
@@ -72,10 +66,10 @@ export function readManifold(stored: unknown): { columns: string[]; manifold: Ma
     isLogarithmic: columns.map((_, j) =>
       typeof flags[j] === "boolean" ? flags[j] : refuse(`${field}.isLogarithmic[${j}]`, flags[j], "true or false")
     ),
-    min: checkList(`${field}.min`, parts.min, data.columns),
-    range: checkList(`${field}.range`, parts.range, data.columns, NOT_NEGATIVE),
-    mean: checkList(`${field}.mean`, parts.mean, data.columns),
-    variances: checkList(`${field}.variances`, parts.variances, components.rows, POSITIVE),
+    min: checkNumbers(`${field}.min`, parts.min, data.columns),
+    range: checkNumbers(`${field}.range`, parts.range, data.columns, NOT_NEGATIVE),
+    mean: checkNumbers(`${field}.mean`, parts.mean, data.columns),
+    variances: checkNumbers(`${field}.variances`, parts.variances, components.rows, POSITIVE),
     components,
   };
   const chain = checkPlomOptions("model.chain", file.chain) as ChainSettings;
@@ -87,7 +81,7 @@ export function readManifold(stored: unknown): { columns: string[]; manifold: Ma
     normalization,
     coordinates: toCoordinates(normalization, data),
     epsilon: checkNumber("model.epsilon", file.epsilon, POSITIVE),
-    eigenvalues: checkList("model.eigenvalues", file.eigenvalues),
+    eigenvalues: checkNumbers("model.eigenvalues", file.eigenvalues),
     basis: file.basis === null && chain.algorithm === "printed"
       ? undefined
       : checkMatrix("model.basis", file.basis, data.rows),

@@ -7,11 +7,11 @@ import {
   checkFields,
   checkOptionalNumber,
   checkOptionalType,
-  COUNT,
   type NumberRule,
   POSITIVE,
   PROBABILITY,
   refuse,
+  wholeNumber,
 } from "../../problem/checks.ts";
 import type { Distribution } from "../../problem/distributions.ts";
 import { LeewayError } from "../../problem/errors.ts";
@@ -52,10 +52,6 @@ export type GlobalMethod = "ego" | "iago";
 
 /** Beyond this, a few hundred runs say too little about a space for a Gaussian process to guide them. */
 const MAX_VARIABLES = 30;
-
-export function wholeNumber(low: number, high: number): NumberRule {
-  return { allowed: `a whole number from ${low} to ${high}`, test: (x) => COUNT.test(x) && x >= low && x <= high };
-}
 
 export const BATCH: NumberRule = wholeNumber(1, 200);
 

@@ -1,8 +1,15 @@
 // The settings of SABBa, and their validation.
 
-import { checkChoice, checkFields, checkOptionalNumber, checkOptionalType, PROBABILITY } from "../../problem/checks.ts";
+import {
+  checkChoice,
+  checkFields,
+  checkOptionalNumber,
+  checkOptionalType,
+  PROBABILITY,
+  wholeNumber,
+} from "../../problem/checks.ts";
 import { LeewayError } from "../../problem/errors.ts";
-import { BATCH, wholeNumber } from "./options.ts";
+import { BATCH } from "./options.ts";
 
 /** The settings of SABBa. */
 export interface SabbaOptions {
