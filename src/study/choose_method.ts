@@ -25,10 +25,12 @@ export function chooseMethod(
   if (mayChooseInputs && options.budget! <= FEW.runs && free.length + problem.uncertain.length <= 2 * FEW.variables) {
     return { method: "sabba", methodReason: "The budget is too small to sample the uncertain inputs at each design." };
   }
-  if (free.some(({ integer }) => integer)) return { method: "ego", methodReason: "The problem has integer variables." };
   const isOpen = isBounded && free.every(({ start }) => start === undefined);
+  if (isOpen && free.some(({ integer }) => integer) && free.length <= FEW.variables) {
+    return { method: "ego", methodReason: "The problem has integer variables, with bounds and no start." };
+  }
   if (isOpen && options.budget! <= FEW.runs && free.length <= FEW.variables) {
     return { method: "ego", methodReason: "The budget is small, and the variables have bounds and no start." };
   }
-  return { method: "snowpac", methodReason: "The problem has one objective and continuous variables." };
+  return { method: "snowpac", methodReason: "The problem has one objective." };
 }

@@ -1,4 +1,4 @@
-// What a local method needs of a problem: one objective, continuous variables, a start and perhaps radii.
+// What a local method needs of a problem: one objective, a start and perhaps radii.
 
 import { checkFields, checkNumber, POSITIVE, refuse } from "../problem/checks.ts";
 import { LeewayError } from "../problem/errors.ts";
@@ -17,11 +17,6 @@ export function localStart({ variables, objectives }: CheckedProblem): number[] 
   }
   const free = variables.filter(({ min, max }) => min < max);
   if (free.length > MAX_VARIABLES) refuse("design", free.length, `at most ${MAX_VARIABLES} free variables`);
-  const integer = free.find((variable) => variable.integer);
-  if (integer) {
-    const advice = 'Use the method "ego", fix it with equal bounds, or leave out `integer`.';
-    throw new LeewayError(`design.${integer.name}.integer`, `SNOWPAC moves only continuous variables. ${advice}`);
-  }
   const allowed = "a start, as the variable does not have both bounds";
   return variables.map((variable) => startOf(variable) ?? refuse(`design.${variable.name}.start`, undefined, allowed));
 }

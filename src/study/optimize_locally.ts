@@ -6,8 +6,9 @@ import { snowpac, type SnowpacEnding } from "../methods/snowpac/snowpac.ts";
 import { Streams } from "../numerics/random.ts";
 import { normalQuantile } from "../numerics/special.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
+import { freeVariables } from "./global/options.ts";
 import { localStart, snowpacRadii } from "./local_start.ts";
-import type { OptimizeOptions } from "./options.ts";
+import { type OptimizeOptions, usesProcesses } from "./options.ts";
 import { DEFAULT_BUDGET, planSpending } from "./plan.ts";
 import { assess, type MethodResult, type Snapshot } from "./results.ts";
 import { noEvidence, SamplingOracle } from "./sampling_oracle.ts";
@@ -35,7 +36,11 @@ export async function optimizeLocally(problem: CheckedProblem, options: Optimize
     const ending = await snowpac(oracle, {
       start: oracle.freePart(start),
       radii: radii && oracle.freePart(radii),
-      smoothing: settings.smoothing ?? "regression",
+      isInteger: freeVariables(problem).map(({ integer }) => integer),
+      smoothing: settings.smoothing ?? (usesProcesses(settings) ? "analytic" : "regression"),
+      kernel: settings.kernel,
+      approximation: settings.approximation ?? (settings.inducingPoints ? "fitc" : "none"),
+      inducingPoints: settings.inducingPoints,
       minRadius: settings.minRadius ?? 1e-7,
       safety,
       random: new Streams(study.seed, "snowpac").at(0),

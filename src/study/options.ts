@@ -9,6 +9,8 @@ import {
   type NumberRule,
   refuse,
 } from "../problem/checks.ts";
+import { APPROXIMATIONS } from "../surrogates/choose_process.ts";
+import { checkKernel, type Kernel } from "../surrogates/covariance.ts";
 import type { SabbaOptions } from "./global/sabba_options.ts";
 import type { EgoOptions, IagoOptions } from "./global/options.ts";
 import type { MultilevelOptions } from "./multilevel_options.ts";
@@ -45,6 +47,15 @@ export interface SnowpacOptions<Design extends string = string> {
    * thesis' Gaussian-process smoothings of an interpolation model, and "none" is that model alone: NOWPAC.
    */
   smoothing?: "regression" | "analytic" | "heuristic" | "none";
+  /**
+   * The kernel of the smoothing processes, by default the squared exponential. "select" takes the likeliest for each
+   * output. This setting and the next two imply the "analytic" smoothing, unless "heuristic" is asked for.
+   */
+  kernel?: Kernel | "select";
+  /** Makes those processes sparse: "fitc", "dtc" or "sor" (subset of regressors). By default "none". */
+  approximation?: "none" | "sor" | "dtc" | "fitc";
+  /** The inducing points of a sparse process. By default 3 times the root of the number of estimates it is fitted to. */
+  inducingPoints?: number;
   /** The first trust radius in the variables' own units: one for all, or one for each. By default found by probing. */
   radius?: number | Record<Design, number>;
   /** Stop when the trust region has shrunk to this share of its first size. By default 1e-7. */
@@ -109,9 +120,35 @@ export function checkOptimizeOptions(options: unknown): void {
   checkOptionalNumber("samples", record.samples, COUNT);
   checkOptionalNumber("confidence", record.confidence, CONFIDENCE);
   checkOptionalType("commonRandomNumbers", record.commonRandomNumbers, "boolean");
-  const { smoothing, minRadius } = checkFields("snowpac", record.snowpac ?? {}, ["smoothing", "radius", "minRadius"]);
+  checkSnowpacOptions(record.snowpac ?? {});
+}
+
+/** Whether any setting of the smoothing processes is given. */
+export function usesProcesses({ kernel, approximation, inducingPoints }: SnowpacOptions): boolean {
+  return (kernel ?? approximation ?? inducingPoints) !== undefined;
+}
+
+function checkSnowpacOptions(options: unknown): void {
+  const given = checkFields("snowpac", options, [
+    "smoothing",
+    "kernel",
+    "approximation",
+    "inducingPoints",
+    "radius",
+    "minRadius",
+  ]);
+  const { smoothing, kernel, approximation, inducingPoints, minRadius } = given;
   if (smoothing !== undefined) {
     checkChoice("snowpac.smoothing", smoothing, ["regression", "analytic", "heuristic", "none"]);
+  }
+  if (usesProcesses(given) && (smoothing === "regression" || smoothing === "none")) {
+    refuse("snowpac.smoothing", smoothing, '"analytic" or "heuristic", as only they have a kernel or an approximation');
+  }
+  if (kernel !== undefined) checkKernel("snowpac.kernel", kernel);
+  if (approximation !== undefined) checkChoice("snowpac.approximation", approximation, APPROXIMATIONS);
+  checkOptionalNumber("snowpac.inducingPoints", inducingPoints, COUNT);
+  if (approximation === "none" && inducingPoints !== undefined) {
+    refuse("snowpac.inducingPoints", inducingPoints, 'nothing, as the approximation is "none"');
   }
   checkOptionalNumber("snowpac.minRadius", minRadius, SHARE);
 }

@@ -59,7 +59,9 @@ Deno.test("bad arguments are refused before any run", async () => {
     [{}, { snowpac: { smoothing: "analytical" } }, "snowpac.smoothing", /Did you mean "analytic"/],
     [{}, { snowpac: { radius: { x: 1 } } }, "snowpac.radius.y"],
     [{ design: { x: { min: 0 } } }, {}, "design.x.start"],
-    [{ design: { x: { min: 0, max: 4, integer: true } } }, { method: "snowpac" }, "design.x.integer"],
+    [{}, { snowpac: { kernel: "select", smoothing: "none" } }, "snowpac.smoothing"],
+    [{}, { snowpac: { kernel: { family: "periodic" } } }, "snowpac.kernel.period"],
+    [{}, { snowpac: { approximation: "FITC" } }, "snowpac.approximation"],
     [{ maximize: mean("sum") }, { method: "snowpac" }, "minimize", /2 objectives/],
   ];
   for (const [change, options, field, pattern] of cases) {

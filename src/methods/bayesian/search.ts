@@ -72,7 +72,7 @@ export class GlobalSearch {
   }
 
   async run(): Promise<SearchReason> {
-    const { oracle, runs, settings } = this, { space, isNoisy, initial, batch, tolerance, entropy, streams } = settings;
+    const { oracle, runs, settings } = this, { space, initial, batch, tolerance, entropy, streams } = settings;
     const most = runs.length + MOST_DESIGNS, start = settings.start && space.toUnit(settings.start);
     for (let calm = 0; oracle.remaining > 0 && runs.length < most;) {
       const random = streams.at(2 * runs.length), left = Math.min(oracle.remaining, most - runs.length);
@@ -84,7 +84,8 @@ export class GlobalSearch {
         units = [...first, ...fillSpace(space, [...tried, ...first], count, random)];
       }
       if (units.length === 0 && canModel(runs, space)) {
-        const belief = this.#refit(false), view = this.#view;
+        // Only runs show whether a model draws random numbers.
+        const belief = this.#refit(false), view = this.#view, { isNoisy } = settings;
         settings.onIteration(this.#best!);
         // Under noise a design may be worth running again, but not one that failed.
         const taken = view ? [] : tried.filter((_, i) => !isNoisy || !runs[i].observation);

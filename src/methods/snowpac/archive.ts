@@ -19,7 +19,8 @@ export class Archive {
   spent = 0;
   readonly #byPoint = new Map<string, Site>();
 
-  constructor(readonly oracle: Oracle) {}
+  /** With `exact`, an observation that has no error is kept there, and its point is never run again. */
+  constructor(readonly oracle: Oracle, readonly exact?: Map<string, Observation>) {}
 
   /** Whether any observation has had an error. */
   get isNoisy(): boolean {
@@ -52,12 +53,18 @@ export class Archive {
 
   /** Observes as many of the points as the budget allows. Gives undefined for a failure and for those left over. */
   async observe(wanted: readonly number[][]): Promise<(Site | undefined)[]> {
-    const points = wanted.slice(0, Math.max(0, this.oracle.remaining)).map((point) => project(point, this.oracle.box));
-    const observations = points.length > 0 ? await this.oracle.observe(points) : [];
+    const { oracle, exact } = this, points = wanted.map((point) => project(point, oracle.box));
+    const keys = points.map((point) => point.join()), mayRepeat = !exact || this.isNoisy;
+    const fresh = keys.flatMap((key, i) => exact?.has(key) || (!mayRepeat && keys.indexOf(key) < i) ? [] : [i])
+      .slice(0, Math.max(0, oracle.remaining));
+    const observations = fresh.length > 0 ? await oracle.observe(fresh.map((i) => points[i])) : [];
+    const made = new Map(observations.map((observation, at) => [fresh[at], observation]));
     this.spent += observations.length;
-    return wanted.map((_, i) => {
-      if (observations[i]) return this.#record(points[i], observations[i]);
-      if (i < observations.length) this.failures.push({ point: points[i], iteration: this.iteration });
+    return points.map((point, i) => {
+      const observation = made.get(i) ?? exact?.get(keys[i]);
+      if (observation?.variances.every((variance) => variance === 0)) exact?.set(keys[i], observation);
+      if (observation) return !made.has(i) && this.has(point) ? this.at(point) : this.#record(point, observation);
+      if (made.has(i)) this.failures.push({ point, iteration: this.iteration });
     });
   }
 }

@@ -110,6 +110,7 @@ async function calibrate(archive: Archive, guess: Region, rounds: number): Promi
         region = scale(i, guess.axes[i].radius / region.axes[i].radius);
       }
       if (!mayGoOn || direction === 0 || direction === -directions[i] || (direction > 0 && room < 1.01)) return false;
+      if (direction < 0 && region.isAtFloor(i)) return false;
       directions[i] = direction;
       // A start such as 1e-9 may be a size or only nearly 0. If several rounds show nothing, it is the latter.
       const leap = direction > 0 && round === 3 && room === Infinity ? 1 / region.axes[i].radius : 0;
@@ -123,9 +124,14 @@ async function calibrate(archive: Archive, guess: Region, rounds: number): Promi
 /** The first region, with 2n points around its centre in the archive. Undefined if the model runs nowhere. */
 export async function initialize(
   archive: Archive,
-  { start, radii, random }: { start: number[]; radii?: number[]; random: Stream },
+  { start, radii, isInteger, random }: {
+    start: number[];
+    radii?: number[];
+    isInteger?: readonly boolean[];
+    random: Stream;
+  },
 ): Promise<Region | undefined> {
-  const { box } = archive.oracle, guess = Region.around(start, radii ?? guessRadii(start, box), box);
+  const { box } = archive.oracle, guess = Region.around(start, radii ?? guessRadii(start, box), box, isInteger);
   const site = await findWorkingSite(archive, guess, random);
   return site && await calibrate(archive, guess.movedTo(site.point), radii ? 0 : MAX_ROUNDS);
 }

@@ -14,13 +14,19 @@ const MAX_GROWTH = 1e12;
  */
 const LOGARITHMIC_RATIO = 8;
 
+/** A search among integers alone ends once its radii, which stay at 1, would have shrunk to this. */
+const INTEGER_END = 0.03;
+
 /** One variable of a region. On a logarithmic axis the radii are in the logarithm. */
 interface Axis {
   lower: number;
   upper: number;
+  isInteger: boolean;
   isLogarithmic: boolean;
   mayBeLogarithmic: boolean;
   radius: number;
+  /** The factor by which an integer's radius would have shrunk below 1, where it is held (thesis 17.36). */
+  withheld: number;
   firstRadius: number;
   /** How far above the start the first guess of a radius reached. */
   firstDistance: number;
@@ -34,7 +40,9 @@ function gap({ isLogarithmic }: Axis, from: number, to: number): number {
 /** The axis with another radius, kept within the range and within what doubles can hold. */
 function withRadius(axis: Axis, wanted: number): Axis {
   const most = Math.min(gap(axis, axis.lower, axis.upper), MAX_GROWTH * axis.firstRadius);
-  return { ...axis, radius: clamp(wanted, 1e-30 * axis.firstRadius, most) };
+  if (!axis.isInteger) return { ...axis, radius: clamp(wanted, 1e-30 * axis.firstRadius, most) };
+  const withheld = wanted < 1 ? axis.withheld * wanted : 1;
+  return { ...axis, radius: Math.max(1, Math.min(wanted, most)), withheld };
 }
 
 /** A logarithmic axis as a linear one, or the reverse, reaching as far above `x`. */
@@ -51,16 +59,24 @@ export class Region {
   private constructor(readonly centre: number[], readonly axes: readonly Axis[]) {}
 
   /** A first region, which reaches `distances` above its centre. */
-  static around(centre: number[], distances: readonly number[], bounds: Box): Region {
+  static around(
+    centre: number[],
+    distances: readonly number[],
+    bounds: Box,
+    integers: readonly boolean[] = [],
+  ): Region {
     const axes = distances.map((distance, i) => {
-      const lower = bounds.lower[i],
-        upper = bounds.upper[i],
-        isLogarithmic = lower > 0 && upper >= LOGARITHMIC_RATIO * lower;
+      const isInteger = integers[i] ?? false;
+      const lower = isInteger ? Math.ceil(bounds.lower[i]) : bounds.lower[i];
+      const upper = isInteger ? Math.floor(bounds.upper[i]) : bounds.upper[i];
+      const isLogarithmic = !isInteger && lower > 0 && upper >= LOGARITHMIC_RATIO * lower;
       const radius = isLogarithmic ? Math.log1p(distance / centre[i]) : distance;
       return withRadius(
         {
           lower,
           upper,
+          isInteger,
+          withheld: 1,
           isLogarithmic,
           mayBeLogarithmic: isLogarithmic,
           radius,
@@ -77,16 +93,31 @@ export class Region {
     return this.axes.length;
   }
 
-  /** The largest radius, as a share of its first value. */
+  get hasIntegers(): boolean {
+    return this.axes.some((axis) => axis.isInteger);
+  }
+
+  /** The local distance from one integer to the next on each axis; 0 on a continuous one. */
+  get spacings(): number[] {
+    return this.axes.map(({ isInteger, radius }) => isInteger ? 1 / radius : 0);
+  }
+
+  /** Whether this is an integer's axis that can shrink no further. */
+  isAtFloor(i: number): boolean {
+    return this.axes[i].isInteger && this.axes[i].radius === 1;
+  }
+
+  /** The largest radius, as a share of its first value. An integer's that is held counts as if it were not. */
   get size(): number {
-    return maxNorm(this.axes.map(({ radius, firstRadius }) => radius / firstRadius));
+    return maxNorm(this.axes.map(({ radius, withheld, firstRadius }) => withheld * radius / firstRadius));
   }
 
   /** Whether every radius is below this share of its first value, and of its variable if that has come far down. */
   isWithin(share: number): boolean {
     const size = (i: number): number => Math.abs(this.centre[i]);
-    return this.axes.every(({ radius, firstRadius, isLogarithmic }, i) =>
-      radius <
+    if (this.axes.every((axis) => axis.isInteger)) return this.axes.every((axis) => axis.withheld < INTEGER_END);
+    return this.axes.every(({ radius, firstRadius, isInteger, isLogarithmic }, i) =>
+      isInteger || radius <
         (isLogarithmic
           ? share * firstRadius
           : Math.max(share * clamp(size(i), firstRadius / 1000, firstRadius), 1e-14 * size(i)))
@@ -106,10 +137,11 @@ export class Region {
     };
   }
 
-  /** The part of the cube [-1, 1]^n that lies within the bounds. */
+  /** The part of the cube [-1, 1]^n that lies within the bounds, and on an integer's axis between whole numbers. */
   get box(): Box {
     const { lower, upper } = this.bounds;
-    return { lower: lower.map((u) => Math.max(u, -1)), upper: upper.map((u) => Math.min(u, 1)) };
+    const reach = this.axes.map(({ isInteger, radius }) => isInteger ? Math.floor(radius) / radius : 1);
+    return { lower: lower.map((u, i) => Math.max(u, -reach[i])), upper: upper.map((u, i) => Math.min(u, reach[i])) };
   }
 
   toLocal(point: Vector): number[] {
@@ -120,6 +152,7 @@ export class Region {
   toPoint(local: Vector): number[] {
     return this.axes.map((axis, i) => {
       const from = this.centre[i], move = axis.radius * local[i], slack = 1e-13 * axis.radius;
+      if (axis.isInteger) return clamp(from + Math.sign(move) * Math.round(Math.abs(move)), axis.lower, axis.upper) + 0;
       if (move < gap(axis, from, axis.lower) + slack) return axis.lower;
       if (move > gap(axis, from, axis.upper) - slack) return axis.upper;
       return clamp(axis.isLogarithmic ? from * Math.exp(move) : from + move, axis.lower, axis.upper);
@@ -149,7 +182,7 @@ export class Region {
 
   /** The same region, as the one that later sizes are measured against. */
   asFirst(): Region {
-    return new Region(this.centre, this.axes.map((axis) => ({ ...axis, firstRadius: axis.radius })));
+    return new Region(this.centre, this.axes.map((axis) => ({ ...axis, firstRadius: axis.radius, withheld: 1 })));
   }
 
   /** The same region with its logarithmic axes made linear, or back again. Undefined if it can have none. */

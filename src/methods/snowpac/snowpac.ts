@@ -1,4 +1,4 @@
-// The trust-region loop of NOWPAC and SNOWPAC (thesis, Algorithms 1 and 7).
+// The trust-region loop of NOWPAC and SNOWPAC (thesis, Algorithms 1 and 7), and its restarts for integer variables.
 
 import { Aborted } from "../../evaluators/meter.ts";
 import type { Stream } from "../../numerics/random.ts";
@@ -6,15 +6,20 @@ import type { Incumbent, Oracle } from "../oracle.ts";
 import { Archive } from "./archive.ts";
 import { failureCuts } from "./failure_cuts.ts";
 import { initialize } from "./initialize.ts";
+import { integerStep } from "./integer_step.ts";
 import { InterpolationModel } from "./interpolation/interpolation_model.ts";
+import type { SmootherSettings } from "./interpolation/smoothing.ts";
 import type { LocalModel, Outcome } from "./local_model.ts";
+import type { Region } from "./region.ts";
 import { RegressionModel } from "./regression/regression_model.ts";
 import { type Subproblem, trustRegionStep } from "./step.ts";
 
 /** How one search runs. */
-export interface SnowpacSettings {
+export interface SnowpacSettings extends Omit<SmootherSettings, "smoothing"> {
   start: number[];
-  smoothing: "regression" | "analytic" | "heuristic" | "none";
+  /** By default no variable is. */
+  isInteger?: readonly boolean[];
+  smoothing: "regression" | SmootherSettings["smoothing"];
   /** The first radius in each variable; by default found by probing. */
   radii?: number[];
   /** Stop when the radii have shrunk to this share of the first ones. */
@@ -31,9 +36,17 @@ export interface SnowpacEnding {
   incumbent: Incumbent | undefined;
 }
 
-/** Minimizes the oracle's first output, with the others at most 0. */
-export async function snowpac(oracle: Oracle, settings: SnowpacSettings): Promise<SnowpacEnding> {
-  const archive = new Archive(oracle);
+/** Among integers, steps may go round designs that are all known. This many iterations with no run end that. */
+const MAX_IDLE = 30;
+/** A restart that has not moved an integer by the time its region has shrunk to this share is given up. */
+const RESTART_RADIUS = 0.02;
+
+/** One descent. It ends when the region is within `minRadius`, which may depend on the best point. */
+async function descend(
+  archive: Archive,
+  settings: SnowpacSettings,
+  minRadius: (incumbent: Incumbent) => number,
+): Promise<SnowpacEnding & { region?: Region }> {
   let incumbent: Incumbent | undefined;
   try {
     let region = await initialize(archive, settings), subproblem: Subproblem;
@@ -42,14 +55,17 @@ export async function snowpac(oracle: Oracle, settings: SnowpacSettings): Promis
     const model: LocalModel = settings.smoothing === "regression"
       ? new RegressionModel(archive, settings)
       : new InterpolationModel(archive, region, { ...settings, smoothing: settings.smoothing });
-    for (;; archive.iteration++) {
+    for (let idle = 0;; archive.iteration++) {
       ({ region, subproblem } = model.build(region));
       settings.onIteration(incumbent = model.incumbent());
-      if (region.isWithin(settings.minRadius)) return { reason: "radius", incumbent };
+      if (region.isWithin(minRadius(incumbent)) || idle > MAX_IDLE) return { reason: "radius", incumbent, region };
       if (region.isRunningAway) return { reason: "unbounded", incumbent };
-      if (oracle.remaining < 1) return { reason: "budget", incumbent };
+      if (archive.oracle.remaining < 1) return { reason: "budget", incumbent };
 
-      const step = trustRegionStep(subproblem, region.box, failureCuts(archive, region));
+      const cuts = failureCuts(archive, region), { spent } = archive;
+      const step = region.hasIntegers
+        ? integerStep(subproblem, region.box, cuts, region.spacings)
+        : trustRegionStep(subproblem, region.box, cuts);
       let outcome: Outcome = { kind: "critical" };
       if (!model.isCritical(step)) {
         const [trial] = await archive.observe([region.toPoint(step.local)]);
@@ -58,9 +74,37 @@ export async function snowpac(oracle: Oracle, settings: SnowpacSettings): Promis
       if (outcome.kind === "accepted") region = region.movedTo(outcome.trial.point);
       region = region.scaled(model.resize(step, outcome));
       await model.improve(region, step, outcome);
+      idle = region.hasIntegers && archive.spent === spent ? idle + 1 : 0;
     }
   } catch (error) {
     if (error instanceof Aborted) return { reason: "aborted", incumbent: incumbent ?? archive.sites[0] };
     throw error;
   }
+}
+
+/**
+ * Minimizes the oracle's first output, with the others at most 0.
+ *
+ * Once the continuous radii are small, no step can pair a change of an integer with the move of the other variables
+ * that would make it pay. So a search with integers starts afresh from where it ended, which also runs each integer
+ * one higher and one lower, until that changes no integer.
+ */
+export async function snowpac(oracle: Oracle, settings: SnowpacSettings): Promise<SnowpacEnding> {
+  const { isInteger = [], minRadius, onIteration } = settings, known = isInteger.includes(true) ? new Map() : undefined;
+  let ending = await descend(new Archive(oracle, known), settings, () => minRadius);
+  const visited = new Set<string>(),
+    integersOf = ({ point }: Incumbent): string => point.filter((_, i) => isInteger[i]).join();
+  while (known && ending.region && !visited.has(integersOf(ending.incumbent!))) {
+    const from = ending.incumbent!, hasMoved = (to: Incumbent): boolean => integersOf(to) !== integersOf(from);
+    visited.add(integersOf(from));
+    const next = await descend(new Archive(oracle, known), {
+      ...settings,
+      start: from.point,
+      radii: ending.region.axes.map((axis) => axis.isInteger ? 1 : axis.firstDistance),
+      onIteration: (incumbent) => onIteration(hasMoved(incumbent) ? incumbent : from),
+    }, (incumbent) => hasMoved(incumbent) ? minRadius : Math.max(minRadius, RESTART_RADIUS));
+    if (!next.incumbent) return { reason: next.reason === "failed" ? "budget" : next.reason, incumbent: from };
+    ending = hasMoved(next.incumbent) ? next : { ...next, incumbent: from };
+  }
+  return { reason: ending.reason, incumbent: ending.incumbent };
 }

@@ -5,17 +5,19 @@ import { monomialsUpTo, Polynomial } from "../../numerics/polynomial.ts";
 import { minimizeInBox, type Probe } from "../../numerics/solvers/box_minimizer.ts";
 import type { HalfSpace } from "../../numerics/solvers/quadratic_program.ts";
 import { solveProgram } from "../../numerics/solvers/sequential_quadratic.ts";
-import type { Box } from "../../numerics/solvers/smooth_function.ts";
+import { type Box, project } from "../../numerics/solvers/smooth_function.ts";
 import { addScaled, dot, norm, tabulate } from "../../numerics/vector.ts";
 
 /** The models of one iteration, in local coordinates. */
 export interface Subproblem {
   objective: Polynomial;
   constraints: Polynomial[];
-  /** How far below 0 each constraint should stay. Margins that leave no room are reduced. */
+  /** How far below 0 each constraint should stay. Margins that leave no room are reduced; negative ones stay. */
   margins: number[];
   /** What counts as the same amount of violation in each constraint. */
   units: number[];
+  /** Whether each constraint is observed without error. */
+  isExact: boolean[];
   /** Whether the region is the unit ball rather than the cube. */
   isBall: boolean;
 }
@@ -61,7 +63,7 @@ function normalised(model: Polynomial, shift: number = 0): Polynomial {
 
 /** The point of least violation within the box and the walls. */
 function leastViolation(constraints: Polynomial[], walls: Polynomial[], box: Box): number[] {
-  const origin = box.lower.map(() => 0), size = Math.sqrt(2 * violationProbe(constraints, origin).value);
+  const origin = project(box.lower.map(() => 0), box), size = Math.sqrt(2 * violationProbe(constraints, origin).value);
   if (size === 0) return origin;
   const scaled = constraints.map((constraint) => constraint.affine(1 / size, 0));
   const free = minimizeInBox((x) => violationProbe(scaled, x), origin, box, { tolerance: 1e-24, maxIterations: 40 }).x;
@@ -87,7 +89,7 @@ function wallsOf(cuts: HalfSpace[], isBall: boolean, n: number): Polynomial[] {
 export function trustRegionStep(subproblem: Subproblem, box: Box, cuts: HalfSpace[]): Step {
   const { objective, constraints, units } = subproblem, walls = wallsOf(cuts, subproblem.isBall, box.lower.length);
   const attempt = (share: number): { margins: number[]; point: number[]; isFeasible: boolean } => {
-    const margins = subproblem.margins.map((margin) => share * margin);
+    const margins = subproblem.margins.map((margin) => Math.min(margin, share * margin));
     // Whether there is a feasible point does not depend on the weights, and equal variations find it fastest.
     const tightened = constraints.map((constraint, k) => normalised(constraint, margins[k]));
     const point = leastViolation(tightened, walls, box);

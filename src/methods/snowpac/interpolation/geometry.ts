@@ -76,7 +76,8 @@ export class Nodes {
     const lagrange = new Polynomial(interpolation.basis, row(interpolation.lagrange, index));
     const searched = [1, -1].map((side) => {
       const objective = lagrange.affine(side, 0);
-      return trustRegionStep({ objective, constraints: [], margins: [], units: [], isBall: true }, box, []).local;
+      return trustRegionStep({ objective, constraints: [], margins: [], units: [], isExact: [], isBall: true }, box, [])
+        .local;
     });
     const options = [probes[argMax(sizes[index])], ...searched],
       values = options.map((u) => Math.abs(lagrange.value(u)));

@@ -14,7 +14,7 @@ import { bestOf, violation } from "../selection.ts";
 import { type Step, type Subproblem, trustRegionStep } from "../step.ts";
 import { Interpolation } from "./frobenius.ts";
 import { Nodes, pointInBall } from "./geometry.ts";
-import { Smoother, type Smoothing } from "./smoothing.ts";
+import { Smoother, type SmootherSettings } from "./smoothing.ts";
 
 /** The ratios of 8.12. The thesis gives no values; these and the factors are those of the authors' program. */
 const ETA = { accept: 1e-6, keep: 0.2, grow: 0.7 };
@@ -64,13 +64,13 @@ export class InterpolationModel implements LocalModel {
   constructor(
     readonly archive: Archive,
     region: Region,
-    readonly settings: { smoothing: Smoothing; radii?: number[]; safety: number; random: Stream },
+    readonly settings: SmootherSettings & { radii?: number[]; safety: number; random: Stream },
   ) {
     const centre = archive.at(region.centre), { sites } = this.#nodes = new Nodes(archive.sites, region);
     this.#units = centre.values.map((value, k) =>
       maxNorm(sites.map(({ values }) => values[k] - value)) || Math.abs(value) || 1
     );
-    this.#smoother = new Smoother(archive, settings.smoothing, this.#units);
+    this.#smoother = new Smoother(archive, settings, this.#units);
     this.#paths = this.#units.slice(1).map(() => PATH);
     this.#region = region;
   }
@@ -120,7 +120,8 @@ export class InterpolationModel implements LocalModel {
       }),
       margins: units.map((unit, k) => tightened[k + 1] - smoothed[0].values[k + 1] + interior * unit),
       units,
-      isBall: true,
+      isExact: centre.variances.slice(1).map((variance) => variance === 0),
+      isBall: !region.hasIntegers,
     };
     return { region, subproblem: this.#subproblem };
   }

@@ -2,19 +2,27 @@
 
 import { fromRows, row } from "../../../numerics/matrix.ts";
 import { clamp, dot, norm } from "../../../numerics/vector.ts";
-import { fitProcess } from "../../../surrogates/fit.ts";
-import type { GaussianProcess } from "../../../surrogates/gaussian_process.ts";
+import { chooseProcess, type ProcessChoice } from "../../../surrogates/choose_process.ts";
+import type { Kernel } from "../../../surrogates/covariance.ts";
+import type { Process } from "../../../surrogates/gaussian_process.ts";
 import type { Incumbent } from "../../oracle.ts";
 import type { Archive, Site } from "../archive.ts";
 import type { Region } from "../region.ts";
 
-/** How the weight of the process is found. */
-export type Smoothing = "analytic" | "heuristic" | "none";
+export interface SmootherSettings extends Pick<ProcessChoice, "kernel" | "approximation" | "inducingPoints"> {
+  /** How the weight of the process is found. */
+  smoothing: "analytic" | "heuristic" | "none";
+  /** Told the kernel of each noisy output after a fit. */
+  onFit?(kernels: (Kernel | undefined)[]): void;
+}
 
 /** The processes learn from the sites within this many radii (zeta 1 of 14.14). */
 const TRAINING_REACH = 3;
 /** At most this many of the nearest, which bounds the cost of a long study. */
 const MAX_TRAINING = 300;
+
+/** Kernels are compared again after this many estimates, as in the thesis. Each comparison costs five fits. */
+const SELECTION_PERIOD = 50;
 
 /** One estimate beside what the process says at its point. */
 export interface Comparison {
@@ -63,11 +71,12 @@ export class Smoother {
   /** The region at the last fit, whose coordinates the processes use. */
   #frame: Region | undefined;
   #training: Site[] = [];
-  #processes: (GaussianProcess | undefined)[] = [];
+  #processes: (Process | undefined)[] = [];
   #sitesSeen = 0;
   #spentAtFit = 0;
+  #spentAtSelection = -Infinity;
 
-  constructor(readonly archive: Archive, readonly smoothing: Smoothing, readonly units: readonly number[]) {}
+  constructor(readonly archive: Archive, readonly settings: SmootherSettings, readonly units: readonly number[]) {}
 
   #refit(region: Region, nodes: Site[]): void {
     const ranked = this.archive.sites.map((site) => ({ site, distance: norm(region.toLocal(site.point)) }));
@@ -75,25 +84,33 @@ export class Smoother {
     const training = this.#training = [...new Set([...nodes, ...near.slice(0, MAX_TRAINING).map(({ site }) => site)])];
     const points = fromRows(training.map(({ point }) => region.toLocal(point))),
       change = region.growthSince(this.#frame ?? region);
+    const { kernel: given = { family: "squaredExponential" }, approximation, inducingPoints } = this.settings;
+    const isDue = this.archive.spent >= this.#spentAtSelection + SELECTION_PERIOD;
+    if (isDue) this.#spentAtSelection = this.archive.spent;
     this.#processes = this.units.map((_, k) => {
       const noise = training.map(({ variances }) => variances[k]), old = this.#processes[k]?.prior;
       if (noise.every((variance) => variance === 0)) return undefined;
       const previous = old && { ...old, lengthScales: old.lengthScales.map((length, i) => length / change[i]) };
-      const options = {
-        kernel: { family: "squaredExponential" },
+      const kernel = given === "select" && old && !isDue ? old.kernel : given;
+      return chooseProcess({ points, values: training.map(({ values }) => values[k]), noise }, {
+        kernel,
+        // A period is in local coordinates, which change with the region.
+        estimateShape: kernel !== "select" && kernel.family === "periodic",
+        approximation,
+        inducingPoints: inducingPoints && Math.min(inducingPoints, training.length),
         previous,
         starts: old ? 0 : 1,
         tolerance: 0.02,
-      } as const;
-      return fitProcess({ points, values: training.map(({ values }) => values[k]), noise }, options);
+      });
     });
+    this.settings.onFit?.(this.#processes.map((process) => process?.prior.kernel));
     [this.#frame, this.#spentAtFit] = [region, this.archive.spent];
   }
 
   /** Takes in the new sites. The parameters are estimated again on a schedule, and when `isStuck`. */
   update(region: Region, nodes: Site[], isStuck: boolean): void {
     const { sites, spent } = this.archive, since = spent - this.#spentAtFit;
-    if (this.smoothing === "none" || !this.archive.isNoisy) return;
+    if (this.settings.smoothing === "none" || !this.archive.isNoisy) return;
     if (!this.#frame || since >= Math.max(2 * region.dimension + 4, spent / 8) * (isStuck ? 0.5 : 1)) {
       this.#refit(region, nodes);
     } else {
@@ -119,7 +136,7 @@ export class Smoother {
       if (!process) return;
       const at = fromRows(sites.map(({ point }) => this.#frame!.toLocal(point))),
         { mean, variance } = process.predict(at);
-      const weights = this.smoothing === "analytic" ? process.krigingWeights(at) : undefined;
+      const weights = this.settings.smoothing === "analytic" ? process.krigingWeights(at) : undefined;
       sites.forEach((site, j) => {
         const own = weights && row(weights, j), rawVariance = site.variances[k];
         const comparison = {

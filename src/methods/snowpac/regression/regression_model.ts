@@ -59,7 +59,14 @@ export class RegressionModel implements LocalModel {
     const margins = constraints.map((_, k) => safety * fits.errorAt(k + 1, origin));
     return {
       region: fits.region,
-      subproblem: { objective, constraints, margins, units: violationUnits(fits), isBall: false },
+      subproblem: {
+        objective,
+        constraints,
+        margins,
+        units: violationUnits(fits),
+        isExact: fits.noise.slice(1).map((noise) => noise === 0),
+        isBall: false,
+      },
     };
   }
 
