@@ -95,5 +95,12 @@ export type { SabbaOptions } from "./src/study/global/sabba_options.ts";
 export type { EgoOptions, IagoOptions } from "./src/study/global/options.ts";
 export { type RunsSoFar, suggest, type Suggestions, type SuggestOptions } from "./src/study/global/suggest.ts";
 export { fitGaussianProcess, type GaussianProcessModel, type GaussianProcessOptions } from "./src/study/kriging.ts";
+export {
+  dataProfile,
+  performanceProfile,
+  type Profile,
+  type ProfileOptions,
+  type SolverRun,
+} from "./src/study/profiles.ts";
 export type { Kernel } from "./src/surrogates/covariance.ts";
 export type { Trend } from "./src/surrogates/trend.ts";

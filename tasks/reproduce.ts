@@ -15,12 +15,16 @@ interface Flags {
   list?: boolean;
   all?: boolean;
   full?: boolean;
+  repetitions?: number;
   seed: string;
   out: string;
   workers?: number;
 }
 
-async function reproduce(given: string[], { list, all, full = false, seed, out, workers }: Flags): Promise<void> {
+async function reproduce(
+  given: string[],
+  { list, all, full = false, repetitions, seed, out, workers }: Flags,
+): Promise<void> {
   if (list) {
     const rows = await Promise.all(EXPERIMENT_NAMES.map(async (name) => [name, (await loadExperiment(name)).title]));
     return console.log(alignColumns(rows).join("\n"));
@@ -28,8 +32,9 @@ async function reproduce(given: string[], { list, all, full = false, seed, out, 
   const names = all ? EXPERIMENT_NAMES : given.map((name) => checkChoice("experiment", name, EXPERIMENT_NAMES));
   if (names.length === 0) program.error("error: name an experiment, or give --all or --list");
   checkOptionalNumber("--workers", workers, COUNT);
+  checkOptionalNumber("--repetitions", repetitions, COUNT);
   await checkWritable("--out", join(out, "index.html"));
-  for (const name of names) await publish(await runExperiment(name, { full, seed, out, workers }), out);
+  for (const name of names) await publish(await runExperiment(name, { full, repetitions, seed, out, workers }), out);
   console.log(`See ${join(out, "index.html")}`);
 }
 
@@ -39,6 +44,7 @@ const program: Command = new Command("reproduce")
   .option("--list", "list the experiments")
   .option("--all", "run every experiment")
   .option("--full", "use the paper's size; run the same command again to resume")
+  .option("--repetitions <count>", "repeat this often, in place of what the size says", parseNumber)
   .option("--seed <seed>", "what all repetitions derive from", "1")
   .option("--out <folder>", "where to write", "out")
   .option("--workers <count>", "the threads that share the repetitions (default: the cores)", parseNumber)

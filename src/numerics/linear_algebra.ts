@@ -2,8 +2,8 @@
 
 import { withKernels } from "./kernels/runtime.ts";
 import * as twins from "./kernels/twins.ts";
-import { copy, identity, type Matrix, transpose } from "./matrix.ts";
-import type { Vector } from "./vector.ts";
+import { copy, fromRows, identity, type Matrix, row, transpose } from "./matrix.ts";
+import { tabulate, type Vector } from "./vector.ts";
 
 /** Below this many multiplications the twin is done before the copies to and from the kernels' memory would be. */
 const SMALL = 600;
@@ -91,6 +91,16 @@ export function solveUpper({ rows: n, data: l }: Matrix, y: Vector): Float64Arra
     for (let k = 0; k < i; k++) x[k] -= l[i * n + k] * value;
   }
   return x;
+}
+
+/** For each row y of `rows`, the solution of L' x = y. Read backwards, L' is lower triangular too. */
+export function solveUpperRows(lower: Matrix, rows: Matrix): Matrix {
+  if (rows.rows < 8) return fromRows(tabulate(rows.rows, (i) => solveUpper(lower, row(rows, i))), rows.columns);
+  const backwards = transpose(lower);
+  backwards.data.reverse();
+  const solved = solveRows(backwards, { ...rows, data: rows.data.toReversed() });
+  solved.data.reverse();
+  return solved;
 }
 
 /** The solution of L L' x = b. */

@@ -133,6 +133,13 @@ export function sideBySide(a: Matrix, b: Matrix): Matrix {
   return result;
 }
 
+/** The square of each entry. */
+export function squared(a: Matrix): Matrix {
+  const result = copy(a), { data } = result;
+  for (let i = 0; i < data.length; i++) data[i] *= data[i];
+  return result;
+}
+
 /** A copy with each row multiplied by its factor. */
 export function scaleRows(a: Matrix, factors: Vector): Matrix {
   const result = copy(a), { data } = result;

@@ -61,7 +61,11 @@ export function norm(a: Vector): number {
 export function maxNorm(a: Vector): number {
   let largest = 0;
   if (a instanceof Float64Array) {
-    for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));
+    // Several times faster than Math.max, and a NaN still comes through.
+    for (let i = 0; i < a.length; i++) {
+      const size = Math.abs(a[i]);
+      if (size > largest || size !== size) largest = size;
+    }
     return largest;
   }
   for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));

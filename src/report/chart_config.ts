@@ -53,6 +53,26 @@ function datasets({ label, style, points, colour, opacity }: Series, place: numb
       return [{ ...line, fill: "origin", backgroundColor: `${solid}30` }];
     case "bars":
       return [{ ...line, type: "bar", borderWidth: 0, backgroundColor: `${solid}c0` }];
+    case "boxes": {
+      const span = (from: number, to: number, barPercentage: number): object => ({
+        ...line,
+        type: "bar",
+        grouped: false,
+        barPercentage,
+        borderWidth: 0,
+        backgroundColor: faded(0.55),
+        data: points.map((point) => ({ x: categories?.[point[0]], y: [point[from], point[to]] })),
+      });
+      const medians = {
+        ...line,
+        data: column(3),
+        showLine: false,
+        pointStyle: "line",
+        pointRadius: 9,
+        borderColor: "#222222",
+      };
+      return [medians, span(2, 4, 0.7), span(1, 5, 0.08)];
+    }
     case "field":
       return [{ ...line, showLine: false, pointStyle: "rect", borderWidth: 0, order: 1, ...fieldColours(points) }];
     case "band":

@@ -15,8 +15,11 @@ export interface Axis {
 export interface Series {
   /** Left out of the legend if empty. */
   label: string;
-  /** A band's points are [x, low, high], a field's [x, y, value] on a regular grid, and all others' [x, y]. */
-  style: "line" | "dashed" | "path" | "points" | "dots" | "area" | "band" | "bars" | "field";
+  /**
+   * A band's points are [x, low, high], a field's [x, y, value] on a regular grid, those of boxes [category, least,
+   * quartile, median, quartile, greatest], and all others' [x, y].
+   */
+  style: "line" | "dashed" | "path" | "points" | "dots" | "area" | "band" | "bars" | "boxes" | "field";
   points: number[][];
   /** A place in the palette, or -1 for grey. By default the series' own place. */
   colour?: number;

@@ -14,6 +14,7 @@ import {
   solveLower,
   solveRows,
   solveUpper,
+  solveUpperRows,
   withRowSolver,
 } from "../numerics/linear_algebra.ts";
 import {
@@ -181,15 +182,13 @@ export class GaussianProcess implements Process {
   /** G^-1 F L^-1, whose columns' products are what fitting the trend removes from K^-1. */
   #trendInfluence(): Matrix {
     const rows = transpose(solveRows(this.#trendFactor, transpose(this.#whitenedTrend)));
-    return fromRows(tabulate(rows.rows, (k) => solveUpper(this.#factor.lower, row(rows, k))), rows.columns);
+    return solveUpperRows(this.#factor.lower, rows);
   }
 
   krigingWeights(points: Matrix): Matrix {
     const { removed, added } = this.#explainAt(points), result = multiply(added, this.#trendInfluence());
-    for (let i = 0; i < points.rows; i++) {
-      const line = row(result, i);
-      line.set(addScaled(line, 1, solveUpper(this.#factor.lower, row(removed, i))));
-    }
+    const { data } = solveUpperRows(this.#factor.lower, removed);
+    for (let i = 0; i < data.length; i++) result.data[i] += data[i];
     return result;
   }
 

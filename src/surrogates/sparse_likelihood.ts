@@ -6,7 +6,7 @@
 
 import { squaredDistances } from "../numerics/correlation.ts";
 import { invertFactored, invertUpper, multiply, multiplyTransposed } from "../numerics/linear_algebra.ts";
-import { type Matrix, pickColumns, pickRows, sideBySide, transpose, zeros } from "../numerics/matrix.ts";
+import { type Matrix, pickColumns, pickRows, sideBySide, squared, transpose, zeros } from "../numerics/matrix.ts";
 import { dot, tabulate } from "../numerics/vector.ts";
 import { correlations, embed, perInput, pullBack } from "./covariance.ts";
 import type { Criterion, Prior, TrainingData } from "./gaussian_process.ts";
@@ -44,9 +44,10 @@ function sensitivities(process: SparseProcess, criterion: Criterion): { cross: M
 
 /** With weights E on the pairs of `points` (rows) and `centres`: the sums of E (u - x), and of E (u - x)^2. */
 function pairSums(weights: Matrix, points: Matrix, centres: Matrix): { moves: Matrix; squares: number[] } {
-  const d = points.columns, squared = { ...points, data: points.data.map((x) => x * x) };
+  const d = points.columns;
   const ones = { rows: points.rows, columns: 1, data: new Float64Array(points.rows).fill(1) };
-  const sums = multiply(transpose(sideBySide(sideBySide(points, squared), ones)), weights).data, m = centres.rows;
+  const sums = multiply(transpose(sideBySide(sideBySide(points, squared(points)), ones)), weights).data,
+    m = centres.rows;
   const moves = zeros(m, d), squares = tabulate(d, () => 0);
   for (let k = 0; k < m; k++) {
     for (let j = 0; j < d; j++) {

@@ -11,13 +11,11 @@ import {
   multiplyTransposed,
   solveFactored,
   solveRows,
-  solveUpper,
+  solveUpperRows,
 } from "../numerics/linear_algebra.ts";
 import {
   addToDiagonal,
-  fromRows,
   type Matrix,
-  row,
   rowRange,
   rowSquares,
   scaleRows,
@@ -128,7 +126,7 @@ export class SparseProcess implements Process {
 
   krigingWeights(points: Matrix): Matrix {
     const roots = solveRows(this.lower, this.#describe(points).features);
-    const solved = fromRows(tabulate(points.rows, (i) => solveUpper(this.lower, row(roots, i))), roots.columns);
+    const solved = solveUpperRows(this.lower, roots);
     return multiplyTransposed(solved, scaleRows(this.features, this.variances.map((v) => 1 / v)));
   }
 

@@ -22,6 +22,8 @@ export interface Experiment<Job extends object = object, Result extends object =
   reduction: string;
   /** The repetitions, which are independent of each other. */
   jobs(full: boolean): Job[];
+  /** The jobs for `--repetitions`. By default those of the default size, repeated that often. */
+  jobsFor?(repetitions: number): Job[];
   /** `seed` is different for every job. `studySeed` is the same for all, for what several jobs must share. */
   run(job: Job & { seed: string; studySeed: string }): Promise<Result>;
   present(results: (Job & Result)[]): Findings;
@@ -37,6 +39,14 @@ export function defineExperiment<Job extends object, Result extends object>(
 /** Each of the jobs `count` times, the first repetition of all coming first. */
 export function repeated<Job extends object>(count: number, jobs: readonly Job[]): (Job & { repetition: number })[] {
   return Array.from({ length: count }, (_, repetition) => jobs.map((job) => ({ ...job, repetition }))).flat();
+}
+
+/** The jobs of the size asked for. An experiment that repeats nothing has only its own sizes. */
+export function jobsOfSize(experiment: Experiment, full: boolean, repetitions?: number): object[] {
+  if (repetitions === undefined) return experiment.jobs(full);
+  const jobs: { repetition?: number }[] = experiment.jobs(full), firsts = where(jobs, { repetition: 0 });
+  const single = where(jobs, { repetition: undefined });
+  return (full ? undefined : experiment.jobsFor?.(repetitions)) ?? [...single, ...repeated(repetitions, firsts)];
 }
 
 /** The results whose fields equal those of `pattern`. */

@@ -39,9 +39,10 @@ async function indexPage(out: string): Promise<Page> {
 }
 
 export async function publish(run: Run, out: string): Promise<void> {
-  const { name, experiment, full, seed, results } = run, { claims, blocks } = experiment.present(results);
+  const { name, experiment, full, repetitions, seed, results } = run, { claims, blocks } = experiment.present(results);
   const judgements = claims.map(judge), [columns, ...rows] = judgementTable(judgements);
-  const size = `${full ? "The paper's size." : `Default size: ${experiment.reduction}`} Seed ${seed}.`;
+  const usual = full ? "The paper's size." : `Default size: ${experiment.reduction}`;
+  const size = `${usual} ${repetitions ? `Here with ${repetitions} repetitions. ` : ""}Seed ${seed}.`;
   console.log(
     [`${name}: ${experiment.title}`, size, "", ...alignColumns([columns, ...rows]), "", tally(judgements), ""].join(
       "\n",
@@ -53,7 +54,10 @@ export async function publish(run: Run, out: string): Promise<void> {
   const opening = [{ text: experiment.about }, { text: size }, { text: `${tally(judgements)}.` }];
   const write = (file: string, text: string): Promise<void> => writeFile("--out", join(out, file), text);
   await write(`${name}.csv`, csvOf(scalars));
-  await write(`${name}.json`, `${JSON.stringify({ version: 1, name, full, seed, judgements, results })}\n`);
+  await write(
+    `${name}.json`,
+    `${JSON.stringify({ version: 1, name, full, repetitions, seed, judgements, results })}\n`,
+  );
   await write(
     `${name}.html`,
     await renderPage({

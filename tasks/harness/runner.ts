@@ -3,18 +3,19 @@
 import { join } from "node:path";
 import { writeText } from "../../src/cli/output.ts";
 import { loadExperiment, moduleOf } from "./catalogue.ts";
-import type { Experiment } from "./experiment.ts";
+import { type Experiment, jobsOfSize } from "./experiment.ts";
 import { runOnThreads } from "../../src/numerics/job_pool.ts";
 
 export interface Settings {
   full: boolean;
+  repetitions?: number;
   seed: string;
   out: string;
   workers?: number;
 }
 
 /** An experiment with its results, each merged with its job. */
-export interface Run extends Pick<Settings, "full" | "seed"> {
+export interface Run extends Pick<Settings, "full" | "repetitions" | "seed"> {
   name: string;
   experiment: Experiment;
   results: object[];
@@ -33,8 +34,8 @@ async function readLog(path: string): Promise<Map<string, object>> {
   }));
 }
 
-export async function runExperiment(name: string, { full, seed, out, workers }: Settings): Promise<Run> {
-  const experiment = await loadExperiment(name), jobs = experiment.jobs(full);
+export async function runExperiment(name: string, { full, repetitions, seed, out, workers }: Settings): Promise<Run> {
+  const experiment = await loadExperiment(name), jobs = jobsOfSize(experiment, full, repetitions);
   const keys = jobs.map((job) => `${seed} ${name} ${JSON.stringify(job)}`), log = join(out, `${name}.progress.jsonl`);
   const done = await readLog(log),
     pending = jobs.flatMap((job, i) => done.has(keys[i]) ? [] : [{ ...job, seed: keys[i], studySeed: seed }]);
@@ -52,7 +53,7 @@ export async function runExperiment(name: string, { full, seed, out, workers }: 
     }
   }, workers);
   const results = jobs.map((job, i) => ({ ...job, ...done.get(keys[i]) }));
-  return { name, experiment, full, seed, results };
+  return { name, experiment, full, repetitions, seed, results };
 }
 
 /** Removes the log of a run whose results are safely written, unless it also holds those of another size or seed. */

@@ -127,3 +127,12 @@ Deno.test("what a global search cannot do is refused before any run", async () =
     ]
   ) await assert.rejects(solve({ model, ...problem }, options), refusal(field));
 });
+
+Deno.test("a model that is noisy only through random() is searched as one that is declared noisy", async () => {
+  const model = (design, _, { random }) => ({ f: bowl(design).f + 0.05 * random() });
+  const design = { x: { min: 0, max: 2, integer: true }, y: { min: 0, max: 2, integer: true } };
+  const [found, told] = await Promise.all(
+    [{}, { noisy: true }].map((ego) => solve({ design, model }, { samples: 1, ego })),
+  );
+  assert.deepEqual([found.runs, found.landscape.runs], [25, told.landscape.runs]);
+});

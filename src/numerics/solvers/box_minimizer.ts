@@ -26,7 +26,9 @@ function direction(x: number[], gradient: Vector, hessian: Matrix, { lower, uppe
   let free = tabulate(x.length, (i) => i).filter((i) => !pushedOut(i, -gradient[i]));
   for (;;) {
     const block = zeros(free.length, free.length), step = x.map(() => 0);
-    free.forEach((i, a) => free.forEach((j, b) => block.data[a * free.length + b] = hessian.data[i * x.length + j]));
+    for (let a = 0, at = 0, from = hessian.data, to = block.data; a < free.length; a++) {
+      for (let b = 0, first = free[a] * x.length; b < free.length; b++) to[at++] = from[first + free[b]];
+    }
     const descent = free.map((i) => -gradient[i]);
     const factor = convexFactor(block, 1e-13 * maxNorm(block.data) + 1e-12 * maxNorm(descent));
     solveFactored(factor, descent).forEach((move, a) => step[free[a]] = move);

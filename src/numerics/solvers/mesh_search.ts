@@ -2,7 +2,7 @@
 // Dennis, 2009). Every point that no other dominates keeps a frame size of its own, and the widest frames are polled.
 
 import type { Stream } from "../random.ts";
-import { clamp, dot, maxNorm, tabulate } from "../vector.ts";
+import { addScaled, clamp, dot, maxNorm, tabulate } from "../vector.ts";
 
 /** Objectives to minimize, and how far the limits are broken. An infinite violation rules a point out. */
 export interface Outcome {
@@ -14,12 +14,18 @@ export interface Trial extends Outcome {
   point: number[];
 }
 
-type Entry = Trial & { frame: number };
+/** `heading` is the move that led to it. */
+type Entry = Trial & { frame: number; heading?: number[] };
 
 /** Whether no value of `a` is above that of `b`. */
 export function isNoWorse(a: readonly number[], b: readonly number[]): boolean {
   for (let k = 0; k < a.length; k++) if (a[k] > b[k]) return false;
   return true;
+}
+
+function isGain({ values, violation }: Outcome, centre: Outcome): boolean {
+  return violation <= centre.violation && isNoWorse(values, centre.values) &&
+    (violation < centre.violation || !isNoWorse(centre.values, values));
 }
 
 /** The list with the entry added and those that it dominates taken out; the same list if the entry is no gain. */
@@ -42,23 +48,54 @@ const FIRST_FRAME = 1 / 8, LEAST_FRAME = 1e-7;
 /** This many feasible points are polled at once. */
 const CENTRES = 6;
 
-/** The feasible points that no other dominates or, if there are none, the least infeasible one. */
-export function meshSearch(
-  evaluate: (points: number[][]) => Outcome[],
+/** The points that a search wants the outcomes of, and the best that it has so far. */
+export interface MeshState {
+  points: number[][];
+  /** The feasible points that no other dominates or, if there are none, the least infeasible one. */
+  best: Trial[];
+}
+
+export interface MeshOptions {
+  evaluations: number;
+  random: Stream;
+  /** For costly points: ask for one at a time, the direction of the last gain first, and end a poll at a gain. */
+  isOpportunistic?: boolean;
+}
+
+/** The search, which is resumed with the outcomes of the points that it has yielded. */
+export function* meshSteps(
   starts: number[][],
-  { evaluations, random }: { evaluations: number; random: Stream },
-): Trial[] {
+  { evaluations, random, isOpportunistic }: MeshOptions,
+): Generator<MeshState, MeshState, Outcome[]> {
   let feasible: Entry[] = [], infeasible: Entry[] = [], barrier = Number.MAX_VALUE, spent = 0;
-  const tryAll = (points: number[][], frame: number): Entry[] => {
-    const entries = evaluate(points).map((outcome, i) => ({ ...outcome, point: points[i], frame }));
+  const best = (): Trial[] =>
+    feasible.length > 0 ? feasible : infeasible.toSorted((a, b) => a.violation - b.violation).slice(0, 1);
+  function* tryAll(points: number[][], frame: number): Generator<MeshState, Entry[], Outcome[]> {
+    const entries = (yield { points, best: best() }).map((outcome, i): Entry => ({
+      ...outcome,
+      point: points[i],
+      frame,
+    }));
     spent += points.length;
     for (const entry of entries) {
       if (entry.violation === 0) feasible = admit(feasible, entry);
       else if (entry.violation <= barrier) infeasible = admit(infeasible, entry);
     }
     return entries;
-  };
-  tryAll(starts, FIRST_FRAME);
+  }
+  function* tryInTurn(centre: Entry): Generator<MeshState, Entry[], Outcome[]> {
+    const { point, heading = point.map(() => 0) } = centre, trials: Entry[] = [];
+    const ahead = centre.heading ? [addScaled(point, 2, heading).map((x) => clamp(x, 0, 1))] : [];
+    centre.heading = undefined;
+    for (const next of [...ahead, ...poll(centre, random).sort((a, b) => dot(b, heading) - dot(a, heading))]) {
+      const [trial] = yield* tryAll([next], centre.frame);
+      trial.heading = addScaled(next, -1, point);
+      trials.push(trial);
+      if (isGain(trial, centre)) break;
+    }
+    return trials;
+  }
+  yield* tryAll(starts, FIRST_FRAME);
   const isOpen = ({ frame }: Entry): boolean => frame > LEAST_FRAME;
   while (spent < evaluations) {
     const widest = feasible.filter(isOpen).map((entry) => ({ entry, key: entry.frame * (1 + random.uniform()) }))
@@ -70,11 +107,8 @@ export function meshSearch(
     );
     if (widest.length === 0 && !outside) break;
     for (const centre of outside ? [...widest, outside] : widest) {
-      const trials = tryAll(poll(centre, random), centre.frame);
-      const better = trials.filter(({ values, violation }) =>
-        violation <= centre.violation && isNoWorse(values, centre.values) &&
-        (violation < centre.violation || !isNoWorse(centre.values, values))
-      );
+      const trials = yield* isOpportunistic ? tryInTurn(centre) : tryAll(poll(centre, random), centre.frame);
+      const better = trials.filter((trial) => isGain(trial, centre));
       for (const entry of better) entry.frame = Math.min(1 / 2, 2 * centre.frame);
       if (better.length > 0) continue;
       centre.frame /= 2;
@@ -85,5 +119,17 @@ export function meshSearch(
       infeasible = infeasible.filter(({ violation }) => violation <= barrier);
     }
   }
-  return feasible.length > 0 ? feasible : infeasible.sort((a, b) => a.violation - b.violation).slice(0, 1);
+  return { points: [], best: best() };
+}
+
+/** The best points of a whole search on a function that answers at once. */
+export function meshSearch(
+  evaluate: (points: number[][]) => Outcome[],
+  starts: number[][],
+  options: MeshOptions,
+): Trial[] {
+  const steps = meshSteps(starts, options);
+  for (let step = steps.next([]);; step = steps.next(evaluate(step.value.points))) {
+    if (step.done) return step.value.best;
+  }
 }

@@ -1,7 +1,7 @@
 // Noise correction by Gaussian processes (thesis 14.3): each estimate is blended with a process fitted around it.
 
-import { fromRows, row } from "../../../numerics/matrix.ts";
-import { clamp, dot, norm } from "../../../numerics/vector.ts";
+import { fromRows, row, squared, times } from "../../../numerics/matrix.ts";
+import { clamp, norm } from "../../../numerics/vector.ts";
 import { chooseProcess, type ProcessChoice } from "../../../surrogates/choose_process.ts";
 import type { Kernel } from "../../../surrogates/covariance.ts";
 import type { Process } from "../../../surrogates/gaussian_process.ts";
@@ -137,6 +137,7 @@ export class Smoother {
       const at = fromRows(sites.map(({ point }) => this.#frame!.toLocal(point))),
         { mean, variance } = process.predict(at);
       const weights = this.settings.smoothing === "analytic" ? process.krigingWeights(at) : undefined;
+      const meanVariances = weights && times(squared(weights), process.data.noise!);
       sites.forEach((site, j) => {
         const own = weights && row(weights, j), rawVariance = site.variances[k];
         const comparison = {
@@ -144,7 +145,7 @@ export class Smoother {
           rawVariance,
           mean: mean[j],
           variance: variance[j],
-          meanVariance: own ? dot(own.map((weight) => weight * weight), process.data.noise!) : 0,
+          meanVariance: meanVariances?.[j] ?? 0,
           covariance: rawVariance * (own?.[this.#training.indexOf(site)] ?? 0),
         };
         const blend = own ? analyticBlend(comparison) : heuristicBlend(comparison, this.units[k]);
