@@ -35,6 +35,11 @@ export class Space {
     this.size = this.#widths.reduce((size, width, j) => size * (isInteger[j] ? width + 1 : Infinity), 1);
   }
 
+  /** The way from one integer to the next in each variable; 0 for a continuous one. */
+  get grains(): number[] {
+    return this.#widths.map((width, j) => this.isInteger[j] ? 1 / (width || 1) : 0);
+  }
+
   toUnit(point: readonly number[]): number[] {
     return point.map((x, j) => (x - this.#box.lower[j]) / (this.#widths[j] || 1));
   }

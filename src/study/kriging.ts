@@ -37,7 +37,7 @@ export interface GaussianProcessOptions {
   estimateShape?: boolean;
   /**
    * See the data through inducing points, which is far faster: "fitc", "dtc" or "sor" (subset of regressors). By
-   * default "fitc" for more than 2000 noisy values or 5000 exact ones, and otherwise "none".
+   * default "dtc" for more than 2000 noisy values or 5000 exact ones, and otherwise "none".
    */
   approximation?: "none" | "sor" | "dtc" | "fitc";
   /** The number of inducing points. By default 3 times the root of the number of values, and at most 500. */
@@ -93,7 +93,7 @@ function checkApproximation(
 ): { approximation: typeof APPROXIMATIONS[number]; inducingPoints: number } {
   const isNoisy = [options.noise ?? 0].flat().some((variance) => variance !== 0);
   const isLarge = rows > (isNoisy && !options.parameters ? LARGE : MAX_POINTS);
-  const usual = isLarge || options.inducingPoints !== undefined ? "fitc" : "none";
+  const usual = isLarge || options.inducingPoints !== undefined ? "dtc" : "none";
   const approximation = checkChoice("approximation", options.approximation ?? usual, APPROXIMATIONS);
   const most = Math.min(rows, MAX_POINTS, Math.floor(MAX_SPARSE.entries / rows));
   if (approximation === "none" && rows > MAX_POINTS) {

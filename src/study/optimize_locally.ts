@@ -39,7 +39,7 @@ export async function optimizeLocally(problem: CheckedProblem, options: Optimize
       isInteger: freeVariables(problem).map(({ integer }) => integer),
       smoothing: settings.smoothing ?? (usesProcesses(settings) ? "analytic" : "regression"),
       kernel: settings.kernel,
-      approximation: settings.approximation ?? (settings.inducingPoints ? "fitc" : "none"),
+      approximation: settings.approximation ?? (settings.inducingPoints ? "dtc" : "none"),
       inducingPoints: settings.inducingPoints,
       minRadius: settings.minRadius ?? 1e-7,
       safety,

@@ -101,10 +101,10 @@ Deno.test("the gradients in the parameters, the period and the inducing points m
   );
 });
 
-Deno.test("large noisy data get FITC unasked, which finds the function and the noise", () => {
+Deno.test("large noisy data get DTC unasked, which finds the function and the noise", () => {
   const x = tabulate(2100, () => [random.uniform(), 100 * random.uniform()]), f = ([a, b]) => Math.sin(6 * a) * b / 100;
   const model = fitGaussianProcess(x, x.map((p) => f(p) + 0.1 * random.normal()), { noise: "estimate" });
-  assert.equal(model.approximation, "fitc");
+  assert.equal(model.approximation, "dtc");
   assertNear(model.parameters.noise, 0.01, 0.001);
   const tests = x.slice(0, 200), { mean, variance } = model.predict(tests);
   assert.ok(average(tests.map((p, i) => (mean[i] - f(p)) ** 2)) < 0.02 ** 2);

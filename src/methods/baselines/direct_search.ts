@@ -25,7 +25,12 @@ const REACH = 16;
 
 export async function directSearch(oracle: Oracle, settings: BaselineSettings): Promise<void> {
   const { start, random, onIteration } = settings, space = spaceAround(oracle, settings, REACH);
-  const steps = meshSteps([space.toUnit(start)], { evaluations: Infinity, random, isOpportunistic: true });
+  const steps = meshSteps([space.toUnit(start)], {
+    evaluations: Infinity,
+    random,
+    isOpportunistic: true,
+    grains: space.grains,
+  });
   // Rounding to integers makes many trials the same. Like NOMAD, it runs no point twice.
   const known = new Map<string, number[] | undefined>();
   for (let step = steps.next([]);;) {

@@ -34,13 +34,19 @@ function admit(list: Entry[], entry: Entry): Entry[] {
   return list.some((other) => covers(other, entry)) ? list : [...list.filter((other) => !covers(entry, other)), entry];
 }
 
-/** Steps of the frame's size along a random orthogonal basis and its opposite, rounded to the mesh. */
-function poll({ point, frame }: Entry, random: Stream): number[][] {
-  const v = point.map(() => random.normal()), square = dot(v, v), mesh = frame * frame;
+/**
+ * Steps of the frame's size along a random orthogonal basis and its opposite, rounded to the mesh. In a variable with a
+ * grain, neither the mesh nor the frame is finer than that (Audet, Le Digabel and Tribes, 2019).
+ */
+function poll({ point, frame }: Entry, random: Stream, grains: readonly number[] = []): number[][] {
+  const v = point.map(() => random.normal()), square = dot(v, v);
   return v.flatMap((_, i) => {
-    const direction = v.map((x, j) => Number(i === j) - 2 * v[i] * x / square),
-      steps = frame / mesh / maxNorm(direction);
-    return [1, -1].map((sign) => point.map((x, j) => clamp(x + sign * mesh * Math.round(steps * direction[j]), 0, 1)));
+    const direction = v.map((x, j) => Number(i === j) - 2 * v[i] * x / square), longest = maxNorm(direction);
+    const step = direction.map((d, j) => {
+      const mesh = grains[j] || frame * frame;
+      return mesh * Math.round(Math.max(frame, mesh) / mesh / longest * d);
+    });
+    return [1, -1].map((sign) => point.map((x, j) => clamp(x + sign * step[j], 0, 1)));
   });
 }
 
@@ -60,12 +66,14 @@ export interface MeshOptions {
   random: Stream;
   /** For costly points: ask for one at a time, the direction of the last gain first, and end a poll at a gain. */
   isOpportunistic?: boolean;
+  /** The least step in each variable; 0 for a continuous one. */
+  grains?: readonly number[];
 }
 
 /** The search, which is resumed with the outcomes of the points that it has yielded. */
 export function* meshSteps(
   starts: number[][],
-  { evaluations, random, isOpportunistic }: MeshOptions,
+  { evaluations, random, isOpportunistic, grains }: MeshOptions,
 ): Generator<MeshState, MeshState, Outcome[]> {
   let feasible: Entry[] = [], infeasible: Entry[] = [], barrier = Number.MAX_VALUE, spent = 0;
   const best = (): Trial[] =>
@@ -87,7 +95,7 @@ export function* meshSteps(
     const { point, heading = point.map(() => 0) } = centre, trials: Entry[] = [];
     const ahead = centre.heading ? [addScaled(point, 2, heading).map((x) => clamp(x, 0, 1))] : [];
     centre.heading = undefined;
-    for (const next of [...ahead, ...poll(centre, random).sort((a, b) => dot(b, heading) - dot(a, heading))]) {
+    for (const next of [...ahead, ...poll(centre, random, grains).sort((a, b) => dot(b, heading) - dot(a, heading))]) {
       const [trial] = yield* tryAll([next], centre.frame);
       trial.heading = addScaled(next, -1, point);
       trials.push(trial);
@@ -107,7 +115,7 @@ export function* meshSteps(
     );
     if (widest.length === 0 && !outside) break;
     for (const centre of outside ? [...widest, outside] : widest) {
-      const trials = yield* isOpportunistic ? tryInTurn(centre) : tryAll(poll(centre, random), centre.frame);
+      const trials = yield* isOpportunistic ? tryInTurn(centre) : tryAll(poll(centre, random, grains), centre.frame);
       const better = trials.filter((trial) => isGain(trial, centre));
       for (const entry of better) entry.frame = Math.min(1 / 2, 2 * centre.frame);
       if (better.length > 0) continue;
