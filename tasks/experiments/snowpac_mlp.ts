@@ -11,7 +11,7 @@ import { type Claim, LESS, measured, NO_MORE } from "../harness/verdict.ts";
 const ORDER: SolverName[] = ["default", "Bayesian", "direct search", "random search"];
 const SIZES = {
   full: { trainings: 200, images: 8000, pool: 1, doublings: 10, seeds: 5 },
-  default: { trainings: 50, images: 600, pool: 4, doublings: 6, seeds: 3 },
+  default: { trainings: 40, images: 500, pool: 4, doublings: 6, seeds: 3 },
 };
 const VALIDATION = 2000, loaded: Record<number, Promise<Examples>> = {};
 
@@ -30,7 +30,7 @@ export default defineExperiment<{ solver: SolverName; size: keyof typeof SIZES; 
     "errors are higher than the thesis'. The three convolutional cases are not run: each needs a thousand trainings " +
     "that take minutes on a graphics card, and one needs CIFAR-10, which no dependency provides.",
   reduction:
-    "50 trainings in place of 200, of at most 64 nodes in place of 1024, on 600 images of 7 by 7 pixels, and 3 " +
+    "40 trainings in place of 200, of at most 64 nodes in place of 1024, on 500 images of 7 by 7 pixels, and 3 " +
     "seeds in place of 5. The full size takes days.",
   jobs(full) {
     const size = full ? "full" : "default";

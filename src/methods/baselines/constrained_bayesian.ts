@@ -13,7 +13,7 @@ import type { GaussianProcess } from "../../surrogates/gaussian_process.ts";
 import type { Observation, Oracle } from "../oracle.ts";
 import { fillSpace, isAmong, type Space } from "../space.ts";
 import type { BaselineSettings } from "./baseline.ts";
-import { spaceAround } from "./direct_search.ts";
+import { spaceAround, squaredViolation } from "./direct_search.ts";
 
 const PARENTS = 12, OFFSPRING = 48, GENERATIONS = 2;
 /** The parameters are estimated again when the runs have grown by this factor. */
@@ -79,15 +79,23 @@ export async function constrainedBayesian(oracle: Oracle, settings: BaselineSett
     });
     if (isDue) fittedAt = seen.length;
 
-    // The incumbent is the best prediction among the runs that are more likely feasible than not.
+    // Under noise, the incumbent is the best prediction among the runs that are more likely feasible than not.
+    const isExact = seen[0].variances.every((variance) => variance === 0);
     const contenders = isDue ? seen.map(({ unit }) => unit) : [...leaders, ...fresh.map(({ unit }) => unit)];
-    const ranked = beliefsAt(processes, contenders)
-      .map(({ mean, logFeasible }, i) => ({ unit: contenders[i], mean, doubt: Math.max(0, -Math.LN2 - logFeasible) }))
-      .sort((a, b) => a.doubt - b.doubt || a.mean - b.mean);
+    const ranked = (isExact
+      ? seen.map(({ unit, values }) => ({ unit, mean: values[0], doubt: squaredViolation(values) }))
+      : beliefsAt(processes, contenders).map(({ mean, logFeasible }, i) => ({
+        unit: contenders[i],
+        mean,
+        doubt: Math.max(0, -Math.LN2 - logFeasible),
+      })))
+      .sort((a, b) =>
+        a.doubt - b.doubt || a.mean - b.mean
+      );
     leaders = ranked.slice(0, PARENTS).map(({ unit }) => unit);
     onIteration({ point: space.toPoint(leaders[0]) });
 
-    const [best] = ranked, isExact = seen[0].variances.every((variance) => variance === 0);
+    const [best] = ranked;
     for (let generation = 0; generation < GENERATIONS; generation++) {
       const pool = [...parents, ...breed(space, [leaders[0], ...parents, ...leaders.slice(1, 4)], random)]
         .filter((unit) => !isExact || !isAmong(unit, tried));
