@@ -54,6 +54,12 @@ export {
   type Problem,
   type RunContext,
 } from "./src/problem/problem.ts";
+export { commandModel } from "./src/evaluators/command/command.ts";
+export type { CommandOptions, OutputPattern } from "./src/evaluators/command/options.ts";
+export type { RunQueue } from "./src/evaluators/evaluator.ts";
+export type { SimulatorOptions } from "./src/evaluators/simulator.ts";
+export { umbridgeModel, type UmbridgeOptions } from "./src/evaluators/umbridge.ts";
+export { loadStudy } from "./src/study/study_file.ts";
 export { estimate } from "./src/study/estimate.ts";
 export type { MultilevelOptions } from "./src/study/multilevel_options.ts";
 export { optimize } from "./src/study/optimize.ts";

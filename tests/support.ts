@@ -1,6 +1,7 @@
 // Helpers that several test files share.
 
 import assert from "node:assert/strict";
+import { existsSync, readdirSync } from "node:fs";
 import { Streams } from "../src/numerics/random.ts";
 import { LeewayError } from "../src/problem/errors.ts";
 
@@ -28,3 +29,47 @@ export const refusal = (field, pattern = /./) => (error) => {
   assert.match(error.message, pattern);
   return true;
 };
+
+/** A folder with these files, of which objects are written as JSON. It is removed at the end of its scope. */
+export function folderWith(files = {}) {
+  const root = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "leeway test " })), path = (name) => `${root}/${name}`;
+  const write = (name, content) =>
+    Deno.writeTextFileSync(path(name), typeof content === "string" ? content : JSON.stringify(content));
+  for (const [name, content] of Object.entries(files)) write(name, content);
+  return {
+    root,
+    path,
+    write,
+    read: (name) => existsSync(path(name)) ? Deno.readTextFileSync(path(name)) : "",
+    list: (name = "") => existsSync(path(name)) ? readdirSync(path(name)).sort() : [],
+    [Symbol.dispose]: () => Deno.removeSync(root, { recursive: true }),
+  };
+}
+
+/** Waits for a condition. The limit only keeps a broken test from hanging. */
+export async function until(condition, what) {
+  for (let tries = 0; !await condition(); tries++) {
+    assert.ok(tries < 12_000, `gave up waiting for ${what}`);
+    await new Promise((resolve) => setTimeout(resolve, 5));
+  }
+}
+
+/** Whether a program is installed. If not, it says which tests are skipped. */
+export function isInstalled(program, tests) {
+  const isThere = new Deno.Command("sh", { args: ["-c", `command -v ${program}`] }).outputSync().success;
+  if (!isThere) console.error(`Skipping ${tests}: ${program} is not installed.`);
+  return isThere;
+}
+
+/** The bytes with a few changed, dropped, repeated or cut off. */
+export function mutated(bytes, random) {
+  const list = [...bytes], odd = new TextEncoder().encode('{}[]",:\\\n\0 -+.eE09/*\u00e9');
+  for (let left = 1 + random.below(3); left > 0; left--) {
+    const at = random.below(list.length + 1), span = 1 + random.below(12), kind = random.below(9);
+    if (kind === 0) list.length = at;
+    else if (kind < 3) list.splice(at, span);
+    else if (kind < 5) list.splice(at, 0, ...list.slice(at, at + span));
+    else list.splice(at, kind % 2, kind < 8 ? odd[random.below(odd.length)] : random.below(256));
+  }
+  return Uint8Array.from(list);
+}

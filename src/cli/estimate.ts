@@ -4,22 +4,33 @@ import type { Command } from "npm:commander@15.1.0";
 import { summary } from "../report/summary.ts";
 import { estimate } from "../study/estimate.ts";
 import type { StudyOptions } from "../study/options.ts";
-import { type CommonFlags, parseAssignments, parseNumber, withCommonFlags } from "./flags.ts";
+import {
+  type CommonFlags,
+  parseAssignments,
+  parseNumber,
+  type RunFlags,
+  withCommonFlags,
+  withRunFlags,
+} from "./flags.ts";
 import { printResult, runStudy } from "./run_study.ts";
 
-type Flags = CommonFlags & StudyOptions & { at: Record<string, number> };
+type Flags = CommonFlags & RunFlags & Pick<StudyOptions, "budget" | "targetVariance"> & { at: Record<string, number> };
 
 export function addEstimate(program: Command): void {
   const command = program.command("estimate")
     .description("estimate every measure at one design")
-    .argument("<problem>", "a module whose default export is made by defineProblem")
+    .argument("<problem>", "a study file, or a module whose default export is made by defineProblem")
     .requiredOption("--at <design>", "the design, as name=value,name=value", parseAssignments)
     .option("--budget <runs>", "the most runs to spend (default: 10000)", parseNumber)
     .option("--target-variance <v>", "sample until no estimate has a larger variance", parseNumber);
-  withCommonFlags(command, "fixtures/examples/beam.ts --at width=2.5,height=3.8")
+  withCommonFlags(withRunFlags(command), "fixtures/examples/beam.ts --at width=2.5,height=3.8")
     .action(async (path: string, { json, at, ...options }: Flags) => {
       printResult(
-        await runStudy(path, (problem, common) => estimate(problem, at, { ...options, ...common })),
+        await runStudy(
+          path,
+          options,
+          (problem, common) => estimate(problem, at, { ...options, queue: undefined, ...common }),
+        ),
         summary,
         json,
       );

@@ -1,6 +1,7 @@
 // The files that commands write. A path is checked before the work starts, and a file is replaced only when complete.
 
 import { dirname, resolve } from "node:path";
+import { OPENING } from "../formats/journal_file.ts";
 import { LeewayError, messageOf } from "../problem/errors.ts";
 import { writeText } from "./output.ts";
 
@@ -18,6 +19,7 @@ export async function checkWritable(flag: string, path: string, inputs: readonly
     throw new LeewayError(flag, `"${path}" is a folder, expected a file`);
   }
   if (await isDevice(path)) return;
+  if (await isJournal(path)) throw new LeewayError(flag, `${path} is a journal, whose runs would be lost`);
   try {
     await Deno.mkdir(dirname(resolve(path)), { recursive: true });
     await Deno.writeTextFile(draftOf(path), "");
@@ -25,6 +27,13 @@ export async function checkWritable(flag: string, path: string, inputs: readonly
   } catch (error) {
     throw new LeewayError(flag, `cannot write ${path}: ${messageOf(error)}`);
   }
+}
+
+async function isJournal(path: string): Promise<boolean> {
+  using file = await Deno.open(path).catch(() => undefined);
+  const start = new Uint8Array(OPENING.length);
+  await file?.read(start);
+  return new TextDecoder().decode(start) === OPENING;
 }
 
 /** Such as /dev/stdout or a pipe, which must be written to and not replaced. */
@@ -36,7 +45,7 @@ async function isDevice(path: string): Promise<boolean> {
 export async function writeFile(
   flag: string,
   path: string,
-  produce: string | ((write: (text: string) => void) => Promise<void>),
+  produce: string | ((write: (text: string) => void) => Promise<void> | void),
 ): Promise<void> {
   const target = await isDevice(path) ? path : draftOf(path);
   const attempt = <T>(action: () => T): T => {
@@ -56,5 +65,21 @@ export async function writeFile(
   } catch (error) {
     if (target !== path) await Deno.remove(target).catch(() => {});
     throw error;
+  }
+}
+
+/** Writes the rows that `produce` makes to the file of --out, or with none to standard output. */
+export async function writeRows(
+  out: string | undefined,
+  produce: (write: (text: string) => void) => Promise<void> | void,
+): Promise<void> {
+  await (out === undefined
+    ? produce((text) => writeText(Deno.stdout, text) || Deno.exit())
+    : writeFile("--out", out, produce));
+}
+
+export function refuseJsonBesideRows(json: boolean | undefined, out: string | undefined): void {
+  if (json && out === undefined) {
+    throw new LeewayError("--json", "needs --out, since the rows would go to standard output too");
   }
 }

@@ -43,6 +43,23 @@ function parseSeed(text: string): number | string {
   return String(Number(text)) === text && Number.isFinite(Number(text)) ? Number(text) : text;
 }
 
+export const QUEUE_HELP = "a Redis server, as redis://host:6379; its password is best given in LEEWAY_QUEUE_PASSWORD";
+
+/** The flags of the commands that run a model. */
+export interface RunFlags {
+  journal?: string | false;
+  retryFailed?: boolean;
+  queue?: string;
+}
+
+export function withRunFlags(command: Command): Command {
+  return command
+    .option("--journal <file>", "store every run here, and resume from it (default for a study file: beside it)")
+    .option("--no-journal", "store no runs")
+    .option("--retry-failed", "make the runs again that the journal has as failed")
+    .option("--queue <url>", `have workers make the runs, through ${QUEUE_HELP}`);
+}
+
 /** Adds --seed, --workers, --json and an example to the help. */
 export function withCommonFlags(command: Command, example: string): Command {
   return command
@@ -51,7 +68,7 @@ export function withCommonFlags(command: Command, example: string): Command {
       "a number or a word; the same seed gives the same result (default: drawn and reported)",
       parseSeed,
     )
-    .option("--workers <count>", "the threads to use (default: the cores, if that pays)", parseNumber)
+    .option("--workers <count>", "the runs or threads at a time (default: the cores, if that pays)", parseNumber)
     .option("--json", "print the whole result as JSON")
     .addHelpText("after", `\nExample:\n  leeway ${command.name()} ${example}`);
 }

@@ -5,7 +5,7 @@
 const WATCHDOG = `
 let first;
 Deno.addSignalListener("SIGINT", () => {
-  if (first === undefined) console.error("\\nStopping after the current run. Press Ctrl-C again to quit at once.");
+  if (first === undefined) console.error("\\nStopping. Press Ctrl-C again to quit at once.");
   first ??= Date.now();
   if (Date.now() - first > 500) Deno.kill(Deno.pid, "SIGTERM");
 });`;

@@ -3,26 +3,35 @@
 import { extname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { readInput } from "../formats/table_reader.ts";
-import { decodeText } from "../formats/text.ts";
-import { checkRecord, refuse } from "../problem/checks.ts";
 import { LeewayError, messageOf } from "../problem/errors.ts";
 import type { Problem } from "../problem/problem.ts";
+import { loadStudy, parseStudy } from "../study/study_file.ts";
 
 const MODULE_EXTENSIONS = [".ts", ".js", ".mts", ".mjs"];
 
-export function isModule(path: string): boolean {
-  return MODULE_EXTENSIONS.includes(extname(path).toLowerCase());
+function isStudyFile(path: string): boolean {
+  return /\.jsonc?$/i.test(path);
+}
+
+/** Whether this is a module or a study file, and not a table. */
+export function isProblem(path: string): boolean {
+  return isStudyFile(path) || MODULE_EXTENSIONS.includes(extname(path).toLowerCase());
 }
 
 /**
- * The problem that a module exports: by default, as `problem`, or as its only export with a `design` and an objective.
+ * The problem of a study file, or the one that a module exports: by default, as `problem`, or as its only export with a
+ * `design` and an objective.
  */
 export async function loadProblem(path: string): Promise<Problem> {
   const absolute = resolve(path), info = await Deno.stat(absolute).catch(() => undefined);
   if (!info) throw new LeewayError(path, `no such file (looked for ${absolute})`);
-  if (!info.isFile || !isModule(path)) {
-    throw new LeewayError(path, `expected a problem module, a file that ends in ${MODULE_EXTENSIONS.join(", ")}`);
+  if (!info.isFile || !isProblem(path)) {
+    throw new LeewayError(
+      path,
+      `expected a study file that ends in .json, or a problem module that ends in ${MODULE_EXTENSIONS.join(", ")}`,
+    );
   }
+  if (isStudyFile(path)) return loadStudy(path);
   let exports: Record<string, Problem | undefined>;
   try {
     exports = await import(pathToFileURL(absolute).href);
@@ -40,16 +49,7 @@ export async function loadProblem(path: string): Promise<Problem> {
     : problem;
 }
 
-/** A problem in JSON, without its model. */
-export async function loadStudyFile(path: string): Promise<Omit<Problem, "model">> {
-  const { text } = decodeText(path, await readInput(path));
-  let parsed: unknown;
-  try {
-    parsed = JSON.parse(text);
-  } catch (error) {
-    throw new LeewayError(path, `is not valid JSON: ${messageOf(error)}`);
-  }
-  const { version = 1, model: _, ...problem } = checkRecord(path, parsed, "an object with a `design` and an objective");
-  if (version !== 1) refuse("version", version, "1. A higher version needs a newer Leeway");
-  return problem as Omit<Problem, "model">;
+/** The problem of a study file or a module, for a command that does not run its model. */
+export async function loadModelless(path: string): Promise<Omit<Problem, "model">> {
+  return isStudyFile(path) ? parseStudy(path, await readInput(path)) as unknown as Problem : loadProblem(path);
 }

@@ -10,35 +10,52 @@ import type { DataOptions } from "../study/data/data_problem.ts";
 import { optimize } from "../study/optimize.ts";
 import type { OptimizeOptions } from "../study/options.ts";
 import { checkWritable, writeFile } from "./files.ts";
-import { type CommonFlags, parseAssignments, parseList, parseNumber, withCommonFlags } from "./flags.ts";
-import { isModule } from "./load_problem.ts";
+import {
+  type CommonFlags,
+  parseAssignments,
+  parseList,
+  parseNumber,
+  type RunFlags,
+  withCommonFlags,
+  withRunFlags,
+} from "./flags.ts";
+import { isProblem } from "./load_problem.ts";
 import { type MethodFlags, methodSettings } from "./method_flags.ts";
 import { optimizeTable, type QuestionFlags } from "./optimize_table.ts";
 import { printResult, runStudy } from "./run_study.ts";
 import { refuseFlags, withTableFlags } from "./table_flags.ts";
 
-type Flags = CommonFlags & QuestionFlags & MethodFlags & Omit<OptimizeOptions, "snowpac" | "ego" | "iago" | "sabba"> & {
-  report?: string;
-};
+type Flags =
+  & CommonFlags
+  & RunFlags
+  & QuestionFlags
+  & MethodFlags
+  & Omit<OptimizeOptions, "snowpac" | "ego" | "iago" | "sabba" | "queue">
+  & {
+    report?: string;
+  };
 
 /** Prints the result and returns its page. */
 async function run(path: string, flags: Flags): Promise<Page> {
-  const { json, report: _, seed, workers, method, samples, confidence, ...others } = flags;
+  const { json, report: _, seed, workers, method, samples, confidence, journal, retryFailed, queue, ...others } = flags;
   const { budget, targetVariance, commonRandomNumbers, smoothing, batch, tolerance, pastRuns, ...question } = others;
   const shared = { seed, workers, method, samples, confidence },
     sampling = { budget, targetVariance, commonRandomNumbers };
-  const ofMethods = { smoothing, batch, tolerance, pastRuns };
-  if (isModule(path)) {
+  const ofMethods = { smoothing, batch, tolerance, pastRuns }, running = { journal, retryFailed, queue };
+  if (isProblem(path)) {
     const { dropIncomplete, decimal, encoding, ...rest } = question;
     refuseFlags(pastRuns === undefined ? question : rest, "is for a table. A problem module says this itself.");
-    const result = await runStudy(path, async (problem, common) => {
+    const result = await runStudy(path, running, async (problem, common) => {
       const settings = await methodSettings(problem, method, { ...ofMethods, dropIncomplete, decimal, encoding });
       return optimize(problem, { ...shared, ...sampling, ...common, ...settings });
     });
     printResult(result, summary, json);
     return resultPage(basename(path), result);
   }
-  refuseFlags({ ...sampling, ...ofMethods }, "is for a problem module. No runs are made from a table.");
+  refuseFlags(
+    { ...sampling, ...ofMethods, ...running },
+    "is for a problem module or a study file. No runs are made from a table.",
+  );
   const { result, table } = await optimizeTable(path, question, shared as Partial<DataOptions>);
   printResult(result, summary, json);
   return dataPage(basename(path), result, table);
@@ -47,7 +64,10 @@ async function run(path: string, flags: Flags): Promise<Page> {
 export function addOptimize(program: Command): void {
   const command = program.command("optimize")
     .description("find the best design that meets the limits, of a problem or from a table of past runs")
-    .argument("<file>", "a module whose default export is made by defineProblem, or a table such as runs.csv")
+    .argument(
+      "<file>",
+      "a study file, a module whose default export is made by defineProblem, or a table such as runs.csv",
+    )
     .option(
       "--budget <runs>",
       "the most runs to spend (default: chosen from the method and the model)",
@@ -78,8 +98,10 @@ export function addOptimize(program: Command): void {
     .option("--at-least <limits>", "table: likewise", parseAssignments);
   const examples =
     "fixtures/examples/beam.ts --budget 20000 --seed 1\n  leeway optimize fixtures/examples/runs.csv --design width,height --minimize area --at-most 'quantile(stress, 0.95)=40000'";
-  withCommonFlags(withTableFlags(command), examples).action(async (path: string, flags: Flags) => {
-    if (flags.report !== undefined) await checkWritable("--report", flags.report, [path, flags.pastRuns ?? path]);
+  withCommonFlags(withTableFlags(withRunFlags(command)), examples).action(async (path: string, flags: Flags) => {
+    if (flags.report !== undefined) {
+      await checkWritable("--report", flags.report, [path, flags.pastRuns ?? path, flags.journal || path]);
+    }
     const page = await run(path, flags);
     if (flags.report !== undefined) await writeFile("--report", flags.report, await renderPage(page));
   });

@@ -1,23 +1,33 @@
 // What the commands that run a model have in common: loading, progress, Ctrl-C, printing and the exit code.
 
+import { printNotice } from "../evaluators/simulator.ts";
 import type { Problem } from "../problem/problem.ts";
-import type { StudyOptions } from "../study/options.ts";
+import type { RUNNING, StudyOptions } from "../study/options.ts";
 import type { Status } from "../study/results.ts";
+import type { RunFlags } from "./flags.ts";
 import { abortOnInterrupt } from "./interrupt.ts";
 import { loadProblem } from "./load_problem.ts";
 import { divertConsole, writeText } from "./output.ts";
 import { ProgressBar } from "./progress_bar.ts";
+import { loadQueue } from "./queue_entry.ts";
 
-/** Runs `study` on the problem at `path`, with a progress bar and a signal for Ctrl-C. */
+/** Runs `study` on the problem at `path`, with a progress bar, a signal for Ctrl-C, and any journal and queue. */
 export async function runStudy<Result>(
   path: string,
-  study: (problem: Problem, options: Pick<StudyOptions, "signal" | "onProgress">) => Promise<Result>,
+  { journal, retryFailed, queue: address }: RunFlags,
+  study: (problem: Problem, options: Pick<StudyOptions, typeof RUNNING[number]>) => Promise<Result>,
 ): Promise<Result> {
   divertConsole();
+  const entry = address === undefined ? undefined : await loadQueue(address), queue = entry?.redisQueue(entry.url);
   const problem = await loadProblem(path), bar = new ProgressBar();
-  return await study(problem, { signal: abortOnInterrupt(), onProgress: (progress) => bar.draw(progress) }).finally(
-    () => bar.clear(),
-  );
+  return await study(problem, {
+    journal,
+    retryFailed,
+    queue,
+    signal: abortOnInterrupt(),
+    onProgress: (progress) => bar.draw(progress),
+    onNotice: (message) => (bar.clear(), printNotice(message)),
+  }).finally(() => bar.clear());
 }
 
 /** Prints a result as JSON or in words, and its warnings, and sets the exit code. */

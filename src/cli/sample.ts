@@ -6,15 +6,13 @@ import { csvLine } from "../formats/csv_writer.ts";
 import { readInput } from "../formats/table_reader.ts";
 import { decodeText } from "../formats/text.ts";
 import { checkNumber, COUNT } from "../problem/checks.ts";
-import { LeewayError } from "../problem/errors.ts";
 import { renderPage } from "../report/html.ts";
 import { samplesPage } from "../report/samples_page.ts";
 import { samplesSummary } from "../report/summary.ts";
 import { fitPlom, loadPlom, type PlomModel, type Samples } from "../study/data/plom.ts";
 import type { PlomOptions } from "../study/data/plom_options.ts";
-import { checkWritable, writeFile } from "./files.ts";
+import { checkWritable, refuseJsonBesideRows, writeFile, writeRows } from "./files.ts";
 import { type CommonFlags, parseAssignments, parseList, parseNumber, withCommonFlags } from "./flags.ts";
-import { writeText } from "./output.ts";
 import { printResult } from "./run_study.ts";
 import { loadTable, refuseFlags, type TableFlags, withTableFlags } from "./table_flags.ts";
 
@@ -49,9 +47,7 @@ async function sample(
   { count, out, save, report, mean, secondMoment, json, seed, workers, ...fitting }: Flags,
 ): Promise<void> {
   checkNumber("--count", count, COUNT);
-  if (json && out === undefined) {
-    throw new LeewayError("--json", "needs --out, since the rows would go to standard output too");
-  }
+  refuseJsonBesideRows(json, out);
   const taken = [path];
   for (const [flag, target] of Object.entries({ "--out": out, "--save": save, "--report": report })) {
     if (target !== undefined) await checkWritable(flag, target, taken), taken.push(target);
@@ -69,9 +65,7 @@ async function sample(
     };
     samples = await model.sample(count, { seed, workers, constraints: { mean, secondMoment }, onRows });
   };
-  await (out === undefined
-    ? produce((text) => writeText(Deno.stdout, text) || Deno.exit())
-    : writeFile("--out", out, produce));
+  await writeRows(out, produce);
   const { rows: _, ...result } = samples;
   printResult(result, samplesSummary, json, out === undefined ? Deno.stderr : Deno.stdout);
   if (report !== undefined) {

@@ -1,13 +1,12 @@
 // The `suggest` command.
 
 import type { Command } from "npm:commander@15.1.0";
-import { extname } from "node:path";
 import { csvLine } from "../formats/csv_writer.ts";
 import { suggestionNotes } from "../report/summary.ts";
 import { columnFor } from "../study/global/past_runs.ts";
 import { checkModelless, suggest, type SuggestOptions } from "../study/global/suggest.ts";
 import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.ts";
-import { loadProblem, loadStudyFile } from "./load_problem.ts";
+import { loadModelless } from "./load_problem.ts";
 import { divertConsole } from "./output.ts";
 import { printResult } from "./run_study.ts";
 import { loadTable, type TableFlags, withTableFlags } from "./table_flags.ts";
@@ -16,7 +15,7 @@ type Flags = CommonFlags & TableFlags & SuggestOptions & { exact?: boolean };
 
 async function run(path: string, runs: string | undefined, flags: Flags): Promise<void> {
   divertConsole();
-  const problem = extname(path).toLowerCase() === ".json" ? await loadStudyFile(path) : await loadProblem(path);
+  const problem = await loadModelless(path);
   const { variables, measures } = checkModelless(problem), outputs = [...new Set(measures.map(columnFor))];
   const exists = runs !== undefined && await Deno.stat(runs).then(() => true, () => false);
   if (runs !== undefined && !exists) console.error(`notice: ${runs} does not exist, so there are no runs yet.`);

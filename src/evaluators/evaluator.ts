@@ -33,10 +33,33 @@ export interface RunBatch {
   seconds: number;
 }
 
+/** Told of runs as soon as they are made: those of one request, from `offset` on. `made` may be reused afterwards. */
+export type OnRuns = (request: number, offset: number, made: RunBatch) => void;
+
 /** Makes runs. */
 export interface Evaluator {
   /** One batch for each request. Once `signal` aborts it returns soon, with the runs made so far. */
-  evaluate(requests: readonly RunRequest[], signal?: AbortSignal): Promise<RunBatch[]>;
+  evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]>;
+  /** Why the workers that were asked for were not used. */
+  readonly obstacle?: string;
+  close?(): Promise<void> | void;
+}
+
+/** Where a study's runs are made in place of this machine. `redisQueue`, from the entry point queue.ts, makes one. */
+export interface RunQueue {
+  /** For Leeway's own use. */
+  evaluatorFor(problem: unknown, seed: number | string, onNotice: (message: string) => void): unknown;
+}
+
+/** Waits for the work or the signal, so that an abort does not wait for a run that never ends. */
+export async function untilAborted(work: Promise<void>, signal?: AbortSignal): Promise<void> {
+  const aborted = Promise.withResolvers<void>(), onAbort = (): void => aborted.resolve();
+  signal?.addEventListener("abort", onAbort);
+  try {
+    await Promise.race([work, aborted.promise]);
+  } finally {
+    signal?.removeEventListener("abort", onAbort);
+  }
 }
 
 /** A batch with room for `count` runs and none made yet. */

@@ -3,13 +3,26 @@
 import { setImmediate } from "node:timers/promises";
 import type { Seed } from "../numerics/random.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
-import { emptyBatch, type Evaluator, type RunBatch, type RunRequest } from "./evaluator.ts";
+import { emptyBatch, type Evaluator, type OnRuns, type RunBatch, type RunRequest, untilAborted } from "./evaluator.ts";
 import { ModelRunner } from "./model_runner.ts";
 
 /** The event loop gets a turn this often, or Ctrl-C and timers would never be heard over a synchronous model. */
 const TURN_MILLISECONDS = 25;
 /** Reading the clock costs as much as a trivial run, so it is read only every so many. */
 const MAX_STRIDE = 32;
+
+function runsSince({ count, outputs, failures, drewRandom }: RunBatch, from: number, seconds: number): RunBatch {
+  const recent = failures.slice(-MAX_STRIDE).flatMap(({ index, message }) =>
+    index < from ? [] : [{ index: index - from, message }]
+  );
+  return {
+    count: count - from,
+    outputs: outputs.map((column) => column.subarray(from, count)),
+    failures: recent,
+    drewRandom,
+    seconds,
+  };
+}
 
 /** The evaluator for a model function that needs no threads. */
 export class InlineEvaluator implements Evaluator {
@@ -25,32 +38,32 @@ export class InlineEvaluator implements Evaluator {
     return this.#runner.outputsSeen;
   }
 
-  async evaluate(requests: readonly RunRequest[], signal?: AbortSignal): Promise<RunBatch[]> {
+  async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
     const batches = requests.map(({ count }) => emptyBatch(count, this.#runner.problem.outputs.length));
-    // An abort must not wait for a run that never ends.
-    const aborted = Promise.withResolvers<void>(), onAbort = (): void => aborted.resolve();
-    signal?.addEventListener("abort", onAbort);
-    try {
-      await Promise.race([this.#fill(requests, batches, signal), aborted.promise]);
-    } finally {
-      signal?.removeEventListener("abort", onAbort);
-    }
+    await untilAborted(this.#fill(requests, batches, signal, onRuns), signal);
     return batches;
   }
 
-  async #fill(requests: readonly RunRequest[], batches: RunBatch[], signal?: AbortSignal): Promise<void> {
+  async #fill(
+    requests: readonly RunRequest[],
+    batches: RunBatch[],
+    signal?: AbortSignal,
+    onRuns?: OnRuns,
+  ): Promise<void> {
     for (const [i, request] of requests.entries()) {
       const batch = batches[i], next = this.#runner.begin(request, batch);
       for (let stride = 1, before = performance.now(); batch.count < request.count;) {
-        for (let left = Math.min(stride, request.count - batch.count); left > 0; left--) {
-          if (signal?.aborted) return;
+        const from = batch.count;
+        for (let left = Math.min(stride, request.count - from); left > 0 && !signal?.aborted; left--) {
           const pending = next();
           if (pending) await pending;
         }
         const now = performance.now();
         stride = now - before < 1 ? Math.min(2 * stride, MAX_STRIDE) : 1;
         batch.seconds += (now - before) / 1000;
-        before = now;
+        onRuns?.(i, from, runsSince(batch, from, (now - before) / 1000));
+        if (signal?.aborted) return;
+        before = onRuns ? performance.now() : now;
         if (now - this.#lastTurn > TURN_MILLISECONDS) {
           await setImmediate();
           before = this.#lastTurn = performance.now();

@@ -1,28 +1,22 @@
 // Calls a problem's model function: draws the inputs of a run, and turns what comes back into outputs or a failure.
 
-import { type Seed, Streams } from "../numerics/random.ts";
+import type { Seed } from "../numerics/random.ts";
 import { hint } from "../problem/checks.ts";
-import { inverseCdf } from "../problem/distributions.ts";
 import { LeewayError, messageOf, show } from "../problem/errors.ts";
-import type { CheckedProblem } from "../problem/problem.ts";
+import type { CheckedProblem, Problem } from "../problem/problem.ts";
 import type { RunBatch, RunRequest } from "./evaluator.ts";
+import { Inputs } from "./inputs.ts";
 
 /** Makes the next run of a request. Returns a promise only if the model does. */
 export type NextRun = () => Promise<void> | undefined;
 
 /** Runs the model of one problem under one seed. */
 export class ModelRunner {
-  readonly #draws: ((u: number) => number)[];
-  readonly #series = new Map<number, Streams>();
+  readonly #inputs: Inputs;
 
   /** Until `outputsSeen`, a missing output is a mistake in the problem and not a failed run. */
   constructor(readonly problem: CheckedProblem, readonly seed: Seed, public outputsSeen: boolean = false) {
-    this.#draws = problem.uncertain.map(({ law }) => inverseCdf(law));
-  }
-
-  #streams(series: number): Streams {
-    if (!this.#series.has(series)) this.#series.set(series, new Streams(this.seed, "samples", series));
-    return this.#series.get(series)!;
+    this.#inputs = new Inputs(problem, seed);
   }
 
   #checkNames(result: unknown): void {
@@ -38,9 +32,9 @@ export class ModelRunner {
   }
 
   /** Prepares to fill `batch`, one run for each call of the returned function. */
-  begin({ design, level, series, first, borrowed, inputs: chosen }: RunRequest, batch: RunBatch): NextRun {
-    const { variables, uncertain, outputs, model } = this.problem, draws = this.#draws;
-    const streams = this.#streams(series), stream = streams.at(0);
+  begin(request: RunRequest, batch: RunBatch, model: Problem["model"] = this.problem.model): NextRun {
+    const { variables, uncertain, outputs } = this.problem, { design, level } = request;
+    const { draw, stream } = this.#inputs.of(request);
     const named = Object.fromEntries(variables.map(({ name }, i) => [name, design[i]]));
     const blankInputs = Object.fromEntries(uncertain.map(({ name }) => [name, NaN]));
     const random = (): number => {
@@ -61,16 +55,9 @@ export class ModelRunner {
       batch.count++;
     };
     return () => {
-      streams.move(stream, first + batch.count);
       // Fresh objects each time, so that a model that changes or keeps its arguments disturbs no other run.
-      const inputs = { ...blankInputs };
-      for (let i = 0; i < draws.length; i++) inputs[uncertain[i].name] = draws[i](stream.uniform());
-      chosen?.forEach((value, i) => inputs[uncertain[i].name] = value);
-      if (borrowed) {
-        const { input } = borrowed, other = this.#streams(borrowed.series).at(first + batch.count);
-        for (let i = 0; i < input; i++) other.uniform();
-        inputs[uncertain[input].name] = draws[input](other.uniform());
-      }
+      const values = draw(batch.count), inputs = { ...blankInputs };
+      for (let i = 0; i < values.length; i++) inputs[uncertain[i].name] = values[i];
       let result: ReturnType<typeof model>;
       try {
         result = model({ ...named }, inputs, { level, random });

@@ -5,11 +5,12 @@ import { iterate, meetsTargets } from "../estimators/multilevel/iterate.ts";
 import type { Tally } from "../estimators/tally.ts";
 import { Aborted } from "../evaluators/meter.ts";
 import { refuse } from "../problem/checks.ts";
-import { checkDesign, checkProblem, type Problem } from "../problem/problem.ts";
+import { checkDesign, type CheckedProblem, checkProblem, type Problem } from "../problem/problem.ts";
 import { unlessImportedByWorker } from "../problem/registry.ts";
 import { checkStudyOptions, type StudyOptions } from "./options.ts";
 import { detectRandomness, measureCosts, PROBE_RUNS } from "./probe.ts";
 import { assess, type StudyResult } from "./results.ts";
+import { withJournal } from "./resume.ts";
 import { histogramsOf, Study } from "./study.ts";
 import { failureWarnings, firstFailure, levelWarnings, tailWarnings } from "./warnings.ts";
 
@@ -61,7 +62,21 @@ export async function estimate<Design extends string, Uncertain extends string, 
   if (budget < (checked.uncertain.length > 0 ? 2 : 1)) {
     refuse("budget", budget, `at least ${checked.uncertain.length > 0 ? 2 : 1}`);
   }
-  using study = new Study(checked, options as StudyOptions);
+  return await withJournal(
+    checked,
+    options as StudyOptions,
+    false,
+    (settings) => estimateAt(checked, at, budget, settings),
+  ) as StudyResult<Design>;
+}
+
+async function estimateAt(
+  checked: CheckedProblem,
+  at: number[],
+  budget: number,
+  options: StudyOptions,
+): Promise<StudyResult> {
+  await using study = new Study(checked, options);
   const { meter, sampler } = study;
   let tally = sampler.newTally(0), base: Base | undefined, best = assess(checked, at), ending: Ending;
   const read = (latest: Tally): void => {

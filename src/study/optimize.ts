@@ -8,6 +8,7 @@ import { optimizeGlobally } from "./global/optimize_globally.ts";
 import { optimizeLocally } from "./optimize_locally.ts";
 import { checkOptimizeOptions, type OptimizeOptions } from "./options.ts";
 import type { OptimizeResult } from "./results.ts";
+import { withJournal } from "./resume.ts";
 
 /**
  * Finds the best design that meets the limits.
@@ -34,9 +35,11 @@ export async function optimize<Design extends string, Uncertain extends string, 
   await unlessImportedByWorker();
   const checked = checkProblem(problem);
   checkOptimizeOptions(options);
-  const settings = options as OptimizeOptions, { method, methodReason } = chooseMethod(checked, settings);
-  const result = method === "snowpac"
-    ? await optimizeLocally(checked, settings)
-    : await (method === "sabba" ? optimizeByBoxes(checked, settings) : optimizeGlobally(checked, method, settings));
-  return { ...result, method, methodReason } as OptimizeResult<Design>;
+  return await withJournal(checked, options as OptimizeOptions, true, async (settings) => {
+    const { method, methodReason } = chooseMethod(checked, settings);
+    const result = method === "snowpac"
+      ? await optimizeLocally(checked, settings)
+      : await (method === "sabba" ? optimizeByBoxes(checked, settings) : optimizeGlobally(checked, method, settings));
+    return { ...result, method, methodReason } as OptimizeResult<Design>;
+  });
 }

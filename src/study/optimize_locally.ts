@@ -20,15 +20,18 @@ export async function optimizeLocally(problem: CheckedProblem, options: Optimize
   const start = localStart(problem),
     radii = snowpacRadii(problem, settings.radius),
     safety = normalQuantile(confidence);
-  using study = new Study(problem, options);
+  await using study = new Study(problem, options);
   const history: Snapshot[] = [], iteratesEach = options.multilevel?.iteration !== undefined;
   let plan = { budget: options.budget ?? DEFAULT_BUDGET, samples: options.samples ?? 1 };
   let reason: SnowpacEnding["reason"] = "aborted", best = assess(problem, start);
   let evidence = noEvidence(problem);
   try {
     plan = await planSpending(study, start, options);
+    const budgets = study.stages(plan.budget);
+    plan.budget = budgets.at(-1)!;
     const source = new EstimateSource(study.sampler, {
-      ...plan,
+      budgets,
+      samples: plan.samples,
       commonRandomNumbers,
       iteratesEach: iteratesEach && plan.samples > 1,
     });

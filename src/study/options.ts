@@ -1,5 +1,6 @@
 // The options of `optimize` and `estimate`, and their validation.
 
+import type { RunQueue } from "../evaluators/evaluator.ts";
 import {
   checkChoice,
   checkFields,
@@ -9,6 +10,7 @@ import {
   type NumberRule,
   refuse,
 } from "../problem/checks.ts";
+import { LeewayError } from "../problem/errors.ts";
 import { APPROXIMATIONS } from "../surrogates/choose_process.ts";
 import { checkKernel, type Kernel } from "../surrogates/covariance.ts";
 import type { SabbaOptions } from "./global/sabba_options.ts";
@@ -23,8 +25,8 @@ export interface StudyOptions<Design extends string = string> {
   /** The same seed gives the same result. By default one is drawn, and reported in the result. */
   seed?: number | string;
   /**
-   * The threads that run the model. By default one for each core, if the problem names its `module` and the runs take
-   * long enough to repay starting them. The result does not depend on it.
+   * The runs to make at once. By default one for each core: always for a program, and for a function if the problem
+   * names its `module` and the runs repay starting threads. For a server it is 1. The result does not depend on it.
    */
   workers?: number;
   /**
@@ -34,6 +36,17 @@ export interface StudyOptions<Design extends string = string> {
   targetVariance?: number | readonly number[];
   /** How samples are spread over the problem's `levels`. */
   multilevel?: MultilevelOptions;
+  /**
+   * The file in which every run is stored, so that the same call resumes where it was interrupted and a larger budget
+   * carries on. By default there is one for a program or a server, and none for a function. `false` keeps none.
+   */
+  journal?: string | false;
+  /** Make the runs again that the journal has as failed, as after an outage that was not the model's fault. */
+  retryFailed?: boolean;
+  /** Has the runs made by workers on other machines. */
+  queue?: RunQueue;
+  /** Told what is worth knowing before the end, such as that no worker is there. By default it goes to standard error. */
+  onNotice?: (message: string) => void;
   /** Aborting it ends the study, which then returns what it has. */
   signal?: AbortSignal;
   /** Called as the study goes on. */
@@ -95,18 +108,24 @@ export function checkSeedAndWorkers({ seed, workers }: Record<string, unknown>):
   checkOptionalNumber("workers", workers, WORKERS);
 }
 
-export function checkStudyOptions(options: unknown, others: string[] = []): Record<string, unknown> {
-  const record = checkFields("", options, [
-    "budget",
-    "seed",
-    "workers",
-    "targetVariance",
-    "multilevel",
-    "signal",
-    "onProgress",
-    ...others,
-  ]);
-  const { signal } = record;
+/** The options that say how a study runs, and not what it finds. */
+export const RUNNING = ["workers", "journal", "retryFailed", "queue", "signal", "onProgress", "onNotice"] as const;
+
+export function checkStudyOptions(
+  options: unknown,
+  others: string[] = ["targetVariance", "multilevel"],
+): Record<string, unknown> {
+  const record = checkFields("", options, ["budget", "seed", ...others, ...RUNNING]),
+    { signal, journal, queue } = record;
+  if (journal !== undefined && journal !== false && (typeof journal !== "string" || journal === "")) {
+    refuse("journal", journal, "a path, or false");
+  }
+  // The value is not shown, as it may be an address with a password.
+  if (queue !== undefined && !(queue as RunQueue)?.evaluatorFor) {
+    throw new LeewayError("queue", "expected what redisQueue(url) returns");
+  }
+  checkOptionalType("retryFailed", record.retryFailed, "boolean");
+  checkOptionalType("onNotice", record.onNotice, "function");
   checkSeedAndWorkers(record);
   checkOptionalNumber("budget", record.budget, BUDGET);
   if (signal !== undefined && !(signal instanceof AbortSignal)) refuse("signal", signal, "an AbortSignal");
@@ -115,7 +134,15 @@ export function checkStudyOptions(options: unknown, others: string[] = []): Reco
 }
 
 export function checkOptimizeOptions(options: unknown): void {
-  const record = checkStudyOptions(options, ["method", "samples", "confidence", "commonRandomNumbers", ...METHODS]);
+  const record = checkStudyOptions(options, [
+    "targetVariance",
+    "multilevel",
+    "method",
+    "samples",
+    "confidence",
+    "commonRandomNumbers",
+    ...METHODS,
+  ]);
   if (record.method !== undefined) checkChoice("method", record.method, METHODS);
   checkOptionalNumber("samples", record.samples, COUNT);
   checkOptionalNumber("confidence", record.confidence, CONFIDENCE);

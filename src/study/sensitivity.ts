@@ -8,10 +8,11 @@ import { drawSeed, type Seed, Streams } from "../numerics/random.ts";
 import { tabulate } from "../numerics/vector.ts";
 import { checkFields, checkOptionalNumber, COUNT, refuse } from "../problem/checks.ts";
 import { LeewayError } from "../problem/errors.ts";
-import { checkDesign, checkProblem, type Problem } from "../problem/problem.ts";
+import { checkDesign, type CheckedProblem, checkProblem, type Problem } from "../problem/problem.ts";
 import { unlessImportedByWorker } from "../problem/registry.ts";
 import { checkSeedAndWorkers, checkStudyOptions, type StudyOptions } from "./options.ts";
 import { assess, type Spending, type Status } from "./results.ts";
+import { withJournal } from "./resume.ts";
 import { Study } from "./study.ts";
 import { failureWarnings, firstFailure } from "./warnings.ts";
 
@@ -48,8 +49,7 @@ export interface SensitivityResult extends Sensitivities, Spending {
 }
 
 /** The options of {@linkcode sensitivity}. */
-export interface SensitivityOptions
-  extends Pick<StudyOptions, "budget" | "seed" | "workers" | "signal" | "onProgress"> {
+export interface SensitivityOptions extends Omit<StudyOptions, "targetVariance" | "multilevel"> {
   /** The design. Variables that it leaves out are at their start, or halfway between their bounds. */
   at?: Record<string, number>;
 }
@@ -90,8 +90,8 @@ export async function sensitivity<Design extends string, Uncertain extends strin
   options: SensitivityOptions = {},
 ): Promise<SensitivityResult> {
   await unlessImportedByWorker();
-  const checked = checkProblem(problem), { uncertain, outputs, levels } = checked, each = uncertain.length + 2;
-  checkStudyOptions(checkFields("", options, ["at", "budget", "seed", "workers", "signal", "onProgress"]), ["at"]);
+  const checked = checkProblem(problem), { uncertain, outputs } = checked, each = uncertain.length + 2;
+  checkStudyOptions(options, ["at"]);
   if (uncertain.length === 0) {
     throw new LeewayError("uncertain", "the problem has no uncertain inputs, so there is no variance to share out");
   }
@@ -107,7 +107,17 @@ export async function sensitivity<Design extends string, Uncertain extends strin
       }, as each row of the sample takes ${each} runs`,
     );
   }
-  using study = new Study(checked, options);
+  return await withJournal(checked, options, false, (settings) => sampleIndices(checked, design, budget, settings));
+}
+
+async function sampleIndices(
+  checked: CheckedProblem,
+  design: number[],
+  budget: number,
+  options: StudyOptions,
+): Promise<SensitivityResult> {
+  const { uncertain, outputs, levels } = checked, each = uncertain.length + 2, rows = Math.floor(budget / each);
+  await using study = new Study(checked, options);
   const { meter, seed } = study,
     where = assess(checked, design),
     values = outputs.map(() => tabulate(each, () => new Float64Array(rows)));

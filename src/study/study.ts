@@ -3,32 +3,36 @@
 import { histogram } from "../estimators/histogram.ts";
 import { LevelSampler } from "../estimators/multilevel/level_sampler.ts";
 import type { Tally } from "../estimators/tally.ts";
-import { InlineEvaluator } from "../evaluators/inline.ts";
+import type { Evaluator } from "../evaluators/evaluator.ts";
+import { JournalEvaluator } from "../evaluators/journal/journal_evaluator.ts";
+import { localEvaluator } from "../evaluators/local.ts";
 import { Meter } from "../evaluators/meter.ts";
-import { WorkerEvaluator } from "../evaluators/workers/worker_evaluator.ts";
+import { printNotice } from "../evaluators/simulator.ts";
 import { drawSeed, type Seed, Streams } from "../numerics/random.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import { multilevelSettings } from "./multilevel_options.ts";
 import type { StudyOptions } from "./options.ts";
 import type { Assessment, OutputHistogram, Snapshot, Spending } from "./results.ts";
+import type { Resumption } from "./resume.ts";
 
 /** Dispose of it when the study ends, to give its workers back. */
 export class Study {
   readonly seed: Seed;
   readonly meter: Meter;
   readonly sampler: LevelSampler;
-  readonly #threads: WorkerEvaluator | undefined;
 
-  constructor(readonly problem: CheckedProblem, readonly options: StudyOptions) {
-    const { workers, signal } = options,
-      seed = this.seed = options.seed ?? drawSeed(),
-      finest = problem.levels.at(-1)!.cost;
-    const isThreaded = (workers ?? navigator.hardwareConcurrency) > 1 &&
-      (workers !== undefined || problem.module !== undefined);
-    this.#threads = isThreaded ? new WorkerEvaluator(problem, seed, workers) : undefined;
+  constructor(readonly problem: CheckedProblem, readonly options: StudyOptions & Resumption) {
+    const { workers, signal, queue, resumption, onNotice = printNotice } = options;
+    const seed = this.seed = options.seed ?? drawSeed(), finest = problem.levels.at(-1)!.cost;
+    const maker = queue?.evaluatorFor(problem, seed, onNotice) as Evaluator ??
+      localEvaluator(problem, seed, workers, onNotice);
     // Until they are measured, all levels count as much as the finest.
     const costs = problem.levels.map(({ cost }) => cost! / finest! || 1);
-    this.meter = new Meter(this.#threads ?? new InlineEvaluator(problem, seed), costs, signal);
+    this.meter = new Meter(
+      resumption ? new JournalEvaluator(maker, resumption.journal, problem, seed) : maker,
+      costs,
+      signal,
+    );
     const settings = multilevelSettings(problem, options, new Streams(seed, "bootstrap").at(0));
     this.sampler = new LevelSampler(problem, this.meter, settings);
   }
@@ -40,7 +44,7 @@ export class Study {
 
   /** A warning if the model ran on one thread when it should have had several. */
   get workerWarnings(): string[] {
-    const obstacle = this.#threads?.obstacle;
+    const { obstacle } = this.meter.evaluator;
     return obstacle ? [`The model ran without workers, because ${obstacle}.`] : [];
   }
 
@@ -51,8 +55,13 @@ export class Study {
     return snapshot;
   }
 
-  [Symbol.dispose](): void {
-    this.#threads?.close();
+  /** The budgets that the study has in turn, of which the last is the user's. */
+  stages(first: number): number[] {
+    return this.options.resumption?.stages(first) ?? [first];
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.meter.evaluator.close?.();
   }
 }
 

@@ -31,9 +31,9 @@ export default defineExperiment<Case & { solver: keyof typeof KERNELS }, Result>
   about: "Thesis 17.1: the heuristic smoothing on formulation 16.2, with the kernel of each output chosen every 50 " +
     "estimates or fixed. A kernel with a parameter of its own must gain a unit of log-likelihood, and the Matern has nu " +
     "= 3/2 or 5/2. The experiment cutest has the competitors of Figure 17.1.",
-  reduction: "one start and one sample size for each problem, in place of 100 and three.",
+  reduction: "one start in place of 100.",
   jobs: (full) =>
-    cases("mean", full ? STORED_STARTS : 0, SCHITTKOWSKI_NAMES.toReversed()).flatMap((one) =>
+    cases("mean", full ? STORED_STARTS : 1, SCHITTKOWSKI_NAMES.toReversed()).flatMap((one) =>
       ORDER.map((solver) => ({ ...one, solver }))
     ),
 

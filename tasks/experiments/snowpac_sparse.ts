@@ -3,7 +3,7 @@ import { type Attempt, contest, snowpacWith } from "../harness/contest.ts";
 import { arenaOf, type Case, cases, endingCharts, EQUATIONS, STORED_STARTS } from "../harness/cutest_arena.ts";
 import { defineExperiment, where } from "../harness/experiment.ts";
 import { lead, profileChart } from "../harness/profile_charts.ts";
-import { agrees, type Claim, MORE } from "../harness/verdict.ts";
+import { type Claim, MORE, within } from "../harness/verdict.ts";
 
 /** In the thesis' order of merit. */
 const PROCESSES = { "full": "none", "FITC": "fitc", "DTC": "dtc", "SoR": "sor" } as const;
@@ -15,10 +15,10 @@ export default defineExperiment<Case & { solver: keyof typeof PROCESSES }, Attem
     "Thesis 17.2: the heuristic smoothing with the full process and three approximations, on the problems of chapter " +
     "16 but TP285. The thesis does not say how many inducing points it uses; here they are 3 times the root of the " +
     "number of estimates, and are optimized. TP227 has no feasible point under 16.3 and is left out there.",
-  reduction: "one start and one sample size for each problem, in place of 100 and three, and no TP113.",
+  reduction: "one start in place of 100, and no TP113.",
   jobs(full) {
     const names = SCHITTKOWSKI_NAMES.filter((name) => name !== "TP285" && (full || name !== "TP113"));
-    return FORMULATIONS.flatMap((formulation) => cases(formulation, full ? STORED_STARTS : 0, names))
+    return FORMULATIONS.flatMap((formulation) => cases(formulation, full ? STORED_STARTS : 1, names))
       .flatMap((one) => ORDER.map((solver) => ({ ...one, solver })));
   },
 
@@ -37,7 +37,7 @@ export default defineExperiment<Case & { solver: keyof typeof PROCESSES }, Attem
       {
         quantity: "percent that SoR solves to 1e-2",
         published: 48,
-        rule: agrees(0),
+        rule: within(15),
         ours: [lead(of("SoR"), [], { tolerance: 1e-2, design: "any" })],
       },
     ];

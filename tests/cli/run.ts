@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("../../", import.meta.url));
 
-function spawn(args) {
+export function spawn(args) {
   const options = {
     args: ["run", "-A", "src/cli/main.ts", ...args],
     cwd: ROOT,

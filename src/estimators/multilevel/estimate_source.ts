@@ -9,7 +9,8 @@ import type { LevelSampler } from "./level_sampler.ts";
 
 /** How estimates are sized. */
 export interface EstimatePlan {
-  budget: number;
+  /** Rising. Each holds until it is spent. */
+  budgets: readonly number[];
   /** The cost of one estimate; with targets, the most that it may be. */
   samples: number;
   commonRandomNumbers: boolean;
@@ -43,6 +44,7 @@ export class EstimateSource {
   readonly #recent: Demand[][] = [];
   /** The cost of the last estimate that iterated. */
   #lastCost: number;
+  #stage = 0;
 
   constructor(readonly sampler: LevelSampler, readonly plan: EstimatePlan) {
     this.#from = plan.samples === 1 ? sampler.problem.levels.length - 1 : pilotFor(sampler, plan.samples).base;
@@ -58,7 +60,12 @@ export class EstimateSource {
 
   /** How many more estimates the budget pays for. */
   get remaining(): number {
-    const { budget, samples, iteratesEach } = this.plan, left = budget - this.sampler.meter.cost;
+    while (this.#stage < this.plan.budgets.length - 1 && this.#affordable() < 1) this.#stage++;
+    return this.#affordable();
+  }
+
+  #affordable(): number {
+    const { budgets, samples, iteratesEach } = this.plan, left = budgets[this.#stage] - this.sampler.meter.cost;
     if (iteratesEach) return Math.max(0, Math.floor((left - samples) / this.#lastCost) + 1);
     if (!this.#counts) return Math.floor(left / samples) - 1;
     const cost = dot(this.#counts, this.sampler.costs(this.#from));
@@ -94,7 +101,7 @@ export class EstimateSource {
     const { sampler, plan } = this, tallies: Tally[] = [];
     if (plan.iteratesEach) {
       for (const [i, design] of designs.entries()) {
-        const share = (plan.budget - sampler.meter.cost) / (designs.length - i);
+        const share = (plan.budgets[this.#stage] - sampler.meter.cost) / (designs.length - i);
         tallies.push(await this.#iterate(design, Math.min(plan.samples, share)));
       }
       return tallies;

@@ -3,9 +3,10 @@
 
 import type { Seed } from "../../numerics/random.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
-import type { Evaluator, RunBatch, RunRequest } from "../evaluator.ts";
+import { Backlog, partOf, type Piece } from "../backlog.ts";
+import type { Evaluator, OnRuns, RunBatch, RunRequest } from "../evaluator.ts";
 import { InlineEvaluator } from "../inline.ts";
-import { Backlog, partOf, type Piece } from "./backlog.ts";
+import { Pace } from "../pace.ts";
 import { locateModel } from "./locate.ts";
 import { type Answer, borrowWorker, type PoolWorker, returnWorker } from "./pool.ts";
 import { BUFFER_DOUBLES, columnsOf, DREW_RANDOM, type Locator, RUNS_DONE } from "./protocol.ts";
@@ -21,50 +22,46 @@ const MAX_DEATHS = 3;
 
 /** The evaluator for a model function in a module that other threads can import. */
 export class WorkerEvaluator implements Evaluator {
-  /** Why the workers that were asked for were not used. */
   obstacle: string | undefined;
   readonly #inline: InlineEvaluator;
   readonly #count: number;
   readonly #workers: (PoolWorker | undefined)[] = [];
   #locator: Promise<Locator | string> | undefined;
-  /** For each level, the recent runs and their time. */
-  readonly #timings: { runs: number; seconds: number }[] = [];
+  readonly #pace = new Pace(SLICE_SECONDS.most);
   #secondsSpent = 0;
   readonly #deaths = new Map<string, number>();
 
-  /** With no number of `workers`, there is one for each core, if that pays. */
-  constructor(readonly problem: CheckedProblem, readonly seed: Seed, readonly workers?: number) {
+  /** With no number of `workers`, there is one for each core, if that pays. `avoidsMain` uses them even if not. */
+  constructor(
+    readonly problem: CheckedProblem,
+    readonly seed: Seed,
+    readonly workers?: number,
+    readonly avoidsMain: boolean = false,
+  ) {
     this.#inline = new InlineEvaluator(problem, seed);
     this.#count = workers ?? navigator.hardwareConcurrency;
   }
 
-  /** An unmeasured level counts as slow, so that its first slice is one run. */
-  readonly #perRun = (level: number): number => {
-    const timing = this.#timings[level];
-    return timing ? Math.max(timing.seconds / timing.runs, 1e-8) : SLICE_SECONDS.most;
-  };
-
   #store(backlog: Backlog, piece: Piece, made: RunBatch): void {
     backlog.store(piece, made);
-    if (made.count === 0 || made.seconds === 0) return;
-    const { runs, seconds } = this.#timings[piece.level] ?? { runs: 0, seconds: 0 };
-    this.#timings[piece.level] = { runs: runs / 2 + made.count, seconds: seconds / 2 + made.seconds };
+    this.#pace.add(piece.level, made);
     this.#secondsSpent += made.seconds;
   }
 
   #take(backlog: Backlog, sharers: number): Piece[] {
-    const share = backlog.seconds(this.#perRun) / (2 * sharers), { least, most } = SLICE_SECONDS;
+    const share = backlog.seconds(this.#pace.perRun) / (2 * sharers), { least, most } = SLICE_SECONDS;
     return backlog.take(
       Math.min(Math.max(share, least), most),
       Math.max(1, Math.floor(BUFFER_DOUBLES / this.problem.outputs.length)),
-      this.#perRun,
+      this.#pace.perRun,
     );
   }
 
   #workersPay(backlog: Backlog): boolean {
+    if (this.avoidsMain) return !this.obstacle;
     // The first runs are made here, where a mistake in the model's outputs can be thrown.
     if (this.obstacle || !this.#inline.outputsSeen) return false;
-    const waiting = backlog.seconds(this.#perRun);
+    const waiting = backlog.seconds(this.#pace.perRun);
     return waiting > LEAST_SECONDS &&
       (this.workers !== undefined || this.#secondsSpent + waiting > PAYOFF_SECONDS);
   }
@@ -126,8 +123,8 @@ export class WorkerEvaluator implements Evaluator {
     }
   }
 
-  async evaluate(requests: readonly RunRequest[], signal?: AbortSignal): Promise<RunBatch[]> {
-    const backlog = new Backlog(requests, this.problem.outputs.length);
+  async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
+    const backlog = new Backlog(requests, this.problem.outputs.length, onRuns);
     const stopAll = (): void => this.#workers.forEach((worker) => worker?.stop());
     signal?.addEventListener("abort", stopAll);
     try {
@@ -136,7 +133,7 @@ export class WorkerEvaluator implements Evaluator {
           const team = Math.min(this.#count, Math.ceil(backlog.seconds(() => 1)));
           await Promise.all(Array.from({ length: team }, (_, place) => this.#drain(backlog, place, signal)));
         } else {
-          const pieces = this.#inline.outputsSeen ? this.#take(backlog, 0.5) : backlog.take(0, 1, this.#perRun);
+          const pieces = this.#inline.outputsSeen ? this.#take(backlog, 0.5) : backlog.take(0, 1, this.#pace.perRun);
           (await this.#inline.evaluate(pieces, signal)).forEach((made, i) => this.#store(backlog, pieces[i], made));
         }
       }

@@ -20,7 +20,8 @@ import type { Made, Site } from "./surrogate.ts";
 export interface SabbaSettings extends ModelSettings {
   space: Space;
   objectives: number;
-  budget: number;
+  /** It may grow once it is spent. */
+  readonly budget: number;
   /** The runs that fill the space, and those that are chosen at once after them. */
   initial: number;
   batch: number;
@@ -187,10 +188,10 @@ export class Sabba {
   }
 
   async run(): Promise<"budget" | "converged"> {
-    const { budget, initial, batch, streams } = this.settings, runs = this.#runs;
+    const { initial, batch, streams } = this.settings, runs = this.#runs;
     // One fit may be too sure of itself, so narrow boxes end the search only if runs elsewhere leave them narrow.
-    for (let calm = 0; runs.length < budget;) {
-      const random = streams.at(runs.length), left = budget - runs.length;
+    for (let calm = 0; runs.length < this.settings.budget;) {
+      const random = streams.at(runs.length), left = this.settings.budget - runs.length;
       let sites: Site[] = [];
       if (runs.length >= initial && runs.filter(({ outputs }) => outputs).length > 2) {
         const far = this.#survey(false, random);

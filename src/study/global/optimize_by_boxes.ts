@@ -52,15 +52,16 @@ export async function optimizeByBoxes(problem: CheckedProblem, options: Optimize
     space = globalSpace(problem),
     { uncertain, levels, outputs } = problem;
   const dimensions = space.dimension + uncertain.length, objectives = problem.objectives.length;
-  const { confidence = 0.95, budget = Math.min(300, 25 * dimensions + 25) } = options,
-    runs = Math.min(MOST_RUNS, Math.floor(budget));
+  const { confidence = 0.95, budget: planned = Math.min(300, 25 * dimensions + 25) } = options;
+  const runsIn = (budget: number): number => Math.min(MOST_RUNS, Math.floor(budget)), runs = runsIn(planned);
   if (dimensions > MOST_DIMENSIONS) {
     refuse("uncertain", `${dimensions} variables and inputs`, `at most ${MOST_DIMENSIONS} in all`);
   }
   if (runs < Math.min(space.size, dimensions) + 3) {
-    refuse("budget", budget, `at least ${Math.min(space.size, dimensions) + 3} runs`);
+    refuse("budget", planned, `at least ${Math.min(space.size, dimensions) + 3} runs`);
   }
-  using study = new Study(problem, options);
+  await using study = new Study(problem, options);
+  const budgets = study.stages(planned), budget = budgets.at(-1)!;
   const { draws, restore } = drawInputs(problem, new Streams(study.seed, "sabba draws").at(0));
   const designOf = (unit: number[]): number[] => fullDesign(problem, space.toPoint(unit));
   const assessOf = ({ unit, centre, halfWidth }: BoxedDesign): Assessment =>
@@ -91,7 +92,9 @@ export async function optimizeByBoxes(problem: CheckedProblem, options: Optimize
     isIsotropic: settings.isotropic ?? false,
     isGreedy: settings.boxes !== "classical",
     reuses: settings.reuse ?? true,
-    budget: runs,
+    get budget() {
+      return budgets.map(runsIn).find((stage) => stage > study.meter.runs) ?? runsIn(budget);
+    },
     initial: settings.initial ?? Math.min(3 * dimensions + 6, Math.max(3, Math.floor(runs / 2))),
     batch: settings.batch ?? 1,
     tolerance: settings.tolerance ?? 1e-4,
@@ -105,7 +108,7 @@ export async function optimizeByBoxes(problem: CheckedProblem, options: Optimize
   const reason = !stop ? "aborted" : boxes.length === 0 ? "failed" : stop, ending = endingOf(study, reason, best);
   if (boxes.length > 0) history.push(study.announce(best, budget));
   if (ending.status === "converged") ending.message = "Every box that may be optimal is narrower than the tolerance.";
-  if (ending.status === "budget" && runs < Math.floor(budget)) {
+  if (ending.status === "budget" && MOST_RUNS < Math.floor(budget)) {
     ending.message = `SABBa has made ${MOST_RUNS} runs, which is the most that it takes.`;
   }
   const pareto = boxes.map((box, i): ParetoDesign => {

@@ -58,15 +58,17 @@ export async function optimizeGlobally(
   const start = space.toPoint(space.toUnit(free.map((variable) => startOf(variable)!))).map((x, j) =>
     free[j].start ?? x
   );
-  using study = new Study(sampled, { ...options, seed });
+  await using study = new Study(sampled, { ...options, seed });
   const least = Math.max(1, Math.min(space.size, space.dimension + 2) - past.runs.length),
     centre = fullDesign(problem, start);
   const plan = await unlessAborted(
     planGlobalSpending(study, { dimension: space.dimension, least, centre, isNoisy: settings.noisy }, options),
   ) ??
     { budget: options.budget ?? study.meter.cost, samples: options.samples ?? 1 };
+  const budgets = study.stages(plan.budget);
+  plan.budget = budgets.at(-1)!;
   const oracle = new SamplingOracle(
-    new EstimateSource(study.sampler, { ...plan, commonRandomNumbers, iteratesEach: false }),
+    new EstimateSource(study.sampler, { budgets, samples: plan.samples, commonRandomNumbers, iteratesEach: false }),
     safety,
   );
   const assessOf = (believed: Incumbent): Assessment =>

@@ -1,6 +1,6 @@
 // The runs of one call of an evaluator that are still to be made, and the batches that collect those that have been.
 
-import { emptyBatch, type RunBatch, type RunRequest } from "../evaluator.ts";
+import { emptyBatch, type OnRuns, type RunBatch, type RunRequest } from "./evaluator.ts";
 
 /** Consecutive runs of one request. */
 export interface Piece extends RunRequest {
@@ -20,7 +20,7 @@ export class Backlog {
   readonly #pieces: Piece[];
   readonly #runsLeft: number[] = [];
 
-  constructor(requests: readonly RunRequest[], outputs: number) {
+  constructor(requests: readonly RunRequest[], outputs: number, readonly onRuns?: OnRuns) {
     this.#batches = requests.map(({ count }) => emptyBatch(count, outputs));
     this.#pieces = [];
     this.putBack(requests.map((request, i) => ({ ...request, request: i, offset: 0 })));
@@ -67,6 +67,7 @@ export class Backlog {
   /** Records the first `made.count` runs of a piece. */
   store({ request, offset }: Piece, made: RunBatch): void {
     const batch = this.#batches[request];
+    this.onRuns?.(request, offset, made);
     made.outputs.forEach((column, k) => batch.outputs[k].set(column.subarray(0, made.count), offset));
     for (const { index, message } of made.failures) batch.failures.push({ index: index + offset, message });
     batch.count += made.count;

@@ -1,0 +1,195 @@
+// A model that is a program: each run gets a directory, the program runs in it, and its outputs are read from it.
+
+import { cpSync, writeFileSync } from "node:fs";
+import { basename, join, resolve } from "node:path";
+import { compileTemplate, type Template } from "../../formats/template.ts";
+import { hint, refuse } from "../../problem/checks.ts";
+import { LeewayError, messageOf, show } from "../../problem/errors.ts";
+import type { Problem } from "../../problem/problem.ts";
+import { digest } from "../identity.ts";
+import { asModel, type Connection, type Run, type Signature, type Simulator, stateOf } from "../simulator.ts";
+import { type Exchange, exchangeFor, readTemplate } from "./exchange.ts";
+import { checkCommandOptions, type CommandOptions } from "./options.ts";
+import { resolveCommand, resolveFiles, scriptsOf } from "./paths.ts";
+import { type Ending, runProcess } from "./process.ts";
+import { Reaper } from "./reaper.ts";
+
+function remove(path: string, recursive: boolean = true): void {
+  try {
+    Deno.removeSync(path, { recursive });
+  } catch {
+    // It is gone, or it still holds something.
+  }
+}
+
+/** Why outputs are of no use, if they are not. */
+function flawIn(outputs: Record<string, unknown>, needed: readonly string[]): string | undefined {
+  const bad = needed.find((name) => !Number.isFinite(outputs[name]));
+  if (bad === undefined) return undefined;
+  return bad in outputs
+    ? `it gave ${show(outputs[bad])} for ${bad}`
+    : `it gave no ${show(bad)}. ${hint(bad, Object.keys(outputs)).slice(0, -1)}`;
+}
+
+class Program implements Connection {
+  readonly #state: ReturnType<typeof stateOf>;
+  readonly #exchange: Exchange;
+  readonly #command: Template[];
+  readonly #files: { copy: string[]; link: string[] };
+  readonly #reaper: Reaper;
+  /** The folder of the runs that are kept, and the one within it of those in progress. */
+  readonly #runs: string;
+  readonly #scratch: string;
+  #started = 0;
+
+  constructor(readonly options: CommandOptions, readonly signature: Signature, onNotice: (message: string) => void) {
+    this.#state = stateOf(options, signature);
+    const names = [...signature.design.map(({ name }) => name), ...signature.uncertain, ...this.#state.names];
+    const twice = names.find((name, i) => names.indexOf(name) < i);
+    if (twice) refuse("model", twice, "different names for all variables, inputs, the level and the seed");
+    this.#exchange = exchangeFor(options, signature, names);
+    this.#command = [...resolveCommand(options), ...this.#exchange.args].map((text) =>
+      compileTemplate("model.command", text, names)
+    );
+    this.#files = { copy: resolveFiles(options, "copy"), link: resolveFiles(options, "link") };
+    const unused = names.filter((name) => ![this.#exchange, ...this.#command].some(({ used }) => used.includes(name)));
+    if (unused.length > 0) {
+      onNotice(`No template or argument has a place for ${unused.join(", ")}, so the program never sees it.`);
+    }
+    this.#runs = resolve(options.directory!, options.runs!);
+    this.#scratch = join(this.#runs, `running-${crypto.randomUUID().slice(0, 8)}`);
+    this.#reaper = Reaper.open();
+    this.#reaper.watch(this.#scratch);
+  }
+
+  /** Makes a run's directory, and returns the program's standard input. */
+  #prepare(directory: string, values: (number | string)[]): string | undefined {
+    try {
+      Deno.mkdirSync(directory, { recursive: true });
+      for (const path of this.#files.copy) cpSync(path, join(directory, basename(path)), { recursive: true });
+      for (const path of this.#files.link) Deno.symlinkSync(path, join(directory, basename(path)));
+      return this.#exchange.write(directory, values, this.#started);
+    } catch (error) {
+      // A value too wide for its columns is this run's fault. A full disk is not.
+      if (!(error as { code?: string }).code && !(error instanceof Deno.errors.NotCapable)) throw error;
+      throw new LeewayError("model.runs", `cannot prepare a run in ${this.#runs}: ${messageOf(error)}`);
+    }
+  }
+
+  /** Moves a run's directory to where it stays, with the program's streams. Returns its path as the study names it. */
+  #keep(directory: string, name: string, stdin: string | undefined, { stdout, stderr }: Ending): string {
+    const kept = join(this.#runs, name);
+    try {
+      for (const [stream, content] of Object.entries({ stdin, stdout, stderr })) {
+        if (content !== undefined) writeFileSync(join(directory, `${stream}.txt`), content);
+      }
+      remove(kept);
+      Deno.renameSync(directory, kept);
+      return join(this.options.runs!, name);
+    } catch (error) {
+      if (error instanceof Deno.errors.NotFound) return "no place, as it removed its own directory";
+      throw new LeewayError("model.runs", `cannot keep a run in ${kept}: ${messageOf(error)}`);
+    }
+  }
+
+  async #attempt(
+    name: string,
+    values: (number | string)[],
+    isLast: boolean,
+    signal: AbortSignal,
+  ): Promise<Record<string, unknown>> {
+    const { timeout, keep = "failed" } = this.options, directory = join(this.#scratch, String(++this.#started));
+    try {
+      const stdin = this.#prepare(directory, values), command = this.#command.map(({ fill }) => fill(values));
+      const ending = await runProcess({ command, directory, stdin, timeout, signal, reaper: this.#reaper }).catch(
+        (error) => {
+          throw new LeewayError("model.command", `cannot start ${command[0]}: ${messageOf(error)}`);
+        },
+      );
+      let { fault } = ending, outputs: Record<string, unknown> = {};
+      try {
+        fault ??= flawIn(outputs = this.#exchange.read(directory, ending.stdout.toString()), this.signature.outputs);
+      } catch (error) {
+        fault = messageOf(error);
+      }
+      if (!fault && keep === "all") this.#keep(directory, `run-${name}`, stdin, ending);
+      if (!fault) return outputs;
+      const said = ending.stderr.subarray(-2000).toString().trim().split("\n").at(-1)!.slice(-200);
+      const where = isLast && keep !== "none" && !signal.aborted &&
+        this.#keep(directory, `failed-${name}`, stdin, ending);
+      throw new Error(
+        `${fault}${said && `, after saying ${show(said)}`}.${where ? ` Its files and stderr.txt are in ${where}` : ""}`,
+      );
+    } finally {
+      remove(directory);
+    }
+  }
+
+  async run(run: Run, signal: AbortSignal): Promise<Record<string, unknown>> {
+    const values = [...run.design, ...run.inputs, ...this.#state.valuesOf(run)];
+    for (let left = this.options.retries ?? 0;; left--) {
+      try {
+        return await this.#attempt(run.name, values, left === 0, signal);
+      } catch (error) {
+        if (left === 0 || signal.aborted || error instanceof LeewayError) throw error;
+      }
+    }
+  }
+
+  close(): Promise<void> {
+    remove(this.#scratch);
+    remove(this.#runs, false);
+    this.#reaper.release(this.#scratch);
+    return this.#reaper.close();
+  }
+}
+
+/** The simulator for checked options. `stem` is what its journal and its folder of runs are named after. */
+export function commandSimulator(given: CommandOptions, stem?: string): Simulator {
+  const options = {
+    ...given,
+    directory: resolve(given.directory ?? "."),
+    runs: given.runs ?? `${stem ?? "leeway"}.runs`,
+  };
+  const { command, format = "json", outputs, labeled, levelName, levelValues, seedName, directory } = options;
+  const templates = Object.entries(options.templates ?? {})
+    .map(([target, source]) => [target, digest(readTemplate(target, resolve(directory, source)).replaceAll("\r", ""))]);
+  return {
+    identity: {
+      command,
+      format,
+      outputs,
+      labeled,
+      levelName,
+      levelValues,
+      seedName,
+      templates: Object.fromEntries(templates),
+    },
+    sources: () => scriptsOf(options),
+    outputs: format === "template" ? Object.keys(outputs!) : outputs as string[] | undefined,
+    workers: navigator.hardwareConcurrency,
+    journal: join(directory, "leeway-*.journal"),
+    connect: (signature, _, onNotice) => Promise.try(() => new Program(options, signature, onNotice)),
+  };
+}
+
+/**
+ * A model that runs a program, in any language. A study of it keeps a journal, and makes `workers` runs at a time.
+ *
+ * @example
+ * ```ts
+ * import { commandModel, defineProblem, mean, normal } from "@leeway/leeway";
+ *
+ * const problem = defineProblem({
+ *   design: { width: { min: 1, max: 4 } },
+ *   uncertain: { load: normal(500, 100) },
+ *   model: commandModel({ command: ["python3", "driver.py"], format: "dakota", outputs: ["cost"], timeout: 600 }),
+ *   minimize: mean("cost"),
+ * });
+ * ```
+ */
+export function commandModel<const Output extends string>(
+  options: CommandOptions<Output>,
+): Problem<string, string, Output>["model"] {
+  return asModel(commandSimulator(checkCommandOptions(options)));
+}

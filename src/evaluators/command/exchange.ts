@@ -1,0 +1,157 @@
+// How values go to a program and come back, in each format.
+
+import { Buffer } from "node:buffer";
+import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { readResults, writeParameters } from "../../formats/dakota.ts";
+import { parseLooseJson, parseReal } from "../../formats/numbers.ts";
+import { compileTemplate } from "../../formats/template.ts";
+import { decodeText } from "../../formats/text.ts";
+import { refuse } from "../../problem/checks.ts";
+import { LeewayError, messageOf, show } from "../../problem/errors.ts";
+import type { Signature } from "../simulator.ts";
+import type { CommandOptions, OutputPattern } from "./options.ts";
+
+/** A run's values are those of its design, its inputs and its state, in that order. */
+export interface Exchange {
+  /** Added to the command. */
+  args: string[];
+  /** The variables that the program is told of. */
+  used: string[];
+  /** Writes the input files, and returns the program's standard input. */
+  write(directory: string, values: (number | string)[], id: number): string | undefined;
+  /** Throws the reason if the outputs are not all there. */
+  read(directory: string, stdout: string): Record<string, unknown>;
+}
+
+const PARAMETERS = "params.in", RESULTS = "results.out", MAX_OUTPUT_BYTES = 200e6;
+
+function readOutput(directory: string, file: string): string {
+  const path = join(directory, file), info = statSync(path, { throwIfNoEntry: false });
+  if (!info?.isFile()) throw new Error(`it left no file ${file}`);
+  if (info.size > MAX_OUTPUT_BYTES) throw new Error(`${file} has more than ${MAX_OUTPUT_BYTES / 1e6} MB`);
+  try {
+    return decodeText(file, readFileSync(path)).text;
+  } catch (error) {
+    throw new Error(messageOf(error));
+  }
+}
+
+function json(names: string[], { design, uncertain }: Signature): Exchange {
+  const [inputsAt, stateAt] = [design.length, design.length + uncertain.length];
+  return {
+    args: [],
+    used: names,
+    write(_, values) {
+      const part = (from: number, to?: number): object =>
+        Object.fromEntries(names.map((name, i) => [name, values[i]]).slice(from, to));
+      return `${JSON.stringify({ design: part(0, inputsAt), uncertain: part(inputsAt, stateAt), ...part(stateAt) })}\n`;
+    },
+    read(_, stdout) {
+      // A program may log around its answer, which is the last object that begins and ends a line.
+      const offsets = (pattern: RegExp): number[] =>
+        [...stdout.matchAll(pattern)].map(({ index }) => index).slice(-20).reverse();
+      const starts = offsets(/^[ \t]*\{/gm);
+      for (const end of offsets(/\}[ \t\r]*$/gm)) {
+        for (const start of starts.filter((start) => start < end).reverse()) {
+          try {
+            return parseLooseJson(stdout.slice(start, end + 1)) as Record<string, unknown>;
+          } catch {
+            // Not the answer.
+          }
+        }
+      }
+      throw new Error(
+        stdout.trim()
+          ? `its standard output ends in ${show(stdout.trim().slice(-60))}, with no whole JSON object`
+          : "its standard output is empty",
+      );
+    },
+  };
+}
+
+function dakota(
+  names: string[],
+  { design, uncertain }: Signature,
+  { format, outputs, labeled }: CommandOptions,
+): Exchange {
+  const responses = outputs as string[], spaced = [...names, ...responses].find((name) => /[\s{}=]/.test(name));
+  if (spaced) refuse("model.format", spaced, "names with no blanks, braces or equals signs, as Dakota's files need");
+  const isState = (i: number): boolean => i >= design.length + uncertain.length;
+  // Dakota lists the continuous design variables before the integers.
+  const rank = (i: number): number => i >= design.length ? 2 : Number(design[i].integer);
+  const order = names.map((_, i) => i).sort((a, b) => rank(a) - rank(b));
+  return {
+    args: [PARAMETERS, RESULTS],
+    used: names,
+    write(directory, values, id) {
+      const variables = order.map((i) => ({
+        name: names[i],
+        value: values[i],
+        isDiscrete: isState(i) || rank(i) === 1,
+      }));
+      return void writeFileSync(
+        join(directory, PARAMETERS),
+        writeParameters(variables, responses, id, format === "aprepro"),
+      );
+    },
+    read(directory) {
+      const results = readResults(readOutput(directory, RESULTS), { responses, labeled });
+      if (results.kind !== "values") throw new Error(`${RESULTS} ${results.reason}`);
+      return Object.fromEntries(responses.map((name, k) => [name, results.values[k]]));
+    },
+  };
+}
+
+/** A template's bytes as characters, so that its encoding and line ends reach the program unchanged. */
+export function readTemplate(target: string, path: string): string {
+  try {
+    const bytes = readFileSync(path);
+    return (bytes.includes(0) ? Buffer.from(decodeText(path, bytes).text) : bytes).toString("latin1").replace(
+      /^\xef\xbb\xbf/,
+      "",
+    );
+  } catch (error) {
+    throw new LeewayError(`model.templates.${target}`, `cannot read ${path}: ${messageOf(error)}`);
+  }
+}
+
+function deck(names: string[], { templates = {}, outputs, directory }: CommandOptions): Exchange {
+  const files = Object.entries(templates).map(([target, source]) => {
+    const decode = (raw: string): string => decodeText(source, Buffer.from(raw, "latin1")).text;
+    return { target, ...compileTemplate(source, readTemplate(target, resolve(directory!, source)), names, decode) };
+  });
+  return {
+    args: [],
+    used: files.flatMap(({ used }) => used),
+    write(directory, values) {
+      const bytes = values.map((value) => typeof value === "string" ? Buffer.from(value).toString("latin1") : value);
+      for (const { target, fill } of files) {
+        mkdirSync(dirname(join(directory, target)), { recursive: true });
+        writeFileSync(join(directory, target), fill(bytes), "latin1");
+      }
+      return undefined;
+    },
+    read(directory, stdout) {
+      const texts = new Map<string | undefined, string>([[undefined, stdout]]);
+      return Object.fromEntries(
+        Object.entries(outputs as Record<string, OutputPattern>).map(([name, { file, pattern }]) => {
+          if (!texts.has(file)) texts.set(file, readOutput(directory, file!));
+          const found = [...texts.get(file)!.matchAll(new RegExp(pattern, "gm"))].at(-1)?.[1],
+            where = file ?? "its standard output";
+          if (found === undefined) throw new Error(`nothing in ${where} matches the pattern of ${name}`);
+          const value = parseReal(found.trim());
+          if (value === undefined) {
+            throw new Error(`${where} has ${show(found.slice(0, 40))} for ${name}, which is not a number`);
+          }
+          return [name, value];
+        }),
+      );
+    },
+  };
+}
+
+export function exchangeFor(options: CommandOptions, signature: Signature, names: string[]): Exchange {
+  if (options.format === "template") return deck(names, options);
+  return (options.format ?? "json") === "json" ? json(names, signature) : dakota(names, signature, options);
+}

@@ -1,0 +1,108 @@
+// The settings of a model that is a program, and their validation.
+
+import { isAbsolute, normalize } from "node:path";
+import { checkArray, checkChoice, checkFields, checkOptionalType, checkRecord, refuse } from "../../problem/checks.ts";
+import { LeewayError, messageOf } from "../../problem/errors.ts";
+import { checkNames, checkSimulatorOptions, SIMULATOR_FIELDS, type SimulatorOptions } from "../simulator.ts";
+
+/** Where a program leaves one output. */
+export interface OutputPattern {
+  /** A file in the run's directory. By default standard output. */
+  file?: string;
+  /** A regular expression whose first group is the number. The last match counts. */
+  pattern: string;
+}
+
+/** The settings of {@linkcode commandModel}. Paths are relative to `directory`. */
+export interface CommandOptions<Output extends string = string> extends SimulatorOptions {
+  /** The program and its arguments. No shell sees them. `{{name}}` in an argument stands for a variable's value. */
+  command: readonly string[];
+  /** Put before the command, such as `["srun", "--ntasks=4"]`. A journal does not mind when it changes. */
+  launcher?: readonly string[];
+  /** How values go in and out. By default "json", on standard input and output. */
+  format?: "json" | "dakota" | "aprepro" | "template";
+  /** Their names, in the order of a Dakota results file; or with "template", where each is found. */
+  outputs?: readonly Output[] | Record<Output, OutputPattern>;
+  /** With "template": for each file to write in a run's directory, the template that it is made from. */
+  templates?: Record<string, string>;
+  /** With Dakota's formats: whether each value must be followed by its name. */
+  labeled?: boolean;
+  /** Files and folders that are copied into each run's directory. */
+  copy?: readonly string[];
+  /** Those that are linked there. */
+  link?: readonly string[];
+  /** Which runs keep their directory: "failed", the default, "all" or "none". */
+  keep?: "failed" | "all" | "none";
+  /** The folder for the runs' directories. By default it is named after the study file, or "leeway.runs". */
+  runs?: string;
+  /** By default the study file's folder, or the current one. */
+  directory?: string;
+}
+
+const FIELDS = [
+  "command",
+  "launcher",
+  "format",
+  "outputs",
+  "templates",
+  "labeled",
+  "copy",
+  "link",
+  "keep",
+  "runs",
+  "directory",
+];
+
+function checkTexts(field: string, value: unknown, allowed: string): string[] {
+  return checkArray(field, value, allowed).map((text, i) =>
+    typeof text === "string" && !text.includes("\0") ? text : refuse(`${field}[${i}]`, text, "a text in quotes")
+  );
+}
+
+function checkInside(field: string, path: unknown): void {
+  if (typeof path !== "string" || isAbsolute(path) || /^(\.\.?([\\/]|$)|$)|\0/.test(normalize(path))) {
+    refuse(field, path, "the name of a file inside the run's directory");
+  }
+}
+
+function checkPatterns(outputs: unknown): void {
+  const allowed = 'a pattern for each output, such as { "mass": { "file": "out.txt", "pattern": "mass = (\\\\S+)" } }';
+  for (const [name, value] of Object.entries(checkRecord("model.outputs", outputs, allowed))) {
+    const field = `model.outputs.${name}`, { file, pattern } = checkFields(field, value, ["file", "pattern"]);
+    if (file !== undefined) checkInside(`${field}.file`, file);
+    if (typeof pattern !== "string") refuse(`${field}.pattern`, pattern, "a regular expression");
+    try {
+      new RegExp(pattern);
+    } catch (error) {
+      throw new LeewayError(`${field}.pattern`, messageOf(error));
+    }
+    if (new RegExp(`|${pattern}`).exec("")!.length < 2) {
+      refuse(`${field}.pattern`, pattern, "a group in brackets around the number");
+    }
+  }
+}
+
+export function checkCommandOptions(options: unknown): CommandOptions {
+  const given = checkFields("model", options, [...FIELDS, ...SIMULATOR_FIELDS]);
+  const allowed = 'a list of the program and its arguments, such as ["python3", "driver.py"]';
+  if (!checkTexts("model.command", given.command, allowed)[0]) refuse("model.command", given.command, allowed);
+  for (const name of ["launcher", "copy", "link"]) checkTexts(`model.${name}`, given[name] ?? [], "a list");
+  for (const name of ["runs", "directory"]) checkOptionalType(`model.${name}`, given[name], "string");
+  checkChoice("model.keep", given.keep ?? "failed", ["failed", "all", "none"]);
+  checkOptionalType("model.labeled", given.labeled, "boolean");
+  checkSimulatorOptions(given);
+  const format = checkChoice("model.format", given.format ?? "json", ["json", "dakota", "aprepro", "template"]);
+  const isDakota = format === "dakota" || format === "aprepro";
+  for (const [name, applies] of Object.entries({ templates: format === "template", labeled: isDakota })) {
+    if (given[name] !== undefined && !applies) {
+      throw new LeewayError(`model.${name}`, `has no effect with the format "${format}".`);
+    }
+  }
+  if (format === "template") checkPatterns(given.outputs);
+  else if (isDakota || given.outputs !== undefined) checkNames("model.outputs", given.outputs);
+  for (const [target, source] of Object.entries(checkRecord("model.templates", given.templates ?? {}))) {
+    checkInside(`model.templates.${target}`, target);
+    if (typeof source !== "string") refuse(`model.templates.${target}`, source, "the path of its template");
+  }
+  return structuredClone(given) as unknown as CommandOptions;
+}

@@ -1,0 +1,69 @@
+// What makes a problem the same as the one in a journal, or as a worker's copy.
+
+import { createHash } from "node:crypto";
+import type { Header } from "../formats/journal_file.ts";
+import { show } from "../problem/errors.ts";
+import type { CheckedProblem } from "../problem/problem.ts";
+import { simulatorOf } from "./simulator.ts";
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** 12 hexadecimal digits, which fit a double. The order of an object's fields does not matter. */
+export function digest(value: unknown): string {
+  const text = JSON.stringify(
+    value,
+    (_, part) => isObject(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => a < b ? -1 : 1)) : part,
+  );
+  return createHash("sha256").update(text).digest("hex").slice(0, 12);
+}
+
+/** The problem as plain JSON, in the terms of a study file. */
+export function describeProblem(
+  { variables, uncertain, levels, model, objectives, limits, outputs }: CheckedProblem,
+): Header["problem"] {
+  const finite = (value: unknown): unknown => typeof value === "number" && !Number.isFinite(value) ? undefined : value;
+  const measures = (sign: number): object[] =>
+    objectives.filter((objective) => objective.sign === sign).map(({ measure }) => measure);
+  const description = {
+    design: Object.fromEntries(
+      variables.map(({ name, integer, ...range }) => [name, { ...range, integer: integer || undefined }]),
+    ),
+    uncertain: Object.fromEntries(uncertain.map(({ name, law }) => [name, law])),
+    levels,
+    model: simulatorOf(model)?.identity ?? "function",
+    minimize: measures(1),
+    maximize: measures(-1),
+    subjectTo: limits,
+    outputs,
+  };
+  return JSON.parse(JSON.stringify(description, (_, value) => finite(value)));
+}
+
+/** A digest of each piece of code behind the model that can be read. Line ends and indentation do not matter. */
+export function sourcesOf({ model }: CheckedProblem): Record<string, string> {
+  const sources = simulatorOf(model)?.sources() ?? { "the model function": String(model) };
+  return Object.fromEntries(Object.entries(sources).map(([name, text]) => [name, digest(text.replace(/\s+/g, " "))]));
+}
+
+/** The first difference between a stored description and the present one, in words. */
+export function firstChange(stored: unknown, now: unknown, path: string = ""): string | undefined {
+  const change = `${path} was ${show(stored)} and is now ${show(now)}`;
+  if (!stored || !now || typeof stored !== "object" || typeof now !== "object") {
+    return stored === now ? undefined : change;
+  }
+  const [before, after] = [stored, now].map((part) => new Map(Object.entries(part)));
+  for (const key of new Set([...before.keys(), ...after.keys()])) {
+    const found = firstChange(
+      before.get(key),
+      after.get(key),
+      Array.isArray(now) ? `${path}[${key}]` : path ? `${path}.${key}` : key,
+    );
+    if (found) return found;
+  }
+  // A run's numbers are stored in the order of these names.
+  const isReordered = (path === "design" || path === "uncertain") &&
+    [...before.keys()].join() !== [...after.keys()].join();
+  return isReordered ? `${path} was in the order ${[...before.keys()].join(", ")}` : undefined;
+}

@@ -1,0 +1,188 @@
+// The runs that a problem has had, in memory and in a file that is only ever added to.
+
+import { Buffer } from "node:buffer";
+import { dirname } from "node:path";
+import {
+  type Entry,
+  type Header,
+  type JournalContent,
+  journalLine,
+  readJournal,
+  type StoredPlan,
+  type StoredRun,
+  type StoredStudy,
+} from "../../formats/journal_file.ts";
+import type { Seed } from "../../numerics/random.ts";
+import { LeewayError, messageOf } from "../../problem/errors.ts";
+import { firstChange } from "../identity.ts";
+
+/** What tells a run from all others of its seed. Runs are found by this and not by their order. */
+export type RunKey = Pick<StoredRun, "design" | "inputs" | "level" | "series" | "sample">;
+export type Outcome = Omit<StoredRun, keyof RunKey>;
+
+/** A map holds no more than 2^24 entries. */
+const MAX_RUNS = 1e7;
+/** Runs that are not needed yet still reach the disk this often. */
+const SYNC_MILLISECONDS = 1000;
+
+function keyOf({ design, inputs, level, series, sample }: RunKey): string {
+  // Adding 0 turns -0, which JSON does not keep, into 0. An input that overflowed is stored as null.
+  const numbers = Float64Array.from(
+    [level, series, sample, ...design, ...inputs],
+    (x) => Number.isFinite(x) ? x + 0 : Infinity,
+  );
+  return Buffer.from(numbers.buffer).toString("latin1");
+}
+
+/** Opens a file, with the cause in words if that fails. */
+export function openJournalFile(path: string, options: Deno.OpenOptions): Deno.FsFile {
+  try {
+    if (options.create) Deno.mkdirSync(dirname(path), { recursive: true });
+    const file = Deno.openSync(path, options);
+    if (file.statSync().isFile) return file;
+    file.close();
+    throw new Error("it is not a plain file");
+  } catch (error) {
+    throw new LeewayError(
+      path,
+      error instanceof Deno.errors.NotFound ? "no such file" : `cannot be opened as a journal: ${messageOf(error)}`,
+    );
+  }
+}
+
+export class Journal {
+  readonly plans: (StoredPlan & { seed: Seed })[] = [];
+  /** The last study that made a run, and the sources behind each that did. */
+  last: StoredStudy | undefined;
+  readonly sources: StoredStudy["sources"][] = [];
+  readonly #file: Deno.FsFile;
+  readonly #bySeed = new Map<string, Map<string, Outcome>>();
+  #runs = new Map<string, Outcome>();
+  #content: JournalContent;
+  #successes = 0;
+  #size = 0;
+  /** The lines that wait for the first run, so that a study which is refused changes nothing. */
+  #waiting: Entry[] = [];
+  #isTrimmed = false;
+  /** When the first line that may not be on the disk yet was written. */
+  #unsyncedSince: number | undefined;
+
+  /** Locks and reads the file. Throws, and changes nothing, if it is in use, damaged or of another problem. */
+  constructor(readonly path: string, readonly header: Header) {
+    this.#file = openJournalFile(path, { read: true, write: true, create: true });
+    try {
+      if (!this.#file.tryLockSync(true)) {
+        throw new LeewayError(path, "another study is using this journal. Wait for it, or name another journal.");
+      }
+      this.#content = readJournal(path, this.#file, (entry) => this.#apply(entry));
+      const change = this.#content.header && firstChange(this.#content.header.problem, header.problem);
+      if (change && this.#successes > 0) {
+        throw new LeewayError(
+          path,
+          `holds the runs of another problem: ${change}. Undo that change, or name another journal. \`export\` writes out these runs.`,
+        );
+      }
+      // A journal in which no run ever succeeded is the remains of getting a study to work.
+      if (change) {
+        this.#content = { header: undefined, length: 0, isEnded: true };
+        this.#bySeed.clear();
+        this.plans.length = this.sources.length = this.#size = 0;
+      }
+    } catch (error) {
+      this.#file.close();
+      throw error;
+    }
+  }
+
+  #apply(entry: Entry): void {
+    if ("run" in entry) {
+      const { outputs, failure, seconds, random } = entry.run, key = keyOf(entry.run);
+      if (++this.#size > MAX_RUNS) {
+        throw new LeewayError(
+          this.path,
+          `a journal holds up to ${MAX_RUNS} runs. Use a smaller budget, or no journal.`,
+        );
+      }
+      if (!this.#runs.has(key)) this.#runs.set(key, { outputs, failure, seconds, random });
+      if (outputs && this.last && this.sources.at(-1) !== this.last.sources) this.sources.push(this.last.sources);
+      if (outputs) this.#successes++;
+    } else if ("study" in entry) {
+      const seed = String((this.last = entry.study).seed);
+      this.#bySeed.set(seed, this.#runs = this.#bySeed.get(seed) ?? new Map());
+    } else if ("plan" in entry) this.plans.push({ ...entry.plan, seed: this.last?.seed ?? "" });
+    else {for (const runs of this.#bySeed.values()) {
+        for (const [key, { outputs }] of runs) if (!outputs) runs.delete(key);
+      }}
+  }
+
+  /** The runs that are stored for the present study's seed. */
+  get size(): number {
+    return this.#runs.size;
+  }
+
+  get hasSucceeded(): boolean {
+    return this.#successes > 0;
+  }
+
+  find(run: RunKey): Outcome | undefined {
+    return this.#runs.get(keyOf(run));
+  }
+
+  /** Takes in an entry that is not a run. It is written with the next run, or by `flush`. */
+  note(entry: Entry): void {
+    this.#apply(entry);
+    this.#waiting.push(entry);
+  }
+
+  /** Writes the runs, and whatever was noted. They then survive the end of this process. */
+  append(runs: StoredRun[]): void {
+    const { header, length, isEnded } = this.#content, entries = runs.map((run) => ({ run }));
+    for (const entry of entries) this.#apply(entry);
+    const lines = [...header ? [] : [this.header], ...this.#waiting, ...entries].map(journalLine);
+    const bytes = Buffer.from((isEnded ? "" : "\n") + lines.join(""));
+    this.#attempt(() => {
+      if (!this.#isTrimmed) this.#file.truncateSync(length), this.#file.seekSync(length, Deno.SeekMode.Start);
+      this.#isTrimmed = true;
+      for (let at = 0; at < bytes.length;) at += this.#file.writeSync(bytes.subarray(at));
+    });
+    [this.#content, this.#waiting] = [{ header: this.header, length: length + bytes.length, isEnded: true }, []];
+    if (performance.now() - (this.#unsyncedSince ??= performance.now()) > SYNC_MILLISECONDS || runs[0]?.seconds > 1) {
+      this.sync();
+    }
+  }
+
+  /** Makes what is written survive a loss of power too. */
+  sync(): void {
+    if (this.#unsyncedSince !== undefined) this.#attempt(() => this.#file.syncDataSync());
+    this.#unsyncedSince = undefined;
+  }
+
+  #attempt(write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      this.#isTrimmed = false;
+      try {
+        this.#file.truncateSync(this.#content.length);
+      } catch {
+        // What is left of the line is then passed over as torn.
+      }
+      throw new LeewayError(
+        this.path,
+        `cannot be written: ${
+          messageOf(error)
+        }. It still holds the runs before. Make room, and run the same command again.`,
+      );
+    }
+  }
+
+  /** Frees the lock. A file that was never written is removed. */
+  close(): void {
+    try {
+      if (this.#file.statSync().size === 0) Deno.removeSync(this.path);
+    } catch {
+      // An empty file does no harm.
+    }
+    this.#file.close();
+  }
+}

@@ -1,0 +1,201 @@
+// Sends runs to workers on other machines. Nothing in Redis has to last: the study knows which jobs it still waits
+// for, and adds again whatever has gone missing.
+
+import { Queue } from "npm:bullmq@6.7.6";
+import type { Redis } from "npm:ioredis@6.2.0";
+import type { Seed } from "../../numerics/random.ts";
+import { LeewayError, messageOf } from "../../problem/errors.ts";
+import type { CheckedProblem } from "../../problem/problem.ts";
+import { Backlog, type Piece } from "../backlog.ts";
+import {
+  emptyBatch,
+  type Evaluator,
+  type OnRuns,
+  type RunBatch,
+  type RunQueue,
+  type RunRequest,
+  untilAborted,
+} from "../evaluator.ts";
+import { digest } from "../identity.ts";
+import { Pace } from "../pace.ts";
+import { Address, BEAT_MILLISECONDS, briefly, Link } from "./link.ts";
+import { decodeResult, fingerprintOf, jobOf, MAX_JOB_RUNS, PREFIX, queueName, resultsKey } from "./protocol.ts";
+
+/** Cheap runs travel in jobs of about this length, far longer than the trip. */
+const JOB_SECONDS = { least: 0.01, most: 0.1 };
+/** The wait for a result, after which the study looks at its signal and the clock. */
+const WAIT_SECONDS = 0.2;
+const REMINDER_MILLISECONDS = 60_000;
+
+class QueueEvaluator implements Evaluator {
+  readonly #link: Link;
+  readonly #results: string;
+  readonly #pace = new Pace(JOB_SECONDS.most);
+  #opened: Promise<{ queue: Queue; listener: Redis }> | undefined;
+  /** The jobs that are out, by their id. Equal pieces share a job. */
+  readonly #out = new Map<string, Piece[][]>();
+  /** Results that came in before their job was asked for, as after a restart of the study. */
+  readonly #early = new Map<string, RunBatch[]>();
+  /** The runs that the workers can make at once. */
+  #slots = 0;
+  #mostRuns = MAX_JOB_RUNS;
+  #checkedAt = -Infinity;
+  #remindedAt = -Infinity;
+
+  constructor(
+    address: Address,
+    readonly problem: CheckedProblem,
+    readonly seed: Seed,
+    onNotice: (message: string) => void,
+  ) {
+    this.#link = new Link(address, "study", fingerprintOf(problem), onNotice);
+    this.#results = resultsKey(this.#link.fingerprint, seed);
+  }
+
+  async #open(): Promise<{ queue: Queue; listener: Redis }> {
+    const { redis, address, fingerprint } = this.#link;
+    await this.#link.open();
+    const queue = new Queue(queueName(fingerprint), {
+      connection: redis,
+      prefix: PREFIX,
+      streams: { events: { maxLen: 100 } },
+    });
+    return { queue: queue.on("error", () => {}), listener: address.client() };
+  }
+
+  #store(backlog: Backlog, id: string, batches: RunBatch[]): void {
+    const waiting = this.#out.get(id), { length } = this.problem.outputs;
+    if (!waiting) return void (this.#early.size < 10_000 && this.#early.set(id, batches));
+    const fits = ({ count }: Piece, i: number): boolean =>
+      batches[i]?.count === count && batches[i].outputs.length === length &&
+      batches[i].outputs.every((column) => column.length === count);
+    if (!waiting[0].every(fits)) return;
+    this.#out.delete(id);
+    for (const pieces of waiting) {
+      pieces.forEach((piece, i) => (backlog.store(piece, batches[i]), this.#pace.add(piece.level, batches[i])));
+    }
+  }
+
+  /** Takes in the results that are there, after waiting for one if asked to. */
+  async #collect(backlog: Backlog, listener?: Redis): Promise<void> {
+    const first = await listener?.blpop(this.#results, WAIT_SECONDS);
+    for (let texts = first ? [first[1]] : [];; texts = []) {
+      const more = listener && !first ? [] : await this.#link.redis.lpop(this.#results, 100) ?? [];
+      for (const result of [...texts, ...more].map(decodeResult)) {
+        if (result) this.#store(backlog, result.id, result.batches);
+      }
+      if (more.length < 100) return;
+    }
+  }
+
+  /** Keeps two jobs out for each slot, so that no worker waits for its next. */
+  async #send(backlog: Backlog, queue: Queue): Promise<void> {
+    const jobs = [], sharers = Math.max(1, this.#slots), { least, most } = JOB_SECONDS;
+    while (!backlog.isEmpty && this.#out.size < 2 * sharers + 2) {
+      const seconds = Math.min(Math.max(backlog.seconds(this.#pace.perRun) / (2 * sharers), least), most);
+      const pieces = backlog.take(seconds, this.#mostRuns, this.#pace.perRun),
+        data = jobOf(this.#link.fingerprint, this.seed, pieces);
+      const id = `runs-${digest(data)}`, early = this.#early.get(id);
+      this.#out.set(id, [...this.#out.get(id) ?? [], pieces]);
+      if (early) this.#early.delete(id), this.#store(backlog, id, early);
+      else jobs.push({ name: "runs", data, opts: { jobId: id, removeOnComplete: true } });
+    }
+    if (jobs.length > 0) await queue.addBulk(jobs);
+  }
+
+  #remind({ own, foreign }: { own: number; foreign: number }): void {
+    const { address, onNotice } = this.#link;
+    if (own > 0 && this.#slots === 0 && this.#remindedAt > -Infinity) onNotice("A worker has joined.");
+    if (own > 0) this.#remindedAt = -Infinity;
+    if (own > 0 || performance.now() - this.#remindedAt < REMINDER_MILLISECONDS) return;
+    this.#remindedAt = performance.now();
+    const others = foreign > 0
+      ? " Those that are there refuse it, as their copy of the study, its scripts or Leeway is different."
+      : "";
+    onNotice(
+      `No worker serves this study at ${address}.${others} Waiting for \`leeway worker <study> --queue <url>\`.`,
+    );
+  }
+
+  /** Counts the workers, and takes back the jobs that Redis has lost or given up on. */
+  async #check(backlog: Backlog, queue: Queue): Promise<void> {
+    const workers = await this.#link.beat(1), ids = [...this.#out.keys()];
+    this.#remind(workers);
+    [this.#slots, this.#checkedAt] = [workers.own, performance.now()];
+    const states = await Promise.all(ids.map((id) => queue.getJobState(id)));
+    // A worker sends its result before its job disappears.
+    await this.#collect(backlog);
+    for (const [i, id] of ids.entries()) {
+      if (!this.#out.has(id) || (states[i] !== "unknown" && states[i] !== "failed")) continue;
+      const reason = (await queue.getJob(id))?.failedReason ?? "", waiting = this.#out.get(id)!;
+      await queue.remove(id);
+      if (reason.startsWith("refused")) throw new LeewayError("queue", `a worker ${reason}`);
+      const isDeadly = reason.includes("stalled"), isSingle = waiting[0].length === 1 && waiting[0][0].count === 1;
+      if (isDeadly && isSingle) this.#store(backlog, id, [this.#failure()]);
+      else {
+        // The run that ends workers is found by giving the runs of its job one by one.
+        this.#mostRuns = isDeadly ? 1 : this.#mostRuns;
+        this.#out.delete(id);
+        backlog.putBack(waiting.flat());
+      }
+    }
+  }
+
+  #failure(): RunBatch {
+    const batch = emptyBatch(1, this.problem.outputs.length);
+    for (const column of batch.outputs) column[0] = NaN;
+    return { ...batch, count: 1, failures: [{ index: 0, message: "every worker that took it fell silent" }] };
+  }
+
+  async #work(backlog: Backlog, signal?: AbortSignal): Promise<void> {
+    const { queue, listener } = await (this.#opened ??= this.#open());
+    while ((!backlog.isEmpty || this.#out.size > 0) && !signal?.aborted) {
+      try {
+        if (performance.now() - this.#checkedAt > BEAT_MILLISECONDS) await this.#check(backlog, queue);
+        await this.#send(backlog, queue);
+        if (this.#out.size > 0) await this.#collect(backlog, listener);
+      } catch (error) {
+        if (error instanceof LeewayError || signal?.aborted) throw error;
+        // A command that an outage cut off is made up for by the next check. Any other refusal will not pass.
+        if (this.#link.isUp && !/LOADING|connection/i.test(messageOf(error))) {
+          throw new LeewayError("queue", `Redis refused: ${messageOf(error)}`);
+        }
+        await new Promise((resolve) => setTimeout(resolve, 1000 * WAIT_SECONDS));
+      }
+    }
+  }
+
+  async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
+    const backlog = new Backlog(requests, this.problem.outputs.length, onRuns);
+    this.#mostRuns = MAX_JOB_RUNS;
+    if (!backlog.isEmpty) await untilAborted(this.#work(backlog, signal), signal);
+    return backlog.finish();
+  }
+
+  /** Withdraws the jobs that no worker has begun. */
+  async close(): Promise<void> {
+    const opened = await this.#opened?.catch(() => undefined);
+    if (!opened) return;
+    await briefly(Promise.all([...this.#out.keys()].map((id) => opened.queue.remove(id))));
+    await briefly(opened.queue.close());
+    for (const client of [opened.listener, this.#link.redis]) client.disconnect();
+  }
+}
+
+/**
+ * A queue on a Redis server, for the `queue` option of a study. Its runs are then made by the workers that serve the
+ * same problem there. The result is the one that a single machine would give.
+ *
+ * @example
+ * ```ts
+ * import { redisQueue } from "@leeway/leeway/queue";
+ *
+ * const options = { queue: redisQueue("redis://localhost:6379"), seed: 1 };
+ * ```
+ */
+export function redisQueue(url: string): RunQueue {
+  const address = new Address(url);
+  return {
+    evaluatorFor: (problem, seed, onNotice) => new QueueEvaluator(address, problem as CheckedProblem, seed, onNotice),
+  };
+}

@@ -1,0 +1,73 @@
+// Keeps several runs of a program or a server going at once.
+
+import { crc32 } from "node:zlib";
+import type { Seed } from "../numerics/random.ts";
+import type { LeewayError } from "../problem/errors.ts";
+import type { CheckedProblem, Problem } from "../problem/problem.ts";
+import { Backlog, type Piece } from "./backlog.ts";
+import { emptyBatch, type Evaluator, type OnRuns, type RunBatch, type RunRequest } from "./evaluator.ts";
+import { ModelRunner } from "./model_runner.ts";
+import { checkOutputsExist, type Connection, signatureOf, type Simulator } from "./simulator.ts";
+
+export class SimulatorEvaluator implements Evaluator {
+  readonly #runner: ModelRunner;
+  /** Made at the first run, so that a study whose runs are all stored needs no simulator. */
+  #connection: Promise<Connection> | undefined;
+
+  constructor(
+    readonly simulator: Simulator,
+    readonly problem: CheckedProblem,
+    readonly seed: Seed,
+    readonly workers: number,
+    readonly onNotice: (message: string) => void,
+  ) {
+    checkOutputsExist(problem);
+    this.#runner = new ModelRunner(problem, seed, true);
+  }
+
+  /** Aborts `stop` with the error if it is one that ends the study. */
+  async #run(connection: Connection, piece: Piece, stop: AbortController): Promise<RunBatch> {
+    const { design, level, series, first, inputs, borrowed } = piece,
+      batch = emptyBatch(1, this.problem.outputs.length);
+    const name = crc32(JSON.stringify([String(this.seed), design, level, series, first, inputs, borrowed])).toString(16)
+      .padStart(8, "0");
+    const model: Problem["model"] = (_, uncertain, { random }) =>
+      connection.run({ design: [...design], inputs: Object.values(uncertain), level, random, name }, stop.signal).catch(
+        (error) => {
+          if (error?.name === "LeewayError") stop.abort(error);
+          throw error;
+        },
+      ) as Promise<Record<string, number>>;
+    const began = performance.now();
+    await this.#runner.begin(piece, batch, model)();
+    return { ...batch, seconds: (performance.now() - began) / 1000 };
+  }
+
+  async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
+    const backlog = new Backlog(requests, this.problem.outputs.length, onRuns), stop = new AbortController();
+    if (backlog.isEmpty || signal?.aborted) return backlog.finish();
+    const onAbort = (): void => stop.abort(null);
+    signal?.addEventListener("abort", onAbort);
+    try {
+      const connection =
+        await (this.#connection ??= this.simulator.connect(signatureOf(this.problem), stop.signal, this.onNotice));
+      await Promise.all(Array.from({ length: Math.min(this.workers, backlog.seconds(() => 1)) }, async () => {
+        while (!backlog.isEmpty && !stop.signal.aborted) {
+          const [piece] = backlog.take(0, 1, () => 1), made = await this.#run(connection, piece, stop);
+          // A run that was cut short did not fail, and will be made again.
+          if (!stop.signal.aborted || made.failures.length === 0) backlog.store(piece, made);
+        }
+      }));
+    } catch (error) {
+      if (!signal?.aborted) throw error;
+    } finally {
+      signal?.removeEventListener("abort", onAbort);
+    }
+    if (stop.signal.reason) throw stop.signal.reason as LeewayError;
+    return backlog.finish();
+  }
+
+  async close(): Promise<void> {
+    await this.#connection?.then((connection) => connection.close(), () => {});
+  }
+}

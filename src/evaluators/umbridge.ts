@@ -1,0 +1,227 @@
+// A model behind a server that speaks UM-Bridge 1.0.
+
+import { Buffer } from "node:buffer";
+import { setTimeout as sleep } from "node:timers/promises";
+import { parseLooseJson } from "../formats/numbers.ts";
+import { sum } from "../numerics/vector.ts";
+import { checkChoice, checkFields, checkOptionalType, checkRecord, refuse } from "../problem/checks.ts";
+import { LeewayError, messageOf, show } from "../problem/errors.ts";
+import type { Problem } from "../problem/problem.ts";
+import {
+  asModel,
+  checkNames,
+  checkSimulatorOptions,
+  type Connection,
+  type Run,
+  type Signature,
+  type Simulator,
+  SIMULATOR_FIELDS,
+  type SimulatorOptions,
+  stateOf,
+} from "./simulator.ts";
+
+/** The settings of {@linkcode umbridgeModel}. The level and the seed go into `config`. */
+export interface UmbridgeOptions<Output extends string = string> extends SimulatorOptions {
+  /** The server, such as "http://localhost:4242". */
+  url: string;
+  /** The model's name, which may be left out if the server has only one. */
+  name?: string;
+  /** The variables in the order of the server's input vectors. By default the design, then the uncertain inputs. */
+  inputs?: readonly string[];
+  /** A name for each number of its output vectors, in their order. */
+  outputs: readonly Output[];
+  /** Sent with every request. */
+  config?: Record<string, unknown>;
+}
+
+/** What went wrong with one request. */
+interface Mishap {
+  /** Whether the server is at fault, and not the run. */
+  isOutage: boolean;
+  reason: string;
+}
+
+/** A question about the model is answered at once, unless the server is busy with a run. */
+const QUESTION_SECONDS = 30;
+
+class Server implements Connection {
+  readonly #url: URL;
+  readonly #headers: Record<string, string> = { "content-type": "application/json" };
+  readonly #state: ReturnType<typeof stateOf>;
+  /** For each number that is sent, its place among the design and the inputs. */
+  readonly #places: number[];
+  /** For each level, the lengths of the input vectors. */
+  readonly #sizes: Promise<number[]>[] = [];
+  #name: string | undefined;
+
+  constructor(readonly options: UmbridgeOptions, signature: Signature) {
+    const url = this.#url = new URL(options.url),
+      names = [...signature.design.map(({ name }) => name), ...signature.uncertain];
+    const login = decodeURIComponent(`${url.username}:${url.password}`);
+    if (login !== ":") this.#headers.authorization = `Basic ${Buffer.from(login).toString("base64")}`;
+    url.username = url.password = "";
+    this.#state = stateOf(options, signature);
+    this.#places = options.inputs?.map((name, i) => names.indexOf(checkChoice(`model.inputs[${i}]`, name, names))) ??
+      names.map((_, i) => i);
+  }
+
+  /** The answer's fields. Throws if the request is one that the server will never take. */
+  async #request(
+    path: string,
+    body: object | undefined,
+    seconds: number | undefined,
+    signal: AbortSignal,
+  ): Promise<{ answer: Record<string, unknown> } | Mishap> {
+    const late = new AbortController(), timer = seconds && setTimeout(() => late.abort(), 1000 * seconds);
+    let status: number, text: string, answer: unknown;
+    try {
+      const response = await fetch(new URL(this.#url.pathname.replace(/\/*$/, `/${path}`), this.#url), {
+        method: body ? "POST" : "GET",
+        headers: this.#headers,
+        body: body && JSON.stringify(body),
+        redirect: "manual",
+        signal: AbortSignal.any([signal, late.signal]),
+      });
+      [status, text] = [response.status, await response.text()];
+    } catch (error) {
+      if (signal.aborted || error instanceof Deno.errors.NotCapable) {
+        throw new LeewayError("model.url", messageOf(error));
+      }
+      if (late.signal.aborted) return { isOutage: false, reason: `no answer came within ${seconds} s` };
+      return { isOutage: true, reason: messageOf((error as Error).cause ?? error).split(": ").at(-1)! };
+    } finally {
+      if (timer) clearTimeout(timer);
+    }
+    try {
+      // The reference server labels its JSON as plain text, and writes nan and inf bare.
+      answer = parseLooseJson(text);
+    } catch {
+      // Then the text is the message.
+    }
+    const { type, message } = (answer as { error?: Record<string, string> })?.error ?? {};
+    if (status === 200 && !type && typeof answer === "object" && answer) {
+      return { answer: answer as Record<string, unknown> };
+    }
+    const reason = `the server answered ${path} with ${
+      type ? `${type}: ${message}` : `status ${status}, ${show(text.trim().replace(/\s+/g, " ").slice(0, 200))}`
+    }`;
+    if (status >= 300 && status < 500 && status !== 408 && status !== 429) throw new LeewayError("model.url", reason);
+    return { isOutage: status !== 500 && status !== 200, reason };
+  }
+
+  /** Asks until there is an answer or the retries are spent. An outage then ends the study; it is no run's failure. */
+  async #ask(path: string, body: object | undefined, signal: AbortSignal): Promise<Record<string, unknown>> {
+    const { timeout, retries = 3 } = this.options, isRun = path === "Evaluate";
+    for (let tries = 0;; tries++) {
+      const outcome = await this.#request(path, body, isRun ? timeout : timeout ?? QUESTION_SECONDS, signal);
+      if ("answer" in outcome) return outcome.answer;
+      if (tries >= retries && isRun && !outcome.isOutage) throw new Error(outcome.reason);
+      if (tries >= retries) {
+        throw new LeewayError("model.url", `no UM-Bridge model answers at ${this.#url.origin}: ${outcome.reason}`);
+      }
+      if (outcome.isOutage) await sleep(Math.min(30_000, 250 * 3 ** tries), undefined, { signal });
+    }
+  }
+
+  async open(signal: AbortSignal): Promise<this> {
+    const { protocolVersion, models } = await this.#ask("Info", undefined, signal), { name } = this.options;
+    if (Math.floor(Number(protocolVersion)) !== 1 || !Array.isArray(models)) {
+      refuse("model.url", protocolVersion, "a server of UM-Bridge protocol 1");
+    }
+    this.#name = checkChoice("model.name", name ?? (models.length === 1 ? models[0] : undefined), models.map(String));
+    const { support } = await this.#ask("ModelInfo", { name: this.#name }, signal);
+    if (!(support as Record<string, boolean>)?.Evaluate) {
+      refuse("model.name", this.#name, "a model that supports Evaluate");
+    }
+    return this;
+  }
+
+  /** Sizes may depend on the configuration, so each level is asked for its own. */
+  async #inputSizes(request: object, signal: AbortSignal): Promise<number[]> {
+    const { inputSizes } = await this.#ask("InputSizes", { config: {}, ...request }, signal);
+    const { outputSizes } = await this.#ask("OutputSizes", request, signal);
+    for (
+      const [field, sizes, count] of [["inputs", inputSizes, this.#places.length], [
+        "outputs",
+        outputSizes,
+        this.options.outputs.length,
+      ]] as const
+    ) {
+      if (Array.isArray(sizes) && sum(sizes) === count) continue;
+      throw new LeewayError(
+        `model.${field}`,
+        `the problem has ${count}, but the server's ${field} are vectors of the lengths ${show(sizes)}.`,
+      );
+    }
+    return inputSizes as number[];
+  }
+
+  async run(run: Run, signal: AbortSignal): Promise<Record<string, unknown>> {
+    const state = this.#state.valuesOf(run).map((value, i) => [this.#state.names[i], value]),
+      { outputs } = this.options;
+    const config = { ...this.options.config, ...Object.fromEntries(state) };
+    const request = { name: this.#name, ...Object.keys(config).length > 0 && { config } };
+    const sizes = await (this.#sizes[run.level] ??= this.#inputSizes(request, signal));
+    const values = [...run.design, ...run.inputs], numbers = this.#places.map((place) => values[place]);
+    const { output } = await this.#ask(
+      "Evaluate",
+      { ...request, input: sizes.map((size) => numbers.splice(0, size)) },
+      signal,
+    );
+    const flat = Array.isArray(output) ? output.flat() : [];
+    if (flat.length !== outputs.length) {
+      throw new Error(`the server gave ${show(output)} for ${outputs.length} outputs`);
+    }
+    return Object.fromEntries(outputs.map((name, k) => [name, flat[k]]));
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+}
+
+/** Checks the options, and gives their simulator. */
+export function umbridgeSimulator(given: unknown): Simulator {
+  const record = checkFields("model", given, ["url", "name", "inputs", "outputs", "config", ...SIMULATOR_FIELDS]);
+  // The value is not shown, as it may hold a password.
+  if (typeof record.url !== "string" || !/^https?:$/.test(URL.parse(record.url)?.protocol ?? "")) {
+    throw new LeewayError("model.url", 'expected an address such as "http://localhost:4242"');
+  }
+  checkOptionalType("model.name", record.name, "string");
+  checkNames("model.outputs", record.outputs);
+  if (record.inputs !== undefined) checkNames("model.inputs", record.inputs);
+  checkRecord("model.config", record.config ?? {});
+  checkSimulatorOptions(record);
+  const options = structuredClone(record) as unknown as UmbridgeOptions,
+    { url: _, timeout: __, retries: ___, ...identity } = options;
+  return {
+    identity: { protocol: "UM-Bridge", ...identity },
+    sources: () => ({}),
+    outputs: options.outputs,
+    // The reference server makes one run at a time, and the wait of the others would count towards their timeouts.
+    workers: 1,
+    journal: "leeway-*.journal",
+    connect: (signature, signal) => Promise.try(() => new Server(options, signature).open(signal)),
+  };
+}
+
+/**
+ * A model that a UM-Bridge server runs. A study of it keeps a journal, and sends `workers` requests at a time.
+ *
+ * @example
+ * ```ts
+ * import { defineProblem, mean, umbridgeModel, uniform } from "@leeway/leeway";
+ *
+ * const problem = defineProblem({
+ *   design: { x: { min: 0, max: 6 } },
+ *   uncertain: { theta: uniform(-0.5, 0.5) },
+ *   model: umbridgeModel({ url: "http://localhost:4242", name: "forward", outputs: ["f"], timeout: 60 }),
+ *   minimize: mean("f"),
+ * });
+ * ```
+ */
+export function umbridgeModel<const Output extends string>(
+  options: UmbridgeOptions<Output>,
+): Problem<string, string, Output>["model"] {
+  return asModel(umbridgeSimulator(options));
+}

@@ -1,0 +1,167 @@
+// The journal's format, version 1: JSON lines, each of which ends in a checksum of itself. docs/files.md describes it.
+
+import { crc32 } from "node:zlib";
+import { LeewayError } from "../problem/errors.ts";
+
+export const JOURNAL_VERSION = 1;
+
+/** The first line. It has at least the names that the runs' numbers belong to. */
+export interface Header {
+  problem: {
+    design: Record<string, unknown>;
+    uncertain: Record<string, unknown>;
+    levels: unknown[];
+    outputs: string[];
+  };
+}
+
+/** One finished run, which has `outputs` or else a `failure`. */
+export interface StoredRun {
+  design: readonly number[];
+  inputs: readonly number[];
+  level: number;
+  series: number;
+  sample: number;
+  outputs?: number[];
+  failure?: string;
+  seconds: number;
+  /** Whether it drew from its `random` stream. */
+  random?: true;
+}
+
+/** The start of a study. The runs that follow have its seed. */
+export interface StoredStudy {
+  seed: number | string;
+  /** A digest of each script and function behind the model. */
+  sources: Record<string, string>;
+}
+
+/** The budgets that an optimization with these settings has had, in turn. */
+export interface StoredPlan {
+  settings: string;
+  budgets: number[];
+  /** Whether the first was left to the method. */
+  isDefault: boolean;
+}
+
+export type Entry = { run: StoredRun } | { study: StoredStudy } | { plan: StoredPlan } | { forget: "failures" };
+
+/** How every journal begins. */
+export const OPENING = '{"format":"leeway-journal"';
+const CHECK = /,"check":"([0-9a-f]{8})"\}$/;
+const CHUNK_BYTES = 1 << 20, MAX_LINE_BYTES = 1 << 26;
+
+function checksum(text: string): string {
+  return crc32(text).toString(16).padStart(8, "0");
+}
+
+export function journalLine(record: Entry | Header): string {
+  const whole = "problem" in record ? { format: "leeway-journal", version: JOURNAL_VERSION, ...record } : record;
+  const body = JSON.stringify(whole).slice(0, -1);
+  return `${body},"check":"${checksum(body)}"}\n`;
+}
+
+/** The record on a line, if it is as it was written. */
+function parseLine(line: string): Record<string, unknown> | undefined {
+  const [ending, check] = line.slice(-20).match(CHECK) ?? [];
+  try {
+    return ending && checksum(line.slice(0, -ending.length)) === check ? JSON.parse(line) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const isObject = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null;
+const areNumbers = (list: unknown, length?: number): boolean =>
+  Array.isArray(list) && list.length === (length ?? list.length) && list.every(Number.isFinite);
+
+function isHeader({ problem }: Record<string, unknown>): boolean {
+  return isObject(problem) && isObject(problem.design) && isObject(problem.uncertain) &&
+    Array.isArray(problem.levels) &&
+    Array.isArray(problem.outputs) && problem.outputs.every((name) => typeof name === "string");
+}
+
+/** The test of the lines that follow a header. */
+function entryTest({ problem }: Header): (record: Record<string, unknown>) => boolean {
+  const [designs, inputs] = [problem.design, problem.uncertain].map((names) => Object.keys(names).length);
+  return ({ run, study, plan, forget }) => {
+    if (isObject(run)) {
+      // An input that overflowed is null.
+      return areNumbers(run.design, designs) && Array.isArray(run.inputs) && run.inputs.length === inputs &&
+        areNumbers([run.level, run.series, run.sample, run.seconds]) && run.level as number in problem.levels &&
+        (run.outputs === undefined ? typeof run.failure === "string" : areNumbers(run.outputs, problem.outputs.length));
+    }
+    if (isObject(study)) return ["number", "string"].includes(typeof study.seed) && isObject(study.sources);
+    if (isObject(plan)) {
+      return typeof plan.settings === "string" && areNumbers(plan.budgets) && (plan.budgets as []).length > 0;
+    }
+    return forget === "failures";
+  };
+}
+
+/** The lines of a file, each with the offset at which it ends, in memory that does not grow with the file. */
+function* linesOf(
+  path: string,
+  file: { readSync(into: Uint8Array): number | null },
+): Generator<{ text: string; end: number; isEnded: boolean }> {
+  const decoder = new TextDecoder();
+  let buffer = new Uint8Array(CHUNK_BYTES), held = 0, offset = 0;
+  for (let count; (count = file.readSync(buffer.subarray(held)));) {
+    const filled = buffer.subarray(0, held + count);
+    let from = 0;
+    for (let end; (end = filled.indexOf(10, from) + 1) > 0; from = end) {
+      yield { text: decoder.decode(filled.subarray(from, end)).trim(), end: offset + end, isEnded: true };
+    }
+    [held, offset] = [filled.length - from, offset + from];
+    if (held >= MAX_LINE_BYTES) throw new LeewayError(path, "is not a journal: it has a line of more than 64 MB.");
+    if (held === buffer.length) buffer = new Uint8Array(2 * held);
+    buffer.set(filled.subarray(from));
+  }
+  if (held > 0) yield { text: decoder.decode(buffer.subarray(0, held)).trim(), end: offset + held, isEnded: false };
+}
+
+/** What a journal holds beside its entries. */
+export interface JournalContent {
+  /** Undefined if not even that was written. */
+  header: Header | undefined;
+  /** The bytes of the sound lines. Whatever follows is a torn line. */
+  length: number;
+  /** Whether the last sound line has its line feed. */
+  isEnded: boolean;
+}
+
+/** Passes on each entry. It forgives a last line that was being written when its process ended, and nothing else. */
+export function readJournal(
+  path: string,
+  file: Parameters<typeof linesOf>[1],
+  onEntry: (entry: Entry, header: Header) => void,
+): JournalContent {
+  const content: JournalContent = { header: undefined, length: 0, isEnded: true };
+  let number = 0, isEntry: ReturnType<typeof entryTest> | undefined;
+  for (const { text, end, isEnded } of linesOf(path, file)) {
+    number++;
+    if (text === "") continue;
+    if (!isEntry) {
+      if (!text.startsWith(OPENING) && (isEnded || !OPENING.startsWith(text))) {
+        throw new LeewayError(path, "is not a Leeway journal, and was left as it is. Name another file.");
+      }
+      const version = Number(text.match(/"version":(\d+)/)?.[1]);
+      if (version > JOURNAL_VERSION) {
+        throw new LeewayError(
+          path,
+          `has format ${version}, and this Leeway reads up to ${JOURNAL_VERSION}. Use a newer Leeway.`,
+        );
+      }
+    }
+    const record = parseLine(text);
+    if (!record && !isEnded) break;
+    if (!record || !(isEntry ?? isHeader)(record)) {
+      const advice = isEntry ? "Delete that line to go on without what it held" : "Restore it from a copy";
+      throw new LeewayError(path, `line ${number} is damaged. The file was left as it is. ${advice}.`);
+    }
+    if (isEntry) onEntry(record as Entry, content.header!);
+    else isEntry = entryTest(content.header = record as unknown as Header);
+    [content.length, content.isEnded] = [end, isEnded];
+  }
+  return content;
+}

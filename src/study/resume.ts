@@ -1,0 +1,76 @@
+// What a journal means to a study: the seed that it goes on with, and the budgets that it has had before.
+//
+// A method plans by its budget, so a larger one would take another path and pass the stored runs by. The study
+// therefore has each earlier budget in turn, and is given the next when that is spent.
+
+import { describeProblem, digest, sourcesOf } from "../evaluators/identity.ts";
+import { Journal } from "../evaluators/journal/journal.ts";
+import { printNotice, simulatorOf } from "../evaluators/simulator.ts";
+import { drawSeed } from "../numerics/random.ts";
+import type { CheckedProblem } from "../problem/problem.ts";
+import { type OptimizeOptions, RUNNING, type StudyOptions } from "./options.ts";
+
+/** What a study is given beside its options when it has a journal. */
+export interface Resumption {
+  resumption?: {
+    journal: Journal;
+    /** Given the budget that was planned for, all the budgets in turn. */
+    stages(first: number): number[];
+  };
+}
+
+/** The earlier budgets that lead up to the one in the options, and how to begin with the first of them. */
+function stagesFor(journal: Journal, options: OptimizeOptions): Pick<StudyOptions, "budget"> & Resumption {
+  const { budget, seed, ...rest } = options;
+  for (const name of RUNNING) delete rest[name];
+  const settings = digest(rest),
+    own = journal.plans.filter((plan) => plan.settings === settings && String(plan.seed) === String(seed));
+  const fits = ({ budgets, isDefault }: typeof own[0]): boolean =>
+    budget === undefined ? isDefault && budgets.length === 1 : budgets.at(-1)! <= budget;
+  const earlier = own.filter(fits).sort((a, b) => a.budgets.at(-1)! - b.budgets.at(-1)!).at(-1);
+  const isDefault = earlier?.isDefault ?? budget === undefined;
+  const later = earlier ? [...earlier.budgets.slice(1), ...budget! > earlier.budgets.at(-1)! ? [budget!] : []] : [];
+  function stages(first: number): number[] {
+    const budgets = [first, ...later.filter((next) => next > first)];
+    if (budgets.join() !== earlier?.budgets.join()) journal.note({ plan: { settings, budgets, isDefault } });
+    return budgets;
+  }
+  return { budget: isDefault ? undefined : earlier?.budgets[0] ?? budget, resumption: { journal, stages } };
+}
+
+/** Runs a study with its journal, if it has one. `isStaged` says that the study's path depends on its budget. */
+export async function withJournal<Options extends StudyOptions, Result extends { warnings: string[] }>(
+  problem: CheckedProblem,
+  options: Options,
+  isStaged: boolean,
+  study: (options: Options & Resumption) => Promise<Result>,
+): Promise<Result> {
+  const usual = simulatorOf(problem.model)?.journal;
+  if (options.journal === false || (options.journal ?? usual) === undefined) return study(options);
+  const header = { problem: describeProblem(problem) }, sources = sourcesOf(problem);
+  const path = options.journal ?? usual!.replace(/\*(?=\.journal$)/, digest(header)),
+    journal = new Journal(path, header);
+  try {
+    const changed = Object.keys(sources).filter((name) => journal.sources.some((old) => old[name] !== sources[name]));
+    const seed = options.seed ?? journal.last?.seed ?? drawSeed();
+    journal.note({ study: { seed, sources } });
+    if (options.retryFailed) journal.note({ forget: "failures" });
+    if (journal.size > 0) (options.onNotice ?? printNotice)(`Resuming from ${path}, which holds ${journal.size} runs.`);
+    const staged = isStaged
+      ? stagesFor(journal, { ...options, seed })
+      : { resumption: { journal, stages: (first: number) => [first] } };
+    const result = await study({ ...options, seed, ...staged });
+    // Where nothing has ever run, the fault is in the set-up. Once that is mended, every run deserves another try.
+    if (!journal.hasSucceeded && journal.size > 0) journal.note({ forget: "failures" }), journal.append([]);
+    if (changed.length > 0) {
+      result.warnings.push(
+        `Some runs in the journal were made before ${
+          changed.join(" and ")
+        } changed. If its outputs changed too, start a new journal.`,
+      );
+    }
+    return result;
+  } finally {
+    journal.close();
+  }
+}
