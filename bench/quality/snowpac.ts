@@ -1,9 +1,12 @@
 // How often the design that SNOWPAC returns is right, and whether it knows when it meets a limit.
 
 import beam from "../../fixtures/examples/beam.ts";
+import { windFarm } from "../../fixtures/examples/wind_farm.ts";
 import { type Benchmark, errorOf, rescaled, type Rescaling } from "../../fixtures/problems/benchmark.ts";
+import { MIXED_PROBLEMS, MIXED_SAMPLES, mixedProblem } from "../../fixtures/problems/mixed_integer.ts";
 import { NONQUADRATIC } from "../../fixtures/problems/nonquadratic.ts";
 import { type Formulation, schittkowski, SCHITTKOWSKI_NAMES } from "../../fixtures/problems/schittkowski.ts";
+import { BEST_KNOWN_YAWS, powerStatistics } from "../../fixtures/problems/wind/statistics.ts";
 import { optimize, type OptimizeOptions, type SnowpacOptions } from "../../mod.ts";
 import { tabulate } from "../../src/numerics/vector.ts";
 import { type Check, type Figure, percentage } from "./check.ts";
@@ -91,11 +94,49 @@ const example: Check<number, Outcome> = {
   figures: (outcomes) => [within(outcomes, "1e-2", 100)],
 };
 
+/** The problems of one valley, exact and noisy, from ten starts with 25 (n + 1) estimates. */
+const integer: Check<{ name: string; samples: number; start: number }, number> = {
+  jobs: Object.keys(MIXED_PROBLEMS).filter((name) => /sphere|De Jong/.test(name))
+    .flatMap((name) => [1, MIXED_SAMPLES].flatMap((samples) => tabulate(10, (start) => ({ name, samples, start })))),
+  async run({ name, samples, start }) {
+    const { dimension, f } = MIXED_PROBLEMS[name],
+      options = { budget: 25 * (dimension + 1) * samples, samples, seed: start };
+    return f(Object.values((await optimize(mixedProblem(name, start, samples > 1), options)).design));
+  },
+  figures(errors) {
+    const solved = tabulate(
+      errors.length / 10,
+      (k) => errors.slice(10 * k, 10 * k + 10).filter((error) => error <= 1e-2).length,
+    );
+    return [{
+      name: `runs of 10 within 1e-2, in the worst of ${solved.length} cases`,
+      value: Math.min(...solved),
+      atLeast: 9,
+    }];
+  },
+};
+
+const wind: Check<number, number> = {
+  jobs: tabulate(10, (seed) => seed),
+  async run(seed) {
+    const { design } = await optimize(windFarm(), { budget: 5000, commonRandomNumbers: true, seed });
+    const [found, best] = [Object.values(design), BEST_KNOWN_YAWS].map((yaws) =>
+      powerStatistics(windFarm(), yaws).mean
+    );
+    return 100 * found / best;
+  },
+  figures: (
+    shares,
+  ) => [{ name: "least % of the best known mean power, over 10 seeds", value: Math.min(...shares), atLeast: 99 }],
+};
+
 export const SNOWPAC_CHECKS: Record<string, Check> = {
   "beam": example,
   "mean": eight("mean", [95, 75]),
   "quantile": eight("quantile", [95, 75]),
   "cvar": eight("cvar", [95, 75]),
+  "integer": integer,
+  "wind": wind,
   "nonquadratic": nonquadratic,
   "exact": exact({}),
   "variables-large": eight("mean", [95, 75], {}, { variables: 1e3 }),

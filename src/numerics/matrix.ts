@@ -61,10 +61,12 @@ export function addOuterProduct(a: Matrix, factor: number, vector: Vector): void
 /** A v. */
 export function times({ rows, columns, data }: Matrix, vector: Vector): Float64Array {
   const result = new Float64Array(rows), v = typed(vector);
-  for (let i = 0, at = 0; i < rows; i++) {
-    let total = 0;
-    for (let j = 0; j < columns; j++) total += data[at++] * v[j];
-    result[i] = total;
+  // Two rows at a time, as one sum waits for its own last addition. An odd last row is taken twice.
+  for (let i = 0; i < rows; i += 2) {
+    const next = Math.min(i + 1, rows - 1), a = i * columns, b = next * columns;
+    let first = 0, second = 0;
+    for (let j = 0; j < columns; j++) first += data[a + j] * v[j], second += data[b + j] * v[j];
+    result[i] = first, result[next] = second;
   }
   return result;
 }
@@ -82,10 +84,11 @@ export function transposeTimes({ rows, columns, data }: Matrix, v: Vector): Floa
 /** The squared length of each row. */
 export function rowSquares({ rows, columns, data }: Matrix): Float64Array {
   const result = new Float64Array(rows);
-  for (let i = 0, at = 0; i < rows; i++) {
-    let total = 0;
-    for (let j = 0; j < columns; j++, at++) total += data[at] * data[at];
-    result[i] = total;
+  for (let i = 0; i < rows; i += 2) {
+    const next = Math.min(i + 1, rows - 1), a = i * columns, b = next * columns;
+    let first = 0, second = 0;
+    for (let j = 0; j < columns; j++) first += data[a + j] * data[a + j], second += data[b + j] * data[b + j];
+    result[i] = first, result[next] = second;
   }
   return result;
 }

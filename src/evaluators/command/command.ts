@@ -1,6 +1,6 @@
 // A model that is a program: each run gets a directory, the program runs in it, and its outputs are read from it.
 
-import { cpSync, writeFileSync } from "node:fs";
+import { cpSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { compileTemplate, type Template } from "../../formats/template.ts";
 import { hint, refuse } from "../../problem/checks.ts";
@@ -8,19 +8,12 @@ import { LeewayError, messageOf, show } from "../../problem/errors.ts";
 import type { Problem } from "../../problem/problem.ts";
 import { digest } from "../identity.ts";
 import { asModel, type Connection, type Run, type Signature, type Simulator, stateOf } from "../simulator.ts";
+import { Directories } from "./directories.ts";
 import { type Exchange, exchangeFor, readTemplate } from "./exchange.ts";
 import { checkCommandOptions, type CommandOptions } from "./options.ts";
-import { resolveCommand, resolveFiles, scriptsOf } from "./paths.ts";
+import { findSetsid, resolveCommand, resolveFiles, scriptsOf } from "./paths.ts";
 import { type Ending, runProcess } from "./process.ts";
 import { Reaper } from "./reaper.ts";
-
-function remove(path: string, recursive: boolean = true): void {
-  try {
-    Deno.removeSync(path, { recursive });
-  } catch {
-    // It is gone, or it still holds something.
-  }
-}
 
 /** Why outputs are of no use, if they are not. */
 function flawIn(outputs: Record<string, unknown>, needed: readonly string[]): string | undefined {
@@ -37,9 +30,8 @@ class Program implements Connection {
   readonly #command: Template[];
   readonly #files: { copy: string[]; link: string[] };
   readonly #reaper: Reaper;
-  /** The folder of the runs that are kept, and the one within it of those in progress. */
-  readonly #runs: string;
-  readonly #scratch: string;
+  readonly #directories: Directories;
+  readonly #setsid = findSetsid();
   #started = 0;
 
   constructor(readonly options: CommandOptions, readonly signature: Signature, onNotice: (message: string) => void) {
@@ -56,40 +48,27 @@ class Program implements Connection {
     if (unused.length > 0) {
       onNotice(`No template or argument has a place for ${unused.join(", ")}, so the program never sees it.`);
     }
-    this.#runs = resolve(options.directory!, options.runs!);
-    this.#scratch = join(this.#runs, `running-${crypto.randomUUID().slice(0, 8)}`);
     this.#reaper = Reaper.open();
-    this.#reaper.watch(this.#scratch);
+    this.#directories = new Directories(resolve(options.directory!, options.runs!), this.#reaper);
   }
 
-  /** Makes a run's directory, and returns the program's standard input. */
+  /** Fills a run's directory, and returns the program's standard input. */
   #prepare(directory: string, values: (number | string)[]): string | undefined {
     try {
-      Deno.mkdirSync(directory, { recursive: true });
       for (const path of this.#files.copy) cpSync(path, join(directory, basename(path)), { recursive: true });
       for (const path of this.#files.link) Deno.symlinkSync(path, join(directory, basename(path)));
-      return this.#exchange.write(directory, values, this.#started);
+      return this.#exchange.write(directory, values, ++this.#started);
     } catch (error) {
       // A value too wide for its columns is this run's fault. A full disk is not.
       if (!(error as { code?: string }).code && !(error instanceof Deno.errors.NotCapable)) throw error;
-      throw new LeewayError("model.runs", `cannot prepare a run in ${this.#runs}: ${messageOf(error)}`);
+      throw this.#directories.refusal(error);
     }
   }
 
-  /** Moves a run's directory to where it stays, with the program's streams. Returns its path as the study names it. */
-  #keep(directory: string, name: string, stdin: string | undefined, { stdout, stderr }: Ending): string {
-    const kept = join(this.#runs, name);
-    try {
-      for (const [stream, content] of Object.entries({ stdin, stdout, stderr })) {
-        if (content !== undefined) writeFileSync(join(directory, `${stream}.txt`), content);
-      }
-      remove(kept);
-      Deno.renameSync(directory, kept);
-      return join(this.options.runs!, name);
-    } catch (error) {
-      if (error instanceof Deno.errors.NotFound) return "no place, as it removed its own directory";
-      throw new LeewayError("model.runs", `cannot keep a run in ${kept}: ${messageOf(error)}`);
-    }
+  /** Keeps a run's directory, and returns its path as the study names it. */
+  async #keep(directory: string, name: string, stdin: string | undefined, { stdout, stderr }: Ending): Promise<string> {
+    await this.#directories.keep(directory, name, { stdin, stdout, stderr });
+    return join(this.options.runs!, name);
   }
 
   async #attempt(
@@ -98,10 +77,18 @@ class Program implements Connection {
     isLast: boolean,
     signal: AbortSignal,
   ): Promise<Record<string, unknown>> {
-    const { timeout, keep = "failed" } = this.options, directory = join(this.#scratch, String(++this.#started));
+    const { timeout, keep = "failed" } = this.options, directory = await this.#directories.take();
     try {
       const stdin = this.#prepare(directory, values), command = this.#command.map(({ fill }) => fill(values));
-      const ending = await runProcess({ command, directory, stdin, timeout, signal, reaper: this.#reaper }).catch(
+      const ending = await runProcess({
+        command,
+        setsid: this.#setsid,
+        directory,
+        stdin,
+        timeout,
+        signal,
+        reaper: this.#reaper,
+      }).catch(
         (error) => {
           throw new LeewayError("model.command", `cannot start ${command[0]}: ${messageOf(error)}`);
         },
@@ -112,16 +99,16 @@ class Program implements Connection {
       } catch (error) {
         fault = messageOf(error);
       }
-      if (!fault && keep === "all") this.#keep(directory, `run-${name}`, stdin, ending);
+      if (!fault && keep === "all") await this.#keep(directory, `run-${name}`, stdin, ending);
       if (!fault) return outputs;
       const said = ending.stderr.subarray(-2000).toString().trim().split("\n").at(-1)!.slice(-200);
       const where = isLast && keep !== "none" && !signal.aborted &&
-        this.#keep(directory, `failed-${name}`, stdin, ending);
+        await this.#keep(directory, `failed-${name}`, stdin, ending);
       throw new Error(
         `${fault}${said && `, after saying ${show(said)}`}.${where ? ` Its files and stderr.txt are in ${where}` : ""}`,
       );
     } finally {
-      remove(directory);
+      this.#directories.discard(directory);
     }
   }
 
@@ -136,11 +123,9 @@ class Program implements Connection {
     }
   }
 
-  close(): Promise<void> {
-    remove(this.#scratch);
-    remove(this.#runs, false);
-    this.#reaper.release(this.#scratch);
-    return this.#reaper.close();
+  async close(): Promise<void> {
+    await this.#directories.close();
+    await this.#reaper.close();
   }
 }
 

@@ -65,6 +65,10 @@ function findProgram(field: string, name: string, directory: string): string {
   );
 }
 
+export function findSetsid(): string | undefined {
+  return Deno.build.os === "linux" ? ["/usr/bin/setsid", "/bin/setsid"].find(canRun) : undefined;
+}
+
 /** The launcher and the command, with their paths resolved. Throws if the first program is not there. */
 export function resolveCommand(options: CommandOptions): string[] {
   const { launcher = [], command, directory } = options, [program, ...rest] = [...launcher, ...command];

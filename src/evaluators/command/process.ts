@@ -13,6 +13,8 @@ export interface Ending {
 
 export interface Launch {
   command: string[];
+  /** The path of that tool, if there is one. Deno's own way to a new group forks, which takes eight times as long. */
+  setsid: string | undefined;
   directory: string;
   stdin: string | undefined;
   timeout: number | undefined;
@@ -26,13 +28,15 @@ const GRACE_MILLISECONDS = 2000;
 /** A descendant that has left the group may hold the pipes open for ever. */
 const DRAIN_MILLISECONDS = 1000;
 
-function signalGroup(child: Deno.ChildProcess, signal: Deno.Signal): void {
+/** False if the group has no members. */
+function signalGroup(child: Deno.ChildProcess, signal: Deno.Signal): boolean {
   try {
     if (Deno.build.os === "windows") child.kill(signal);
     else Deno.kill(-child.pid, signal);
+    return true;
   } catch (error) {
-    // Otherwise the group has no members left.
     if (error instanceof Deno.errors.NotCapable) throw error;
+    return false;
   }
 }
 
@@ -46,25 +50,30 @@ async function tailOf(reader: ReadableStreamDefaultReader<Uint8Array>): Promise<
   return Buffer.concat(chunks);
 }
 
-export async function runProcess({ command, directory, stdin, timeout, signal, reaper }: Launch): Promise<Ending> {
-  const child = new Deno.Command(command[0], {
-    args: command.slice(1),
-    cwd: directory,
-    stdin: stdin === undefined ? "null" : "piped",
-    stdout: "piped",
-    stderr: "piped",
-    detached: true,
-  }).spawn();
+export async function runProcess(
+  { command, setsid, directory, stdin, timeout, signal, reaper }: Launch,
+): Promise<Ending> {
+  const [program, ...args] = setsid ? [setsid, ...command] : command,
+    child = new Deno.Command(program, {
+      args,
+      cwd: directory,
+      stdin: stdin === undefined ? "null" : "piped",
+      stdout: "piped",
+      stderr: "piped",
+      detached: !setsid,
+    }).spawn();
   reaper.watch(child.pid);
   const timers: ReturnType<typeof setTimeout>[] = [], readers = [child.stdout.getReader(), child.stderr.getReader()];
   let fault: string | undefined;
   const end = (reason: string): void => {
     fault ??= reason;
-    signalGroup(child, "SIGTERM");
+    // It may not have its group yet.
+    if (!signalGroup(child, "SIGTERM")) timers.push(setTimeout(signalGroup, 100, child, "SIGTERM"));
     timers.push(setTimeout(signalGroup, GRACE_MILLISECONDS, child, "SIGKILL"));
   };
   const onAbort = (): void => end("it was stopped");
   signal.addEventListener("abort", onAbort);
+  if (signal.aborted) onAbort();
   if (timeout) timers.push(setTimeout(end, 1000 * timeout, `it was ended after the timeout of ${timeout} s`));
   if (stdin !== undefined) {
     // A program need not read its input.

@@ -1,9 +1,9 @@
 // Fitting and predicting beside scikit-learn: Hartmann's function, a Matern 5/2, zero mean and maximum likelihood.
 
-import { HARTMANN6 } from "../fixtures/problems/global.ts";
-import { fitGaussianProcess } from "../mod.ts";
-import { sobol } from "../src/numerics/designs.ts";
-import { startPeer } from "./peers/peer.ts";
+import { HARTMANN6 } from "../../fixtures/problems/global.ts";
+import { fitGaussianProcess } from "../../mod.ts";
+import { sobol } from "../../src/numerics/designs.ts";
+import { startPeer } from "./peer.ts";
 
 const peer = await startPeer("gaussian_process.py", "scikit-learn"), all = sobol(11_000, 6), tests = all.slice(1000);
 

@@ -1,10 +1,10 @@
 // The solver's own time for one run of 250 estimates, beside SciPy's COBYQA. Neither side samples: an estimate is the
 // exact value plus the noise of a mean of 200 samples.
 
-import { schittkowski, SCHITTKOWSKI_NAMES, type SchittkowskiName } from "../fixtures/problems/schittkowski.ts";
-import { snowpac } from "../src/methods/snowpac/snowpac.ts";
-import { Streams } from "../src/numerics/random.ts";
-import { startPeer } from "./peers/peer.ts";
+import { schittkowski, SCHITTKOWSKI_NAMES, type SchittkowskiName } from "../../fixtures/problems/schittkowski.ts";
+import { snowpac } from "../../src/methods/snowpac/snowpac.ts";
+import { Streams } from "../../src/numerics/random.ts";
+import { startPeer } from "./peer.ts";
 
 const VARIANCE = 1 / (3 * 200);
 

@@ -1,12 +1,12 @@
 // The default sampler's steps beside numpy's, on Gaussian data. Leeway's time includes whitening each replica, and a
 // basis of its own default size, which is larger than the nu + 1 vectors that numpy is given.
 
-import { drawTable, numbered } from "../fixtures/problems/data_sets.ts";
-import { learn } from "../src/methods/plom/learn.ts";
-import { balancedReplicas } from "../src/methods/plom/replicas.ts";
-import { fromRows } from "../src/numerics/matrix.ts";
-import { tabulate } from "../src/numerics/vector.ts";
-import { startPeer } from "./peers/peer.ts";
+import { drawTable, numbered } from "../../fixtures/problems/data_sets.ts";
+import { learn } from "../../src/methods/plom/learn.ts";
+import { balancedReplicas } from "../../src/methods/plom/replicas.ts";
+import { fromRows } from "../../src/numerics/matrix.ts";
+import { tabulate } from "../../src/numerics/vector.ts";
+import { startPeer } from "./peer.ts";
 
 const REPLICAS = 16;
 const numpy = await startPeer("plom_step.py", "numpy");
