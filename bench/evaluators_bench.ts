@@ -1,5 +1,7 @@
+import { tmpdir } from "node:os";
 import { register } from "./speed/comparison.ts";
 import { commandComparison, poolComparison, workerComparisons } from "./speed/evaluators.ts";
 
-// Its folder of runs is removed as this process ends.
-[...workerComparisons(), poolComparison(), commandComparison(Deno.env.get("TMPDIR") ?? "/tmp", 200)].forEach(register);
+// Their folder of runs is removed as this process ends.
+const programs = [false, true].map((inGroups) => commandComparison(tmpdir(), 100, inGroups));
+[...workerComparisons(), poolComparison(), ...programs].forEach(register);

@@ -1,48 +1,55 @@
-// Sixteen worker processes on a program that sleeps 200 ms, against the time that their runs alone would take.
+// Sixteen worker processes on one batch of runs that sleep 200 ms, against the time of the sleep alone. The sleeper is a
+// function, or a program whose start takes processor time that the workers of a real cluster would not share.
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { SLEEP_MILLISECONDS } from "../fixtures/problems/timed.ts";
 import { RedisServer } from "../fixtures/redis.ts";
-import { estimate, loadStudy } from "../mod.ts";
 import { redisQueue } from "../queue.ts";
+import { loadProblem } from "../src/cli/load_problem.ts";
+import type { Evaluator } from "../src/evaluators/evaluator.ts";
 import { tabulate } from "../src/numerics/vector.ts";
+import { checkProblem } from "../src/problem/problem.ts";
 
-const WORKERS = 16,
-  RUNS = 800,
-  MILLISECONDS = 200,
-  MAIN = fileURLToPath(new URL("../src/cli/main.ts", import.meta.url));
+const WORKERS = 16, RUNS = 800, pathOf = (file: string): string => fileURLToPath(new URL(file, import.meta.url));
 const STUDY = {
   design: { x: {} },
-  uncertain: { u: { distribution: "uniform", min: 0, max: 1 } },
-  model: { command: ["sh", "-c", `echo '{"f": {{u}} }'; exec sleep ${MILLISECONDS / 1000}`] },
+  model: { command: ["sh", "-c", `echo '{"f": 1}'; exec sleep ${SLEEP_MILLISECONDS / 1000}`] },
   minimize: { measure: "mean", of: "f" },
 };
-const options = { group: `${RUNS} runs of ${MILLISECONDS} ms`, n: 1, warmup: 0 };
 const hasRedis = new Deno.Command("sh", { args: ["-c", "command -v redis-server"] }).outputSync().success;
 if (!hasRedis) console.error("Skipping the queue: it needs redis-server.");
+const options = { group: `${RUNS} runs of ${SLEEP_MILLISECONDS} ms`, n: 1, warmup: 0, ignore: !hasRedis };
 
-Deno.bench({ ...options, name: `${WORKERS} queue workers`, ignore: !hasRedis }, async (timer) => {
-  await using stack = new AsyncDisposableStack();
-  const directory = stack.adopt(Deno.makeTempDirSync(), (path) => Deno.removeSync(path, { recursive: true })),
-    path = `${directory}/study.json`;
-  const { url } = stack.use(await new RedisServer().start());
-  Deno.writeTextFileSync(path, JSON.stringify(STUDY));
-  await Promise.all(tabulate(WORKERS, async () => {
-    const args = ["run", "-A", MAIN, "worker", path, "--queue", url, "--workers", "1"];
-    const worker = stack.use(new Deno.Command(Deno.execPath(), { args, stdout: "null", stderr: "piped" }).spawn());
-    // Its first words are that it is serving.
-    await worker.stderr.getReader().read();
-  }));
-  const problem = await loadStudy(path),
-    run = (budget: number, seed: number) =>
-      estimate(problem, { x: 0 }, { budget, seed, queue: redisQueue(url), onNotice() {} });
-  await run(2 * WORKERS, 0);
-  timer.start();
-  await run(RUNS, 1);
-  timer.end();
-});
+for (const sleeper of ["function", "program"]) {
+  Deno.bench({ ...options, name: `${WORKERS} queue workers, a ${sleeper}` }, async (timer) => {
+    await using stack = new AsyncDisposableStack();
+    const directory = stack.adopt(Deno.makeTempDirSync(), (path) => Deno.removeSync(path, { recursive: true }));
+    const path = sleeper === "program" ? `${directory}/study.json` : pathOf("../fixtures/problems/timed.ts");
+    const { url } = stack.use(await new RedisServer().start());
+    Deno.writeTextFileSync(`${directory}/study.json`, JSON.stringify(STUDY));
+    await Promise.all(tabulate(WORKERS, async () => {
+      const args = ["run", "-A", pathOf("../src/cli/main.ts"), "worker", path, "--queue", url, "--workers", "1"];
+      const worker = stack.use(new Deno.Command(Deno.execPath(), { args, stdout: "null", stderr: "piped" }).spawn());
+      // Its first words are that it is serving.
+      await worker.stderr.getReader().read();
+    }));
+    const evaluator = redisQueue(url).evaluatorFor(
+      checkProblem(await loadProblem(path)),
+      1,
+      console.error,
+    ) as Evaluator;
+    stack.defer(() => evaluator.close!());
+    const run = (first: number, count: number): Promise<unknown> =>
+      evaluator.evaluate([{ design: [0], level: 0, series: 0, first, count }]);
+    await run(RUNS, 4 * WORKERS);
+    timer.start();
+    await run(0, RUNS);
+    timer.end();
+  });
+}
 
 Deno.bench(
-  { ...options, name: "the ideal", baseline: true, ignore: !hasRedis },
-  () => sleep(RUNS * MILLISECONDS / WORKERS),
+  { ...options, name: "the ideal", baseline: true },
+  async () => await sleep(RUNS * SLEEP_MILLISECONDS / WORKERS),
 );

@@ -46,8 +46,15 @@ export function poolComparison(): Comparison {
   };
 }
 
-/** Runs of a trivial program, one after another, against starting it and reading its output. */
-export function commandComparison(directory: string, count: number): Comparison & AsyncDisposable {
+/**
+ * Runs of a trivial program, one after another, against starting it and reading its output: bare, or in a
+ * process group of its own, as a timeout needs.
+ */
+export function commandComparison(
+  directory: string,
+  count: number,
+  detached: boolean = false,
+): Comparison & AsyncDisposable {
   const command = ["/bin/echo", '{"f": 1}'], model = commandModel({ command, directory });
   const evaluator = localEvaluator(
     checkProblem({ design: { x: {} }, model, minimize: mean("f") }),
@@ -56,14 +63,16 @@ export function commandComparison(directory: string, count: number): Comparison 
     console.error,
   );
   return {
-    name: `command evaluator, ${count} runs`,
+    name: `command evaluator, ${count} runs${detached ? " in groups" : ""}`,
     async tuned() {
       const [{ failures }] = await evaluator.evaluate([{ design: [1], level: 0, series: 0, first: 0, count }]);
       if (failures.length > 0) throw new Error(failures[0].message);
     },
-    against: "bare starts",
+    against: detached ? "starts in a group" : "bare starts",
     async reference() {
-      for (let run = 0; run < count; run++) await new Deno.Command(command[0], { args: command.slice(1) }).output();
+      for (let run = 0; run < count; run++) {
+        await new Deno.Command(command[0], { args: command.slice(1), stdout: "piped", detached }).spawn().output();
+      }
     },
     floor: LOOSE,
     [Symbol.asyncDispose]: async () => await evaluator.close?.(),

@@ -21,8 +21,8 @@ import { Pace } from "../pace.ts";
 import { Address, BEAT_MILLISECONDS, briefly, Link } from "./link.ts";
 import { decodeResult, fingerprintOf, jobOf, MAX_JOB_RUNS, PREFIX, queueName, resultsKey } from "./protocol.ts";
 
-/** Cheap runs travel in jobs of about this length, far longer than the trip. */
-const JOB_SECONDS = { least: 0.01, most: 0.1 };
+/** Cheap runs travel in jobs far longer than the trip. They shorten as the work runs out, so that workers end together. */
+const JOB_SECONDS = { least: 0.01, most: 1 };
 /** The wait for a result, after which the study looks at its signal and the clock. */
 const WAIT_SECONDS = 0.2;
 const REMINDER_MILLISECONDS = 60_000;
