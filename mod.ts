@@ -60,6 +60,7 @@ export type { RunQueue } from "./src/evaluators/evaluator.ts";
 export type { SimulatorOptions } from "./src/evaluators/simulator.ts";
 export { umbridgeModel, type UmbridgeOptions } from "./src/evaluators/umbridge.ts";
 export { loadStudy } from "./src/study/study_file.ts";
+export { htmlReport } from "./src/report/html_report.ts";
 export { estimate } from "./src/study/estimate.ts";
 export type { MultilevelOptions } from "./src/study/multilevel_options.ts";
 export { optimize } from "./src/study/optimize.ts";

@@ -4,4 +4,4 @@ import { commandComparison, poolComparison, workerComparisons } from "./speed/ev
 
 // Their folder of runs is removed as this process ends.
 const programs = [false, true].map((inGroups) => commandComparison(tmpdir(), 100, inGroups));
-[...workerComparisons(), poolComparison(), ...programs].forEach(register);
+[...workerComparisons(), poolComparison(), ...programs].forEach((one) => register(one));

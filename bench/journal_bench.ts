@@ -16,4 +16,4 @@ for (const runs of [RUNS / 10, RUNS]) {
   const args = ["eval", "--v8-flags=--expose-gc", script, `${directory}/${runs}.journal`];
   new Deno.Command(Deno.execPath(), { args, stderr: "inherit" }).outputSync();
 }
-register(comparison);
+register(comparison, { n: 1, warmup: 0 });

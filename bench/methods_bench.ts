@@ -1,4 +1,4 @@
 import { register } from "./speed/comparison.ts";
 import { methodComparisons } from "./speed/methods.ts";
 
-methodComparisons().forEach(register);
+methodComparisons().forEach((one) => register(one));

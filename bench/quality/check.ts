@@ -20,7 +20,7 @@ export function percentage<T>(items: readonly T[], passes: (item: T) => boolean)
   return 100 * items.filter(passes).length / items.length;
 }
 
-/** Runs a script in a process of its own, so that nothing else counts. It must end with {@linkcode printPeakMemory}. */
+/** Runs a script in a process of its own, so that nothing else counts. It must print {@linkcode peakMegabytes}. */
 export function peakMemory(script: string, job: string, atMost: number): Check<string, number> {
   return {
     jobs: [script],
@@ -33,7 +33,7 @@ export function peakMemory(script: string, job: string, atMost: number): Check<s
   };
 }
 
-/** Prints the most resident memory that the process has had, in megabytes. Linux only. */
-export function printPeakMemory(): void {
-  console.log(Number(Deno.readTextFileSync("/proc/self/status").match(/VmHWM:\s*(\d+)/)![1]) * 1024 / 1e6);
+/** The most resident memory that the process has had. Linux only. */
+export function peakMegabytes(): number {
+  return Number(Deno.readTextFileSync("/proc/self/status").match(/VmHWM:\s*(\d+)/)![1]) * 1024 / 1e6;
 }

@@ -14,7 +14,7 @@ import {
 } from "../../fixtures/problems/multilevel.ts";
 import { estimate, optimize, type Problem, quantile } from "../../mod.ts";
 import { average, tabulate } from "../../src/numerics/vector.ts";
-import { type Check, peakMemory, percentage, printPeakMemory } from "./check.ts";
+import { type Check, peakMegabytes, peakMemory, percentage } from "./check.ts";
 
 const HIGHER: Statistic[] = ["variance", "sigma", "scalarization"];
 
@@ -113,5 +113,5 @@ if (import.meta.main) {
     budget: 1e8,
     seed: 1,
   });
-  printPeakMemory();
+  console.log(peakMegabytes());
 }

@@ -13,7 +13,7 @@ import {
 import { type DataOptions, fitPlom, optimizeFromData } from "../../mod.ts";
 import { average, maxNorm, sum, tabulate } from "../../src/numerics/vector.ts";
 import { offManifold } from "../../tasks/harness/manifolds.ts";
-import { type Check, peakMemory, printPeakMemory } from "./check.ts";
+import { type Check, peakMegabytes, peakMemory } from "./check.ts";
 
 const spread: Check<number, number> = {
   jobs: tabulate(19, (k) => k + 2),
@@ -109,5 +109,5 @@ if (import.meta.main) {
     samples: 700_000,
     seed: 1,
   });
-  printPeakMemory();
+  console.log(peakMegabytes());
 }

@@ -16,7 +16,7 @@ export const TIGHT = 0.75;
 /** Unlike work, or work that waits on the system, varies more from one machine to another. */
 export const LOOSE = 0.55;
 
-export function register({ name, tuned, against, reference }: Comparison): void {
-  Deno.bench({ group: name, name, baseline: true, n: 3, warmup: 1 }, async () => void await tuned());
-  Deno.bench({ group: name, name: `${name}: ${against}`, n: 3, warmup: 1 }, async () => void await reference());
+export function register({ name, tuned, against, reference }: Comparison, turns = { n: 3, warmup: 1 }): void {
+  Deno.bench({ group: name, name, baseline: true, ...turns }, async () => void await tuned());
+  Deno.bench({ group: name, name: `${name}: ${against}`, ...turns }, async () => void await reference());
 }

@@ -96,6 +96,9 @@ export interface CheckedProblem {
   outputs: string[];
 }
 
+/** Of variables, of uncertain inputs and of measures. Each method has lower limits of its own. */
+const MAX_ENTRIES = 10_000;
+
 /** Checks that a variable can take this value. */
 function checkValue(
   field: string,
@@ -202,6 +205,9 @@ export function checkProblem(value: unknown): CheckedProblem {
   const limits = checkArray("subjectTo", record.subjectTo ?? [], "a list of limits")
     .map((limit, i) => checkLimit(`subjectTo[${i}]`, limit));
   const measures = [...objectives.map(({ measure }) => measure), ...limits];
+  for (const [field, { length }] of Object.entries({ design: variables, uncertain, subjectTo: measures })) {
+    if (length > MAX_ENTRIES) refuse(field, `${length} entries`, `at most ${MAX_ENTRIES}`);
+  }
   if (record.module !== undefined && !(typeof record.module === "string" && /^\w\w+:/.test(record.module))) {
     refuse("module", record.module, "the URL of the problem's module, import.meta.url");
   }

@@ -1,6 +1,5 @@
 // Writes a page as one HTML file that needs no network. The only file that knows how Chart.js is packaged.
 
-import "npm:chart.js@4.6.3";
 import { readFile } from "node:fs/promises";
 import { chartConfig } from "./chart_config.ts";
 import type { Block, Cell, Chart, Page } from "./page.ts";
@@ -70,7 +69,10 @@ function blockHtml(block: Block): string {
 
 /** The package does not export its browser build, so that is read from beside the file that it does export. */
 async function chartLibrary(): Promise<string> {
-  const source = await readFile(new URL("chart.umd.min.js", import.meta.resolve("npm:chart.js@4.6.3")), "utf8");
+  await import("npm:chart.js@4.6.3");
+  // The npm package of Leeway is JavaScript, and knows its dependencies by their bare names.
+  const entry = import.meta.resolve(import.meta.url.endsWith(".js") ? "chart.js" : "npm:chart.js@4.6.3");
+  const source = await readFile(new URL("chart.umd.min.js", entry), "utf8");
   return source.replace(/^\/\/# sourceMappingURL=.*$/m, "");
 }
 

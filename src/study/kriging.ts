@@ -58,8 +58,6 @@ export interface GaussianProcessModel {
   readonly parameters: { kernel: Kernel; variance: number; lengthScales: number[]; noise: number };
   /** As chosen or given. */
   readonly approximation: "none" | "sor" | "dtc" | "fitc";
-  /** Where the fit has put them. Empty with no approximation. */
-  readonly inducingPoints: number[][];
   /** By the criterion of the fit. */
   readonly logLikelihood: number;
   /** The mean and variance of the noise-free function at each point. */
@@ -192,7 +190,6 @@ export function fitGaussianProcess(
       noise: prior.nugget ?? 0,
     },
     approximation: sparse.approximation,
-    inducingPoints: process instanceof SparseProcess ? toRows(process.inducing.points) : [],
     logLikelihood: -process.negativeLogLikelihood(criterion),
     predict: (at) => inLists(process.predict(checkPoints(at, Infinity, columns))),
     leaveOneOut: () => inLists(process.leaveOneOut()),

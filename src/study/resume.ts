@@ -30,6 +30,12 @@ function stagesFor(journal: Journal, options: OptimizeOptions): Pick<StudyOption
   const earlier = own.filter(fits).sort((a, b) => a.budgets.at(-1)! - b.budgets.at(-1)!).at(-1);
   const isDefault = earlier?.isDefault ?? budget === undefined;
   const later = earlier ? [...earlier.budgets.slice(1), ...budget! > earlier.budgets.at(-1)! ? [budget!] : []] : [];
+  if (later.length > 0) {
+    const first = earlier!.budgets[0];
+    (options.onNotice ?? printNotice)(
+      `Carrying on from a budget of ${first}, with the method and the samples that suited it.`,
+    );
+  }
   function stages(first: number): number[] {
     const budgets = [first, ...later.filter((next) => next > first)];
     if (budgets.join() !== earlier?.budgets.join()) journal.note({ plan: { settings, budgets, isDefault } });

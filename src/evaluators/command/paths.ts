@@ -1,6 +1,6 @@
 // A program runs in a directory of its own, so the paths in its command are first made to hold from anywhere.
 
-import { accessSync, constants, readFileSync, statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { basename, delimiter, normalize, resolve } from "node:path";
 import { LeewayError, show } from "../../problem/errors.ts";
 import type { CommandOptions, OutputPattern } from "./options.ts";
@@ -17,12 +17,7 @@ function infoOf(path: string): ReturnType<typeof statSync> {
 }
 
 function canRun(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return true;
-  } catch {
-    return false;
-  }
+  return Deno.build.os === "windows" || (Number(infoOf(path)?.mode ?? 0) & 0o111) > 0;
 }
 
 /** Whether an argument names a file beside the study, and not one that the run has or makes in its own directory. */
@@ -66,7 +61,8 @@ function findProgram(field: string, name: string, directory: string): string {
 }
 
 export function findSetsid(): string | undefined {
-  return Deno.build.os === "linux" ? ["/usr/bin/setsid", "/bin/setsid"].find(canRun) : undefined;
+  const isReadable = (path: string): boolean => Deno.permissions.querySync({ name: "read", path }).state === "granted";
+  return Deno.build.os === "linux" ? ["/usr/bin/setsid", "/bin/setsid"].filter(isReadable).find(canRun) : undefined;
 }
 
 /** The launcher and the command, with their paths resolved. Throws if the first program is not there. */

@@ -2,6 +2,7 @@
 // their directories, which no code of ours could then do. It learns of that when its standard input closes.
 
 import { Buffer } from "node:buffer";
+import { LeewayError } from "../../problem/errors.ts";
 
 /** Each line of its input is "+" or "-", and then a process group's number or a folder's path as JSON. */
 const SCRIPT = `
@@ -37,6 +38,10 @@ export class Reaper {
 
   /** The one reaper of this process. Each call must be followed by one of `close`. */
   static open(): Reaper {
+    // Deno lets only a process that may run anything send signals. Asking now spares a run that could not be ended.
+    if (Deno.permissions.requestSync({ name: "run" }).state !== "granted") {
+      throw new LeewayError("model.command", "running a program needs the flag --allow-run, with no list of names.");
+    }
     const reaper = Reaper.#shared ??= new Reaper();
     reaper.#users++;
     return reaper;

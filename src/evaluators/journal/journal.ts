@@ -25,13 +25,18 @@ const MAX_RUNS = 1e7;
 /** Runs that are not needed yet still reach the disk this often. */
 const SYNC_MILLISECONDS = 1000;
 
+let numbers = new Float64Array(0), keyBytes = Buffer.from(numbers.buffer);
+
+/** The bytes of its numbers, as a string. */
 function keyOf({ design, inputs, level, series, sample }: RunKey): string {
-  // Adding 0 turns -0, which JSON does not keep, into 0. An input that overflowed is stored as null.
-  const numbers = Float64Array.from(
-    [level, series, sample, ...design, ...inputs],
-    (x) => Number.isFinite(x) ? x + 0 : Infinity,
-  );
-  return Buffer.from(numbers.buffer).toString("latin1");
+  const count = 3 + design.length + inputs.length;
+  if (numbers.length !== count) keyBytes = Buffer.from((numbers = new Float64Array(count)).buffer);
+  let at = 0;
+  for (const part of [[level, series, sample], design, inputs]) {
+    // Adding 0 turns -0, which JSON does not keep, into 0. An input that overflowed is stored as null.
+    for (const x of part) numbers[at++] = Number.isFinite(x) ? x + 0 : Infinity;
+  }
+  return keyBytes.toString("latin1");
 }
 
 /** Opens a file, with the cause in words if that fails. */
