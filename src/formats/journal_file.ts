@@ -154,7 +154,8 @@ export function readJournal(
       }
     }
     const record = parseLine(text);
-    if (!record && !isEnded) break;
+    // A torn line stops short of its end. One that holds an end is damaged, or is many lines that have lost their feeds.
+    if (!record && !isEnded && !/"check":"\w{8}"\}(?!\0+$)/.test(text)) break;
     if (!record || !(isEntry ?? isHeader)(record)) {
       const advice = isEntry ? "Delete that line to go on without what it held" : "Restore it from a copy";
       throw new LeewayError(path, `line ${number} is damaged. The file was left as it is. ${advice}.`);

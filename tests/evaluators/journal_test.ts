@@ -122,6 +122,7 @@ Deno.test("damage, another problem, a newer format, another file and a second us
       [whole.replace('"design":[1]', '"design":[2]'), {}, /line 3 is damaged/],
       [whole.replace(/\d(?=[^\n]*\n$)/, "x"), {}, /line 7 is damaged/],
       [whole.replace('"version":1', '"version":2'), {}, /format 2.*newer Leeway/],
+      [whole.replaceAll("\n", "\r"), {}, /line 1 is damaged/],
       ["my notes", {}, /not a Leeway journal/],
       [whole, { uncertain: { u: uniform(-1, 2) } }, /uncertain.u.max was 1 and is now 2/],
       [whole, { subjectTo: [atMost(mean("c"), 1)] }, /subjectTo\[0\] was nothing/],
