@@ -1,23 +1,10 @@
 // What makes a problem the same as the one in a journal, or as a worker's copy.
 
-import { createHash } from "node:crypto";
+import { digest } from "../formats/digest.ts";
 import type { Header } from "../formats/journal_file.ts";
 import { show } from "../problem/errors.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import { simulatorOf } from "./simulator.ts";
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-/** 12 hexadecimal digits, which fit a double. The order of an object's fields does not matter. */
-export function digest(value: unknown): string {
-  const text = JSON.stringify(
-    value,
-    (_, part) => isObject(part) ? Object.fromEntries(Object.entries(part).sort(([a], [b]) => a < b ? -1 : 1)) : part,
-  );
-  return createHash("sha256").update(text).digest("hex").slice(0, 12);
-}
 
 /** The problem as plain JSON, in the terms of a study file. */
 export function describeProblem(
@@ -41,10 +28,11 @@ export function describeProblem(
   return JSON.parse(JSON.stringify(description, (_, value) => finite(value)));
 }
 
-/** A digest of each piece of code behind the model that can be read. Line ends and indentation do not matter. */
-export function sourcesOf({ model }: CheckedProblem): Record<string, string> {
-  const sources = simulatorOf(model)?.sources() ?? { "the model function": String(model) };
-  return Object.fromEntries(Object.entries(sources).map(([name, text]) => [name, digest(text.replace(/\s+/g, " "))]));
+/** A digest of each piece of code behind the model that can be read. */
+export function sourcesOf({ model }: CheckedProblem, isPortable: boolean = false): Record<string, string> {
+  const sources = simulatorOf(model)?.sources(isPortable) ??
+    { "the model function": String(model).replace(/\s+/g, " ") };
+  return Object.fromEntries(Object.entries(sources).map(([name, text]) => [name, digest(text)]));
 }
 
 /** The first difference between a stored description and the present one, in words. */

@@ -1,6 +1,7 @@
 // A model that runs outside this process: a program or a server. To a problem it is a model function like any other.
 // A study finds the simulator behind that function, and keeps several runs going through one connection to it.
 
+import { digest } from "../formats/digest.ts";
 import {
   checkArray,
   checkOptionalNumber,
@@ -22,7 +23,7 @@ export interface Signature {
   outputs: string[];
 }
 
-/** One run. `name` tells it from all others, and is the same whenever and wherever it is made. */
+/** One run. `name`, in hexadecimal digits, tells it from all others, and is the same whenever and wherever it is made. */
 export interface Run {
   design: number[];
   inputs: number[];
@@ -40,8 +41,8 @@ export interface Connection {
 export interface Simulator {
   /** All that decides its outputs, and nothing about where or how patiently it runs. */
   identity: object;
-  /** The text of the scripts that it runs, by name. */
-  sources(): Record<string, string>;
+  /** A stamp of each file that it runs or reads, by name. If `isPortable`, only those that all machines share. */
+  sources(isPortable: boolean): Record<string, string>;
   /** The names of its outputs, if it declares them. */
   outputs?: readonly string[];
   /** The runs at a time, unless the user says otherwise. */
@@ -69,7 +70,13 @@ export function asModel<Output extends string>(simulator: Simulator): Problem<st
     const { signal } = new AbortController(), names = Object.keys(design).map((name) => ({ name, integer: false }));
     const signature = { design: names, uncertain: Object.keys(uncertain), levels: level + 1, outputs: [] };
     const connection = await simulator.connect(signature, signal, printNotice);
-    const run = { design: Object.values(design), inputs: Object.values(uncertain), level, random, name: "call" };
+    const run = {
+      design: Object.values(design),
+      inputs: Object.values(uncertain),
+      level,
+      random,
+      name: digest([design, uncertain, level]),
+    };
     return await connection.run(run, signal).finally(() => connection.close()) as Record<string, number>;
   };
   return Object.assign(model, { [SIMULATOR]: simulator });

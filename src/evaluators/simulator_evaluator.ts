@@ -1,6 +1,6 @@
 // Keeps several runs of a program or a server going at once.
 
-import { crc32 } from "node:zlib";
+import { digest } from "../formats/digest.ts";
 import type { Seed } from "../numerics/random.ts";
 import type { LeewayError } from "../problem/errors.ts";
 import type { CheckedProblem, Problem } from "../problem/problem.ts";
@@ -29,8 +29,7 @@ export class SimulatorEvaluator implements Evaluator {
   async #run(connection: Connection, piece: Piece, stop: AbortController): Promise<RunBatch> {
     const { design, level, series, first, inputs, borrowed } = piece,
       batch = emptyBatch(1, this.problem.outputs.length);
-    const name = crc32(JSON.stringify([String(this.seed), design, level, series, first, inputs, borrowed])).toString(16)
-      .padStart(8, "0");
+    const name = digest([String(this.seed), design, level, series, first, inputs, borrowed]);
     const model: Problem["model"] = (_, uncertain, { random }) =>
       connection.run({ design: [...design], inputs: Object.values(uncertain), level, random, name }, stop.signal).catch(
         (error) => {

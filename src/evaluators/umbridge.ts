@@ -38,6 +38,7 @@ export interface UmbridgeOptions<Output extends string = string> extends Simulat
 interface Mishap {
   /** Whether the server is at fault, and not the run. */
   isOutage: boolean;
+  isLate?: boolean;
   reason: string;
 }
 
@@ -87,7 +88,7 @@ class Server implements Connection {
       if (signal.aborted || error instanceof Deno.errors.NotCapable) {
         throw new LeewayError("model.url", messageOf(error));
       }
-      if (late.signal.aborted) return { isOutage: false, reason: `no answer came within ${seconds} s` };
+      if (late.signal.aborted) return { isOutage: false, isLate: true, reason: `no answer came within ${seconds} s` };
       return { isOutage: true, reason: messageOf((error as Error).cause ?? error).split(": ").at(-1)! };
     } finally {
       if (timer) clearTimeout(timer);
@@ -115,7 +116,9 @@ class Server implements Connection {
     for (let tries = 0;; tries++) {
       const outcome = await this.#request(path, body, isRun ? timeout : timeout ?? QUESTION_SECONDS, signal);
       if ("answer" in outcome) return outcome.answer;
-      if (tries >= retries && isRun && !outcome.isOutage) throw new Error(outcome.reason);
+      // The server is still at a run that timed out, and each new try would hold up the other runs for as long again.
+      const isLast = tries >= retries || (outcome.isLate && this.options.retries === undefined);
+      if (isLast && isRun && !outcome.isOutage) throw new Error(outcome.reason);
       if (tries >= retries) {
         throw new LeewayError("model.url", `no UM-Bridge model answers at ${this.#url.origin}: ${outcome.reason}`);
       }
@@ -184,8 +187,14 @@ class Server implements Connection {
 export function umbridgeSimulator(given: unknown): Simulator {
   const record = checkFields("model", given, ["url", "name", "inputs", "outputs", "config", ...SIMULATOR_FIELDS]);
   // The value is not shown, as it may hold a password.
-  if (typeof record.url !== "string" || !/^https?:$/.test(URL.parse(record.url)?.protocol ?? "")) {
-    throw new LeewayError("model.url", 'expected an address such as "http://localhost:4242"');
+  if (
+    typeof record.url !== "string" || !/^https?:$/.test(URL.parse(record.url)?.protocol ?? "") ||
+    /%(?![\da-f]{2})/i.test(record.url)
+  ) {
+    throw new LeewayError(
+      "model.url",
+      'expected an address such as "http://localhost:4242", with any % in it written as %25',
+    );
   }
   checkOptionalType("model.name", record.name, "string");
   checkNames("model.outputs", record.outputs);

@@ -3,9 +3,10 @@
 // A method plans by its budget, so a larger one would take another path and pass the stored runs by. The study
 // therefore has each earlier budget in turn, and is given the next when that is spent.
 
-import { describeProblem, digest, sourcesOf } from "../evaluators/identity.ts";
+import { describeProblem, sourcesOf } from "../evaluators/identity.ts";
 import { Journal } from "../evaluators/journal/journal.ts";
 import { printNotice, simulatorOf } from "../evaluators/simulator.ts";
+import { digest } from "../formats/digest.ts";
 import { drawSeed } from "../numerics/random.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import { type OptimizeOptions, RUNNING, type StudyOptions } from "./options.ts";
@@ -33,7 +34,7 @@ function stagesFor(journal: Journal, options: OptimizeOptions): Pick<StudyOption
   if (later.length > 0) {
     const first = earlier!.budgets[0];
     (options.onNotice ?? printNotice)(
-      `Carrying on from a budget of ${first}, with the method and the samples that suited it.`,
+      `Carrying on from a budget of ${first}, with the method and the samples that suited it. Another seed or journal plans afresh.`,
     );
   }
   function stages(first: number): number[] {
@@ -58,23 +59,28 @@ export async function withJournal<Options extends StudyOptions, Result extends {
     journal = new Journal(path, header);
   try {
     const changed = Object.keys(sources).filter((name) => journal.sources.some((old) => old[name] !== sources[name]));
+    const doubts = changed.length === 0 ? [] : [
+      `Some runs in the journal were made before ${
+        changed.join(" and ")
+      } changed. If its outputs changed too, start a new journal.`,
+    ];
     const seed = options.seed ?? journal.last?.seed ?? drawSeed();
     journal.note({ study: { seed, sources } });
     if (options.retryFailed) journal.note({ forget: "failures" });
-    if (journal.size > 0) (options.onNotice ?? printNotice)(`Resuming from ${path}, which holds ${journal.size} runs.`);
+    const { size, failures } = journal,
+      again = failures > 0 ? ` Of those ${failures} failed, and --retry-failed would make them again.` : "";
+    if (size > 0) {
+      (options.onNotice ?? printNotice)(
+        [`Resuming from ${path}, which holds ${size} runs.${again}`, ...doubts].join(" "),
+      );
+    }
     const staged = isStaged
       ? stagesFor(journal, { ...options, seed })
       : { resumption: { journal, stages: (first: number) => [first] } };
     const result = await study({ ...options, seed, ...staged });
     // Where nothing has ever run, the fault is in the set-up. Once that is mended, every run deserves another try.
     if (!journal.hasSucceeded && journal.size > 0) journal.note({ forget: "failures" }), journal.append([]);
-    if (changed.length > 0) {
-      result.warnings.push(
-        `Some runs in the journal were made before ${
-          changed.join(" and ")
-        } changed. If its outputs changed too, start a new journal.`,
-      );
-    }
+    result.warnings.push(...doubts);
     return result;
   } finally {
     journal.close();

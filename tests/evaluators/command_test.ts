@@ -165,6 +165,32 @@ Deno.test("a simulator that crashes, hangs and leaves children gives the right d
   assert.ok(!isRunning(folder.read("pids").trim().split(/\s+/).join(",")));
 });
 
+Deno.test("no run reads another's output, or writes to the study's files", async () => {
+  using folder = folderWith({ "tmp.txt": "left over", "deck": "{{x}}" });
+  Deno.mkdirSync(folder.path("case"));
+  folder.write("case/out", "f=42");
+  const deck = {
+    format: "template",
+    templates: { "case/in": "deck" },
+    outputs: { f: { file: "case/out", pattern: "f=(.*)" } },
+  };
+  assert.match((await once(folder, shell("true", { ...deck, copy: ["case"] }))).message, /left no file case\/out/);
+  assert.throws(() => commandModel(shell("true", { ...deck, link: ["case"] })), refusal("model.link"));
+  const writing = (name) => once(folder, { command: ["sh", "-c", `sleep 0.02; echo '{"f": 1}' | tee "$0"`, name] });
+  await assert.rejects(writing("tmp.txt"), refusal("model.command", /all runs are given that one file/));
+  assert.equal((await writing("./tmp.txt")).failedRuns, 0);
+});
+
+Deno.test("at a timeout, children get time to clean up, and one in a group of its own ends too", {
+  ignore: Deno.build.os !== "linux",
+}, async () => {
+  using folder = folderWith();
+  const script = `cd "${folder.root}"; timeout 100 sh -c 'echo $$ > pid; exec sleep 100' &\n` +
+    `(trap 'sleep 0.2; touch cancelled; exit' TERM; sleep 100 & wait) & wait`;
+  await once(folder, shell(script, { timeout: 1 }));
+  assert.deepEqual([folder.list().includes("cancelled"), isRunning(Number(folder.read("pid")))], [true, false]);
+});
+
 Deno.test("retries hide a failure, and leave no directory", async () => {
   using folder = scriptStudy({ before: `[ $(grep -c -- "$2" "$here/calls") -lt 3 ] && exit 1`, model: { retries: 2 } });
   const { runs, failedRuns } = await estimate(await loadStudy(folder.path("study.json")), { x: 0 }, {

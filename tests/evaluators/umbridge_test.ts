@@ -75,7 +75,7 @@ Deno.test("a slow answer times out, and an outage is waited for", async () => {
   await using server = replay((count) =>
     count === 1 ? release.promise : count === 2 ? new Response("busy", { status: 503 }) : undefined
   );
-  const { failedRuns, objectives } = await run(server.url, { timeout: 1 });
+  const { failedRuns, objectives } = await run(server.url, { timeout: 1, retries: 2 });
   release.resolve();
   assert.deepEqual([failedRuns, objectives[0].value, server.seen.length], [0, 1.125, 4]);
 });

@@ -1,19 +1,20 @@
 // A model that is a program: each run gets a directory, the program runs in it, and its outputs are read from it.
 
-import { cpSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
+import { digest } from "../../formats/digest.ts";
 import { compileTemplate, type Template } from "../../formats/template.ts";
 import { hint, refuse } from "../../problem/checks.ts";
 import { LeewayError, messageOf, show } from "../../problem/errors.ts";
 import type { Problem } from "../../problem/problem.ts";
-import { digest } from "../identity.ts";
 import { asModel, type Connection, type Run, type Signature, type Simulator, stateOf } from "../simulator.ts";
 import { Directories } from "./directories.ts";
 import { type Exchange, exchangeFor, readTemplate } from "./exchange.ts";
-import { checkCommandOptions, type CommandOptions } from "./options.ts";
-import { findSetsid, resolveCommand, resolveFiles, scriptsOf } from "./paths.ts";
+import { checkCommandOptions, type CommandOptions, outputFiles } from "./options.ts";
+import { findSetsid, guardInputs, resolveCommand, resolveFiles } from "./paths.ts";
 import { type Ending, runProcess } from "./process.ts";
 import { Reaper } from "./reaper.ts";
+import { sourcesFor } from "./sources.ts";
 
 /** Why outputs are of no use, if they are not. */
 function flawIn(outputs: Record<string, unknown>, needed: readonly string[]): string | undefined {
@@ -32,7 +33,7 @@ class Program implements Connection {
   readonly #reaper: Reaper;
   readonly #directories: Directories;
   readonly #setsid = findSetsid();
-  #started = 0;
+  readonly #checkInputs: () => void;
 
   constructor(readonly options: CommandOptions, readonly signature: Signature, onNotice: (message: string) => void) {
     this.#state = stateOf(options, signature);
@@ -44,6 +45,7 @@ class Program implements Connection {
       compileTemplate("model.command", text, names)
     );
     this.#files = { copy: resolveFiles(options, "copy"), link: resolveFiles(options, "link") };
+    this.#checkInputs = guardInputs(options);
     const unused = names.filter((name) => ![this.#exchange, ...this.#command].some(({ used }) => used.includes(name)));
     if (unused.length > 0) {
       onNotice(`No template or argument has a place for ${unused.join(", ")}, so the program never sees it.`);
@@ -53,11 +55,18 @@ class Program implements Connection {
   }
 
   /** Fills a run's directory, and returns the program's standard input. */
-  #prepare(directory: string, values: (number | string)[]): string | undefined {
+  #prepare(directory: string, name: string, values: (number | string)[]): string | undefined {
     try {
-      for (const path of this.#files.copy) cpSync(path, join(directory, basename(path)), { recursive: true });
+      for (const path of this.#files.copy) {
+        cpSync(path, join(directory, basename(path)), { recursive: true, dereference: true });
+      }
+      // An output that came with a copy would pass for this run's.
+      for (const file of this.#files.copy.length > 0 ? outputFiles(this.options) : []) {
+        rmSync(join(directory, file), { force: true });
+      }
       for (const path of this.#files.link) Deno.symlinkSync(path, join(directory, basename(path)));
-      return this.#exchange.write(directory, values, ++this.#started);
+      // A count would repeat on another worker, and after a restart.
+      return this.#exchange.write(directory, values, 1 + parseInt(name, 16) % (2 ** 31 - 1));
     } catch (error) {
       // A value too wide for its columns is this run's fault. A full disk is not.
       if (!(error as { code?: string }).code && !(error instanceof Deno.errors.NotCapable)) throw error;
@@ -79,7 +88,7 @@ class Program implements Connection {
   ): Promise<Record<string, unknown>> {
     const { timeout, keep = "failed" } = this.options, directory = await this.#directories.take();
     try {
-      const stdin = this.#prepare(directory, values), command = this.#command.map(({ fill }) => fill(values));
+      const stdin = this.#prepare(directory, name, values), command = this.#command.map(({ fill }) => fill(values));
       const ending = await runProcess({
         command,
         setsid: this.#setsid,
@@ -93,6 +102,7 @@ class Program implements Connection {
           throw new LeewayError("model.command", `cannot start ${command[0]}: ${messageOf(error)}`);
         },
       );
+      this.#checkInputs();
       let { fault } = ending, outputs: Record<string, unknown> = {};
       try {
         fault ??= flawIn(outputs = this.#exchange.read(directory, ending.stdout.toString()), this.signature.outputs);
@@ -136,7 +146,8 @@ export function commandSimulator(given: CommandOptions, stem?: string): Simulato
     directory: resolve(given.directory ?? "."),
     runs: given.runs ?? `${stem ?? "leeway"}.runs`,
   };
-  const { command, format = "json", outputs, labeled, levelName, levelValues, seedName, directory } = options;
+  const { command, format = "json", outputs, labeled, copy, link, levelName, levelValues, seedName, directory } =
+    options;
   const templates = Object.entries(options.templates ?? {})
     .map(([target, source]) => [target, digest(readTemplate(target, resolve(directory, source)).replaceAll("\r", ""))]);
   return {
@@ -145,12 +156,14 @@ export function commandSimulator(given: CommandOptions, stem?: string): Simulato
       format,
       outputs,
       labeled,
+      copy,
+      link,
       levelName,
       levelValues,
       seedName,
       templates: Object.fromEntries(templates),
     },
-    sources: () => scriptsOf(options),
+    sources: (isPortable) => sourcesFor(options, isPortable),
     outputs: format === "template" ? Object.keys(outputs!) : outputs as string[] | undefined,
     workers: navigator.hardwareConcurrency,
     journal: join(directory, "leeway-*.journal"),

@@ -10,7 +10,7 @@ import { decodeText } from "../../formats/text.ts";
 import { refuse } from "../../problem/checks.ts";
 import { LeewayError, messageOf, show } from "../../problem/errors.ts";
 import type { Signature } from "../simulator.ts";
-import type { CommandOptions, OutputPattern } from "./options.ts";
+import { type CommandOptions, DAKOTA_FILES, type OutputPattern } from "./options.ts";
 
 /** A run's values are those of its design, its inputs and its state, in that order. */
 export interface Exchange {
@@ -24,7 +24,7 @@ export interface Exchange {
   read(directory: string, stdout: string): Record<string, unknown>;
 }
 
-const PARAMETERS = "params.in", RESULTS = "results.out", MAX_OUTPUT_BYTES = 200e6;
+const { parameters: PARAMETERS, results: RESULTS } = DAKOTA_FILES, MAX_OUTPUT_BYTES = 200e6;
 
 function readOutput(directory: string, file: string): string {
   const path = join(directory, file), info = statSync(path, { throwIfNoEntry: false });

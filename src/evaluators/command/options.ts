@@ -1,6 +1,6 @@
 // The settings of a model that is a program, and their validation.
 
-import { isAbsolute, normalize } from "node:path";
+import { basename, isAbsolute, normalize } from "node:path";
 import { checkArray, checkChoice, checkFields, checkOptionalType, checkRecord, refuse } from "../../problem/checks.ts";
 import { LeewayError, messageOf } from "../../problem/errors.ts";
 import { checkNames, checkSimulatorOptions, SIMULATOR_FIELDS, type SimulatorOptions } from "../simulator.ts";
@@ -82,6 +82,14 @@ function checkPatterns(outputs: unknown): void {
   }
 }
 
+export const DAKOTA_FILES = { parameters: "params.in", results: "results.out" };
+
+/** The files that a run's outputs are read from. */
+export function outputFiles({ format, outputs = [] }: CommandOptions): string[] {
+  if (format === "dakota" || format === "aprepro") return [DAKOTA_FILES.results];
+  return Object.values(outputs).flatMap((output) => (output as OutputPattern).file ?? []);
+}
+
 export function checkCommandOptions(options: unknown): CommandOptions {
   const given = checkFields("model", options, [...FIELDS, ...SIMULATOR_FIELDS]);
   const allowed = 'a list of the program and its arguments, such as ["python3", "driver.py"]';
@@ -104,5 +112,11 @@ export function checkCommandOptions(options: unknown): CommandOptions {
     checkInside(`model.templates.${target}`, target);
     if (typeof source !== "string") refuse(`model.templates.${target}`, source, "the path of its template");
   }
-  return structuredClone(given) as unknown as CommandOptions;
+  const checked = structuredClone(given) as unknown as CommandOptions;
+  const linked = [...Object.keys(checked.templates ?? {}), ...outputFiles(checked)]
+    .find((file) => checked.link?.some((path) => basename(path) === normalize(file).split(/[\\/]/)[0]));
+  if (linked) {
+    throw new LeewayError("model.link", `every run would write to the one ${linked}. Use \`copy\` for what holds it.`);
+  }
+  return checked;
 }

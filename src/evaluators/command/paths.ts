@@ -1,14 +1,11 @@
 // A program runs in a directory of its own, so the paths in its command are first made to hold from anywhere.
 
-import { readFileSync, statSync } from "node:fs";
-import { basename, delimiter, normalize, resolve } from "node:path";
+import { statSync } from "node:fs";
+import { basename, delimiter, isAbsolute, normalize, resolve } from "node:path";
 import { LeewayError, show } from "../../problem/errors.ts";
-import type { CommandOptions, OutputPattern } from "./options.ts";
+import { type CommandOptions, outputFiles } from "./options.ts";
 
-/** A script is no longer than this. */
-const MAX_SCRIPT_BYTES = 1e6;
-
-function infoOf(path: string): ReturnType<typeof statSync> {
+export function infoOf(path: string): ReturnType<typeof statSync> {
   try {
     return statSync(path);
   } catch (error) {
@@ -23,12 +20,13 @@ function canRun(path: string): boolean {
 /** Whether an argument names a file beside the study, and not one that the run has or makes in its own directory. */
 function isStudyFile(
   argument: string,
-  { directory, templates = {}, copy = [], link = [], outputs = [] }: CommandOptions,
+  options: CommandOptions,
 ): boolean {
+  const { directory, templates = {}, copy = [], link = [] } = options;
   const own = [
     ...Object.keys(templates),
     ...[...copy, ...link].map((path) => basename(path)),
-    ...Object.values(outputs).flatMap((output) => (output as OutputPattern).file ?? []),
+    ...outputFiles(options),
   ];
   if (argument.includes("{{") || own.map(normalize).includes(normalize(argument))) return false;
   const info = infoOf(resolve(directory!, argument));
@@ -74,16 +72,33 @@ export function resolveCommand(options: CommandOptions): string[] {
   ];
 }
 
-/** The text files that the command names or is given copies of. */
-export function scriptsOf(options: CommandOptions): Record<string, string> {
-  const { command, copy = [], link = [], directory } = options;
-  return Object.fromEntries(
-    [...command.filter((argument) => isStudyFile(argument, options)), ...copy, ...link].flatMap((name) => {
-      const path = resolve(directory!, name), info = infoOf(path);
-      const text = info?.isFile() && info.size <= MAX_SCRIPT_BYTES ? readFileSync(path, "latin1") : "\0";
-      return text.includes("\0") ? [] : [[name, text]];
-    }),
+/** Whether a file is code, which no run writes to. */
+export function isScript(path: string): boolean {
+  return !!infoOf(path)?.isFile() &&
+    (/\.(py|sh|bash|[cm]?[jt]s|m|jl|r|pl|rb|awk|lua|tcl|jar|exe)$/i.test(path) ||
+      (Deno.build.os !== "windows" && canRun(path)));
+}
+
+/** The bare names in a command that are taken for data beside the study. One could also be meant as a file to write. */
+export function studyInputs(options: CommandOptions): string[] {
+  return options.command.slice(1).filter((argument) =>
+    !isAbsolute(argument) && !/^\.\.?\//.test(argument) && isStudyFile(argument, options) &&
+    !isScript(resolve(options.directory!, argument))
   );
+}
+
+/** A check that throws if one of those files has been written to since now. All runs would be sharing it. */
+export function guardInputs(options: CommandOptions): () => void {
+  const timeOf = (name: string): unknown => infoOf(resolve(options.directory!, name))?.mtimeMs;
+  const times = studyInputs(options).map((name) => ({ name, time: timeOf(name) }));
+  return () => {
+    const { name } = times.find(({ name, time }) => timeOf(name) !== time) ?? {};
+    if (name === undefined) return;
+    throw new LeewayError(
+      "model.command",
+      `${name} lies beside the study, so all runs are given that one file, and it has changed. Remove it if each run makes its own, or write ./${name} to share it.`,
+    );
+  };
 }
 
 /** The files and folders of `copy` or `link`. Throws if one is not there. */

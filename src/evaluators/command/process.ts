@@ -1,7 +1,9 @@
 // Runs one program in a process group of its own, and leaves nothing of that group behind.
 
 import { Buffer } from "node:buffer";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Reaper } from "./reaper.ts";
+import { sessionMembers } from "./session.ts";
 
 /** How a program ended. Each stream is its last bytes. */
 export interface Ending {
@@ -28,16 +30,22 @@ const GRACE_MILLISECONDS = 2000;
 /** A descendant that has left the group may hold the pipes open for ever. */
 const DRAIN_MILLISECONDS = 1000;
 
-/** False if the group has no members. */
-function signalGroup(child: Deno.ChildProcess, signal: Deno.Signal): boolean {
-  try {
-    if (Deno.build.os === "windows") child.kill(signal);
-    else Deno.kill(-child.pid, signal);
-    return true;
-  } catch (error) {
-    if (error instanceof Deno.errors.NotCapable) throw error;
-    return false;
-  }
+/** A look through all processes takes milliseconds, and is spared after a quicker run that went well. */
+const QUICK_MILLISECONDS = 100;
+
+/** Signals the program's group and, if `isThorough`, the rest of its session. False if none of them is left. */
+function signalAll(child: Deno.ChildProcess, signal: Deno.Signal, isThorough: boolean = true): boolean {
+  const targets = [
+    Deno.build.os === "windows" ? child.pid : -child.pid,
+    ...isThorough ? sessionMembers(child.pid) : [],
+  ];
+  return targets.filter((target) => {
+    try {
+      return Deno.kill(target, signal), true;
+    } catch {
+      return false;
+    }
+  }).length > 0;
 }
 
 async function tailOf(reader: ReadableStreamDefaultReader<Uint8Array>): Promise<Buffer> {
@@ -64,12 +72,14 @@ export async function runProcess(
     }).spawn();
   reaper.watch(child.pid);
   const timers: ReturnType<typeof setTimeout>[] = [], readers = [child.stdout.getReader(), child.stderr.getReader()];
-  let fault: string | undefined;
+  const began = performance.now();
+  let fault: string | undefined, deadline = 0;
   const end = (reason: string): void => {
     fault ??= reason;
+    deadline = performance.now() + GRACE_MILLISECONDS;
     // It may not have its group yet.
-    if (!signalGroup(child, "SIGTERM")) timers.push(setTimeout(signalGroup, 100, child, "SIGTERM"));
-    timers.push(setTimeout(signalGroup, GRACE_MILLISECONDS, child, "SIGKILL"));
+    if (!signalAll(child, "SIGTERM")) timers.push(setTimeout(signalAll, 100, child, "SIGTERM"));
+    timers.push(setTimeout(signalAll, GRACE_MILLISECONDS, child, "SIGKILL"));
   };
   const onAbort = (): void => end("it was stopped");
   signal.addEventListener("abort", onAbort);
@@ -83,7 +93,12 @@ export async function runProcess(
   const streams = Promise.all(readers.map(tailOf)), status = await child.status;
   signal.removeEventListener("abort", onAbort);
   timers.forEach((timer) => clearTimeout(timer));
-  signalGroup(child, "SIGKILL");
+  // A wrapper that ends at once must not cut short the time that its children have.
+  while (
+    performance.now() < deadline &&
+    (Deno.build.os === "linux" ? sessionMembers(child.pid).length > 0 : signalAll(child, "SIGCONT"))
+  ) await sleep(50);
+  signalAll(child, "SIGKILL", !status.success || performance.now() - began > QUICK_MILLISECONDS);
   reaper.release(child.pid);
   const drain = setTimeout(() => readers.forEach((reader) => reader.cancel()), DRAIN_MILLISECONDS);
   const [stdout, stderr] = await streams.finally(() => clearTimeout(drain));

@@ -3,6 +3,7 @@
 
 import { Buffer } from "node:buffer";
 import { LeewayError } from "../../problem/errors.ts";
+import { sessionMembers } from "./session.ts";
 
 /** Each line of its input is "+" or "-", and then a process group's number or a folder's path as JSON. */
 const SCRIPT = `
@@ -14,10 +15,10 @@ for await (const text of Deno.stdin.readable.pipeThrough(new TextDecoderStream()
   for (const line of lines) watched[line[0] === "+" ? "add" : "delete"](JSON.parse(line.slice(1)));
   await new Promise((resolve) => setTimeout(resolve, 20));
 }
-const groups = [...watched].filter((item) => typeof item === "number");
-for (const group of groups) attempt(() => Deno.kill(-group, "SIGTERM"));
+const groups = [...watched].filter((item) => typeof item === "number").flatMap((pid) => [-pid, ...(${sessionMembers})(pid)]);
+for (const group of groups) attempt(() => Deno.kill(group, "SIGTERM"));
 if (groups.length > 0) await new Promise((resolve) => setTimeout(resolve, 500));
-for (const group of groups) attempt(() => Deno.kill(-group, "SIGKILL"));
+for (const group of groups) attempt(() => Deno.kill(group, "SIGKILL"));
 for (const folder of watched) {
   if (typeof folder !== "string") continue;
   attempt(() => Deno.removeSync(folder, { recursive: true }));

@@ -125,6 +125,10 @@ export class Journal {
     return this.#runs.size;
   }
 
+  get failures(): number {
+    return this.#runs.values().reduce((count, { outputs }) => count + Number(!outputs), 0);
+  }
+
   get hasSucceeded(): boolean {
     return this.#successes > 0;
   }

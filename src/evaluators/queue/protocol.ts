@@ -2,10 +2,11 @@
 // worker's own model. Results do not go through BullMQ, which forgets them when Redis restarts during their run.
 
 import { Buffer } from "node:buffer";
+import { digest } from "../../formats/digest.ts";
 import type { Seed } from "../../numerics/random.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
 import type { RunBatch, RunRequest } from "../evaluator.ts";
-import { describeProblem, digest, sourcesOf } from "../identity.ts";
+import { describeProblem, sourcesOf } from "../identity.ts";
 
 /** Part of every fingerprint. It changes with the form of a job, and with the inputs that a job stands for. */
 const PROTOCOL = 1;
@@ -15,7 +16,7 @@ export const MAX_JOB_RUNS = 50_000;
 /** A number that only copies of the same study share. */
 export function fingerprintOf(problem: CheckedProblem): number {
   const description = describeProblem(problem), order = [description.design, description.uncertain].map(Object.keys);
-  return parseInt(digest([PROTOCOL, description, order, sourcesOf(problem)]), 16);
+  return parseInt(digest([PROTOCOL, description, order, sourcesOf(problem, true)]), 16);
 }
 
 /** Each study has a queue of its own, so that a worker of another never holds up its jobs. */

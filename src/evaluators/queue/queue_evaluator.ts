@@ -3,6 +3,7 @@
 
 import { Queue } from "npm:bullmq@6.7.6";
 import type { Redis } from "npm:ioredis@6.2.0";
+import { digest } from "../../formats/digest.ts";
 import type { Seed } from "../../numerics/random.ts";
 import { LeewayError, messageOf } from "../../problem/errors.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
@@ -16,7 +17,6 @@ import {
   type RunRequest,
   untilAborted,
 } from "../evaluator.ts";
-import { digest } from "../identity.ts";
 import { Pace } from "../pace.ts";
 import { Address, BEAT_MILLISECONDS, briefly, Link } from "./link.ts";
 import { decodeResult, fingerprintOf, jobOf, MAX_JOB_RUNS, PREFIX, queueName, resultsKey } from "./protocol.ts";

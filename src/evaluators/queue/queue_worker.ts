@@ -1,5 +1,6 @@
 // Serves the jobs of one study with this machine's own copy of its model.
 
+import { setTimeout as sleep } from "node:timers/promises";
 import { DelayedError, type Job as QueuedJob, Worker } from "npm:bullmq@6.7.6";
 import {
   checkFields,
@@ -88,7 +89,7 @@ export async function serveQueue<Design extends string, Uncertain extends string
   await (await simulator?.connect(signatureOf(checked), signal, onNotice))?.close();
   await link.open();
   const slots = new Slots(checked, () => {}), inHand = new Set<Promise<unknown>>();
-  let runs = 0, hasRefused = false;
+  let runs = 0, hasRefused = false, hasSucceeded = false, setbacks = 0;
 
   async function serve(job: QueuedJob<Job>, token?: string): Promise<void> {
     const { data } = job;
@@ -105,6 +106,15 @@ export async function serveQueue<Design extends string, Uncertain extends string
     }
     for (const { count } of batches) runs += count;
     await Promise.all([link.redis.rpush(key, encodeResult(job.id!, batches)), link.redis.expire(key, KEPT_SECONDS)]);
+    if ((hasSucceeded ||= batches.some(({ count, failures }) => failures.length < count))) return;
+    // A machine that is not set up fails fastest, and would take most of the jobs.
+    const seconds = Math.min(60, 2 ** setbacks++ / 4);
+    onNotice(
+      `No run has succeeded here yet, so the next waits ${seconds} s. The last error: ${
+        batches[0]?.failures[0]?.message
+      }`,
+    );
+    await sleep(1000 * seconds, undefined, { signal }).catch(() => {});
   }
 
   async function beat(): Promise<void> {
