@@ -89,12 +89,19 @@ export function orthonormalRows(vectors: Matrix, tolerance: number = 1e-9): { ba
   for (let i = 0; i < vectors.rows; i++) {
     const rest = row(vectors, i).slice(), before = norm(rest);
     // The second pass removes what round-off left of the first.
-    for (const unit of [...units, ...units]) {
-      const overlap = dot(rest, unit);
-      for (let j = 0; j < rest.length; j++) rest[j] -= overlap * unit[j];
-    }
+    removeOverlaps(rest, [...units, ...units]);
     const length = norm(rest);
     if (length > tolerance * before) units[kept.push(i) - 1] = rest.map((value) => value / length);
   }
   return { basis: fromRows(units, vectors.columns), kept };
+}
+
+/** Takes each unit vector out of `rest` in turn. One loop subtracts the last and finds the overlap with the next. */
+function removeOverlaps(rest: Float64Array, units: Float64Array[]): void {
+  for (let k = 0, overlap = 0; k <= units.length && units.length > 0; k++) {
+    const last = units[Math.max(0, k - 1)], next = units[Math.min(k, units.length - 1)];
+    let total = 0;
+    for (let j = 0; j < rest.length; j++) total += (rest[j] -= overlap * last[j]) * next[j];
+    overlap = total;
+  }
 }

@@ -1,7 +1,7 @@
 // Small operations on vectors.
 //
 // A loop that has seen both arrays and typed arrays runs several times slower than one that has seen only one kind. So
-// the operations that are also used on whole matrices have a second loop for typed arrays alone.
+// the operations that are also used on whole matrices have a function for typed arrays alone.
 
 /** A read-only list of numbers: an array or a typed array. */
 export type Vector = ArrayLike<number>;
@@ -13,24 +13,30 @@ export function tabulate<T>(length: number, entry: (index: number) => T): T[] {
   return result;
 }
 
+function typedDot(a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
 /** The inner product. */
 export function dot(a: Vector, b: Vector): number {
+  if (a instanceof Float64Array && b instanceof Float64Array) return typedDot(a, b);
   let total = 0;
-  if (a instanceof Float64Array && b instanceof Float64Array) {
-    for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-    return total;
-  }
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
+function typedSum(values: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += values[i];
   return total;
 }
 
 /** The sum of the entries. */
 export function sum(values: Vector): number {
+  if (values instanceof Float64Array) return typedSum(values);
   let total = 0;
-  if (values instanceof Float64Array) {
-    for (let i = 0; i < values.length; i++) total += values[i];
-    return total;
-  }
   for (let i = 0; i < values.length; i++) total += values[i];
   return total;
 }
@@ -57,17 +63,20 @@ export function norm(a: Vector): number {
   return Math.sqrt(dot(a, a));
 }
 
+function typedMaxNorm(a: Float64Array): number {
+  let largest = 0;
+  // Several times faster than Math.max, and a NaN still comes through.
+  for (let i = 0; i < a.length; i++) {
+    const size = Math.abs(a[i]);
+    if (size > largest || size !== size) largest = size;
+  }
+  return largest;
+}
+
 /** The largest absolute entry; 0 for an empty vector. */
 export function maxNorm(a: Vector): number {
+  if (a instanceof Float64Array) return typedMaxNorm(a);
   let largest = 0;
-  if (a instanceof Float64Array) {
-    // Several times faster than Math.max, and a NaN still comes through.
-    for (let i = 0; i < a.length; i++) {
-      const size = Math.abs(a[i]);
-      if (size > largest || size !== size) largest = size;
-    }
-    return largest;
-  }
   for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));
   return largest;
 }

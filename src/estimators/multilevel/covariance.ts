@@ -21,13 +21,16 @@ export interface Pairs {
 const RESAMPLES = 100;
 
 function centred(values: Float64Array): Float64Array {
-  const mean = average(values);
-  return values.map((value) => value - mean);
+  const mean = average(values), result = values.slice();
+  for (let i = 0; i < result.length; i++) result[i] -= mean;
+  return result;
 }
 
 /** N Cov[mean of x, sigma of y] by 12.36, which with the first-order variance of sigma is E[x y^2] / (2 sigma). */
 export function liftedCovariance(x: Float64Array, y: Float64Array): number {
-  const n = x.length, squares = centred(y).map((value) => value * value), variance = average(squares) * n / (n - 1);
+  const n = x.length, squares = centred(y);
+  for (let i = 0; i < n; i++) squares[i] *= squares[i];
+  const variance = average(squares) * n / (n - 1);
   return variance > 0 ? dot(centred(x), squares) * n / ((n - 1) * Math.max(1, n - 2)) / (2 * Math.sqrt(variance)) : 0;
 }
 
@@ -44,12 +47,15 @@ export function bootstrapCovariance(
     picks = new Uint32Array(n);
   const parts = ys.map(({ y, sign }) => ({ y: centred(y), sign }));
   for (let s = 0; s < resamples; s++) {
-    for (let i = 0; i < n; i++) means[s] += x[picks[i] = Math.floor(random.bits() / 2 ** 32 * n)] / n;
+    let sum = 0;
+    for (let i = 0, scale = n / 2 ** 32; i < n; i++) sum += x[picks[i] = random.bits() * scale | 0];
+    means[s] = sum / n;
     for (const { y, sign } of parts) {
       let total = 0, squares = 0;
       for (let i = 0; i < n; i++) {
-        total += y[picks[i]];
-        squares += y[picks[i]] ** 2;
+        const value = y[picks[i]];
+        total += value;
+        squares += value * value;
       }
       sigmas[s] += sign * Math.sqrt(Math.max(0, squares - total * total / n) / (n - 1));
     }

@@ -2,7 +2,6 @@
 // Congedo, 3.1 and 4.1). The first `objectives` entries of a box are minimized, and the others have to be at most 0.
 
 import type { Stream } from "../../numerics/random.ts";
-import { isNoWorse } from "../../numerics/solvers/mesh_search.ts";
 import { average, clamp, tabulate } from "../../numerics/vector.ts";
 
 export interface Bounds {
@@ -19,8 +18,12 @@ function meetsLimits(values: number[], objectives: number): boolean {
 }
 
 function isBetter(a: number[], b: number[], objectives: number): boolean {
-  const first = a.slice(0, objectives), second = b.slice(0, objectives);
-  return isNoWorse(first, second) && !isNoWorse(second, first);
+  let gains = false;
+  for (let k = 0; k < objectives; k++) {
+    if (a[k] > b[k]) return false;
+    gains ||= a[k] < b[k];
+  }
+  return gains;
 }
 
 /**

@@ -10,11 +10,14 @@ import { choleskyWithJitter, invertFactored, multiply, multiplyTransposed } from
 import { addToDiagonal, copy, fromRows, type Matrix, row, times, transpose } from "../../../numerics/matrix.ts";
 import { basisMatrix, type Monomial, monomialsUpTo, Polynomial } from "../../../numerics/polynomial.ts";
 import { minimizeInBox } from "../../../numerics/solvers/box_minimizer.ts";
+import { convexFactor } from "../../../numerics/solvers/smooth_function.ts";
 import { addScaled, dot, maxNorm, tabulate } from "../../../numerics/vector.ts";
 
 function invert(a: Matrix): Matrix {
   // The tiny shift leaves a variable that no node has moved with a slope of 0 instead of none.
-  return invertFactored(choleskyWithJitter(addToDiagonal(a, 1e-100))!.lower);
+  const factor = choleskyWithJitter(addToDiagonal(a, 1e-100));
+  // Among integers, nodes can be so far from poised that round-off makes the matrix indefinite.
+  return invertFactored(factor?.lower ?? convexFactor(a, 1e-10 * maxNorm(a.data)));
 }
 
 /** The interpolation problem of one set of nodes. */
