@@ -18,7 +18,7 @@ export interface Trial extends Outcome {
 type Entry = Trial & { frame: number; heading?: number[] };
 
 /** Whether no value of `a` is above that of `b`. */
-export function isNoWorse(a: readonly number[], b: readonly number[]): boolean {
+function isNoWorse(a: readonly number[], b: readonly number[]): boolean {
   for (let k = 0; k < a.length; k++) if (a[k] > b[k]) return false;
   return true;
 }
