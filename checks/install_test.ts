@@ -167,9 +167,11 @@ for (const route of ["a tarball", "git"]) {
       )).err,
       /expected an address/,
     );
-    folder.write("typo.ts", problemFrom("leeway").replace('mean("f")', 'mean("g")'));
+    const typed = (name) =>
+      `import { defineProblem, mean } from "leeway"; defineProblem({ design: { x: {} }, model: ({ x }) => ({ f: x }), minimize: mean("${name}") });`;
+    folder.write("right.ts", typed("f")), folder.write("typo.ts", typed("g"));
+    await run(folder.root, DENO, "check", "right.ts");
     assert.match((await attempt(folder.root, DENO, "check", "typo.ts")).err, /"g"/);
-    await run(folder.root, DENO, "check", "problem.ts");
   });
 }
 

@@ -19,7 +19,7 @@ for (const page of PAGES) {
 
   Deno.test(`${page}: its commands run, its study files are valid and its links lead somewhere`, async () => {
     using folder = folderWith();
-    Deno.symlinkSync(`${ROOT}fixtures`, folder.path("fixtures"));
+    for (const name of ["fixtures", "src", "mod.ts"]) Deno.symlinkSync(ROOT + name, folder.path(name));
     for (const line of blocks("sh").join("").replaceAll("\\\n", "").split("\n")) {
       const [, rest] = line.match(/^(?:deno|npx -y deno@\S+) task leeway (.*)/) ?? [];
       if (!rest) continue;

@@ -48,8 +48,8 @@ export function folderWith(files = {}) {
 
 /** Waits for a condition. The limit only keeps a broken test from hanging. */
 export async function until(condition, what) {
-  for (let tries = 0; !await condition(); tries++) {
-    assert.ok(tries < 12_000, `gave up waiting for ${what}`);
+  for (const end = Date.now() + 90_000; !await condition();) {
+    assert.ok(Date.now() < end, `gave up waiting for ${what}`);
     await new Promise((resolve) => setTimeout(resolve, 5));
   }
 }

@@ -52,11 +52,11 @@ export interface RunQueue {
 }
 
 /** Waits for the work or the signal, so that an abort does not wait for a run that never ends. */
-export async function untilAborted(work: Promise<void>, signal?: AbortSignal): Promise<void> {
+export async function untilAborted(work: () => Promise<void>, signal?: AbortSignal): Promise<void> {
   const aborted = Promise.withResolvers<void>(), onAbort = (): void => aborted.resolve();
   signal?.addEventListener("abort", onAbort);
   try {
-    await Promise.race([work, aborted.promise]);
+    await Promise.race([work(), aborted.promise]);
   } finally {
     signal?.removeEventListener("abort", onAbort);
   }

@@ -61,10 +61,10 @@ export default defineExperiment<Job, Result>({
     "most of the wind's own scatter from the differences between designs.",
   reduction:
     "3 by 3 points on a rotor in place of 40 by 40, and estimates that cost 100 runs in place of 1000. There " +
-    "are two repetitions, where the thesis has one.",
+    "are two repetitions at either size, where the thesis has one.",
   jobs: (full) =>
     repeated(
-      full ? 1 : 2,
+      2,
       (Object.keys(GOALS) as Job["goal"][]).flatMap((goal) =>
         ESTIMATORS.filter((estimator) => goal !== "mean" || estimator !== "multilevel for the mean")
           .map((estimator): Job => ({ goal, estimator, size: full ? "full" : "default" }))

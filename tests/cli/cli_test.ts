@@ -43,7 +43,7 @@ Deno.test("estimate takes negative values, and keeps the model's chatter off sta
 Deno.test("bad input exits with 2 and a message, and no stack trace", async () => {
   const cases = [
     [["optimize", "missing.ts"], /no such file/],
-    [["estimate", "LICENSE", "--at", "x=1"], /expected a problem module/],
+    [["estimate", "LICENSE", "--at", "x=1"], /expected a study file.*or a problem module/],
     [["optimize", "mod.ts"], /exports no single problem/],
     [["optimize", BEAM, "--budget", "many"], /--budget.*Expected a number/],
     [["optimize", BEAM, "--budget", "3"], /budget: found 3, expected at least/],

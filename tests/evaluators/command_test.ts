@@ -181,14 +181,18 @@ Deno.test("no run reads another's output, or writes to the study's files", async
   assert.equal((await writing("./tmp.txt")).failedRuns, 0);
 });
 
-Deno.test("at a timeout, children get time to clean up, and one in a group of its own ends too", {
+Deno.test("at a timeout, children get time to clean up, and those in a group or session of their own end too", {
   ignore: Deno.build.os !== "linux",
 }, async () => {
   using folder = folderWith();
   const script = `cd "${folder.root}"; timeout 100 sh -c 'echo $$ > pid; exec sleep 100' &\n` +
+    `setsid sh -c 'echo $$ >> pid; exec sleep 100' >/dev/null 2>&1 &\n` +
     `(trap 'sleep 0.2; touch cancelled; exit' TERM; sleep 100 & wait) & wait`;
   await once(folder, shell(script, { timeout: 1 }));
-  assert.deepEqual([folder.list().includes("cancelled"), isRunning(Number(folder.read("pid")))], [true, false]);
+  assert.deepEqual([folder.list().includes("cancelled"), isRunning(folder.read("pid").trim().replace("\n", ","))], [
+    true,
+    false,
+  ]);
 });
 
 Deno.test("retries hide a failure, and leave no directory", async () => {

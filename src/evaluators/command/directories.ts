@@ -14,12 +14,13 @@ export class Directories {
   /** The folder of the runs in progress. */
   readonly #scratch: string;
   readonly #pending = new Set<Promise<unknown>>();
+  readonly #isWatched: Promise<void>;
   #made = 0;
   #next: Promise<string> | undefined;
 
   /** `folder` is where runs are kept. It is removed at the end if it is empty. */
   constructor(readonly folder: string, readonly reaper: Reaper) {
-    reaper.watch(this.#scratch = join(folder, `running-${crypto.randomUUID().slice(0, 8)}`));
+    this.#isWatched = reaper.watch(this.#scratch = join(folder, `running-${crypto.randomUUID().slice(0, 8)}`));
   }
 
   #track<T>(work: Promise<T>): Promise<T> {
@@ -30,7 +31,7 @@ export class Directories {
 
   #make(): Promise<string> {
     const path = join(this.#scratch, String(++this.#made));
-    return this.#track(Deno.mkdir(path, { recursive: true }).then(() => path));
+    return this.#track(this.#isWatched.then(() => Deno.mkdir(path, { recursive: true })).then(() => path));
   }
 
   /** A new, empty directory. */

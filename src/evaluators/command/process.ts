@@ -65,6 +65,7 @@ export async function runProcess(
     child = new Deno.Command(program, {
       args,
       cwd: directory,
+      env: reaper.mark,
       stdin: stdin === undefined ? "null" : "piped",
       stdout: "piped",
       stderr: "piped",

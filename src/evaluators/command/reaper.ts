@@ -3,11 +3,14 @@
 
 import { Buffer } from "node:buffer";
 import { LeewayError } from "../../problem/errors.ts";
-import { sessionMembers } from "./session.ts";
 
-/** Each line of its input is "+" or "-", and then a process group's number or a folder's path as JSON. */
+/**
+ * Each line of its input is "+" or "-", and then a process group's number or a folder's path as JSON. A program may
+ * start before its line is sent, and a daemon leaves its group, so on Linux they are also known by their environment.
+ */
 const SCRIPT = `
-const watched = new Set(), attempt = (action) => { try { action(); } catch {} };
+import { readdirSync, readFileSync } from "node:fs";
+const watched = new Set(), attempt = (action) => { try { return action(); } catch {} };
 let rest = "";
 for await (const text of Deno.stdin.readable.pipeThrough(new TextDecoderStream())) {
   const lines = (rest + text).split("\\n");
@@ -15,10 +18,15 @@ for await (const text of Deno.stdin.readable.pipeThrough(new TextDecoderStream()
   for (const line of lines) watched[line[0] === "+" ? "add" : "delete"](JSON.parse(line.slice(1)));
   await new Promise((resolve) => setTimeout(resolve, 20));
 }
-const groups = [...watched].filter((item) => typeof item === "number").flatMap((pid) => [-pid, ...(${sessionMembers})(pid)]);
-for (const group of groups) attempt(() => Deno.kill(group, "SIGTERM"));
-if (groups.length > 0) await new Promise((resolve) => setTimeout(resolve, 500));
-for (const group of groups) attempt(() => Deno.kill(group, "SIGKILL"));
+const isMarked = (pid) => pid && attempt(() => readFileSync("/proc/" + pid + "/environ").includes(Deno.args[0]));
+const signalAll = (signal) => [
+  ...[...watched].filter((item) => typeof item === "number").map((pid) => -pid),
+  ...(attempt(() => readdirSync("/proc")) ?? []).map(Number).filter(isMarked),
+].filter((target) => attempt(() => (Deno.kill(target, signal), true))).length;
+if (signalAll("SIGTERM") > 0) {
+  await new Promise((resolve) => setTimeout(resolve, 500));
+  signalAll("SIGKILL");
+}
 for (const folder of watched) {
   if (typeof folder !== "string") continue;
   attempt(() => Deno.removeSync(folder, { recursive: true }));
@@ -27,8 +35,10 @@ for (const folder of watched) {
 
 export class Reaper {
   static #shared: Reaper | undefined;
+  /** What a program must have in its environment. */
+  readonly mark = { LEEWAY_STUDY: crypto.randomUUID() };
   readonly #child = new Deno.Command(Deno.execPath(), {
-    args: ["eval", "--no-config", "--no-lock", SCRIPT],
+    args: ["eval", "--no-config", "--no-lock", SCRIPT, this.mark.LEEWAY_STUDY],
     stdin: "piped",
     stdout: "null",
     stderr: "null",
@@ -48,14 +58,14 @@ export class Reaper {
     return reaper;
   }
 
-  #tell(sign: string, item: number | string): void {
+  #tell(sign: string, item: number | string): Promise<void> {
     // A study goes on without its reaper if that has been killed.
-    this.#writer.write(Buffer.from(`${sign}${JSON.stringify(item)}\n`)).catch(() => {});
+    return this.#writer.write(Buffer.from(`${sign}${JSON.stringify(item)}\n`)).catch(() => {});
   }
 
-  /** A process group to end, or a folder to remove along with its parent if that is then empty. */
-  watch(item: number | string): void {
-    this.#tell("+", item);
+  /** A process group to end, or a folder to remove along with its parent if that is then empty. Resolves once told. */
+  watch(item: number | string): Promise<void> {
+    return this.#tell("+", item);
   }
 
   release(item: number | string): void {

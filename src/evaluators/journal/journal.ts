@@ -94,7 +94,7 @@ export class Journal {
         this.plans.length = this.sources.length = this.#size = 0;
       }
     } catch (error) {
-      this.#file.close();
+      this.#release();
       throw error;
     }
   }
@@ -192,6 +192,12 @@ export class Journal {
     } catch {
       // An empty file does no harm.
     }
-    this.#file.close();
+    this.#release();
+  }
+
+  #release(): void {
+    using file = this.#file;
+    // A child that another thread is just starting shares the file for a moment, and would keep the lock.
+    file.unlockSync();
   }
 }

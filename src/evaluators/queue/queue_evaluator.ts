@@ -168,7 +168,7 @@ class QueueEvaluator implements Evaluator {
   async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
     const backlog = new Backlog(requests, this.problem.outputs.length, onRuns);
     this.#mostRuns = MAX_JOB_RUNS;
-    if (!backlog.isEmpty) await untilAborted(this.#work(backlog, signal), signal);
+    if (!backlog.isEmpty) await untilAborted(() => this.#work(backlog, signal), signal);
     return backlog.finish();
   }
 
