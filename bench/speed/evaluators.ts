@@ -37,12 +37,13 @@ export function workerComparisons(): Comparison[] {
 
 /** On a busy machine two workers gain nothing on one, so the check sets them against what two threads can do there. */
 export function poolComparison(): Comparison {
+  const evaluator = localEvaluator(checkProblem(slow), 1, 2, console.error);
   return {
     name: "two workers",
-    tuned: () => sample(slow, 200, 2),
+    tuned: () => evaluator.evaluate([{ design: [0.5], level: 0, series: 0, first: 0, count: 200 }]),
     against: "two bare threads",
     reference: () => runOnThreads({ module: import.meta.url, path: ["slowRuns"] }, [100, 100], undefined, 2),
-    floor: 0.65,
+    floor: TIGHT,
   };
 }
 

@@ -4,10 +4,11 @@
 // therefore has each earlier budget in turn, and is given the next when that is spent.
 
 import { describeProblem, sourcesOf } from "../evaluators/identity.ts";
-import { Journal } from "../evaluators/journal/journal.ts";
+import { Journal, MAX_RUNS } from "../evaluators/journal/journal.ts";
 import { printNotice, simulatorOf } from "../evaluators/simulator.ts";
 import { digest } from "../formats/digest.ts";
 import { drawSeed } from "../numerics/random.ts";
+import { refuse } from "../problem/checks.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import { type OptimizeOptions, RUNNING, type StudyOptions } from "./options.ts";
 
@@ -54,6 +55,9 @@ export async function withJournal<Options extends StudyOptions, Result extends {
 ): Promise<Result> {
   const usual = simulatorOf(problem.model)?.journal;
   if (options.journal === false || (options.journal ?? usual) === undefined) return study(options);
+  if (options.budget! > MAX_RUNS) {
+    refuse("budget", options.budget, `at most ${MAX_RUNS}, which a journal holds, or no journal`);
+  }
   const header = { problem: describeProblem(problem) }, sources = sourcesOf(problem);
   const path = options.journal ?? usual!.replace(/\*(?=\.journal$)/, digest(header)),
     journal = new Journal(path, header);

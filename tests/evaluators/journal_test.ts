@@ -132,11 +132,22 @@ Deno.test("damage, another problem, a newer format, another file and a second us
     await assert.rejects(solve(changes), refusal(path, pattern));
     assert.equal(folder.read("j"), text);
   }
+  await assert.rejects(solve({}, { budget: 2e7 }), refusal("budget", /a journal holds/));
   const first = solve({ model: async () => (await new Promise((resolve) => setTimeout(resolve, 5)), { f: 1 }) }, {
     budget: 6,
   });
   await assert.rejects(solve(), refusal(path, /another study is using/));
   assert.match((await first).warnings.join(), /before the model function changed/);
+});
+
+Deno.test("a script that has changed is warned of before the runs and after them", async () => {
+  using folder = scriptStudy();
+  const notices = [], onNotice = (text) => notices.push(text);
+  const warnings = async () =>
+    (await estimate(await loadStudy(folder.path("study.json")), { x: 0 }, { budget: 2, onNotice })).warnings;
+  assert.deepEqual([await warnings(), await warnings()], [[], []]);
+  folder.write("sim.sh", ` ${folder.read("sim.sh")}`);
+  for (const text of [(await warnings())[0], notices.at(-1)]) assert.match(text, /before sim.sh changed/);
 });
 
 Deno.test("a full disk is an error that loses no stored run", async () => {

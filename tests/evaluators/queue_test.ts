@@ -98,6 +98,20 @@ Deno.test("cheap runs travel in batches, with their failures and random streams"
   assert.ok(Number(new TextDecoder().decode(stdout).match(/rpush:calls=(\d+)/)[1]) < 600);
 });
 
+Deno.test("a worker on which nothing succeeds says why, and leaves the runs to the others", needsRedis, async () => {
+  await using redis = await new RedisServer().start();
+  const before = `[ -e "$here/broken" ] && echo no numpy >&2 && exit 1; sleep 0.02`;
+  using good = scriptStudy({ before }), bad = scriptStudy({ before });
+  bad.write("broken", "");
+  await using broken = serving(await loadStudy(bad.path("study.json")), redis.url, { workers: 1 });
+  await until(() => broken.notices.length > 0, "the worker");
+  const problem = await loadStudy(good.path("study.json"));
+  const study = estimate(problem, { x: 0 }, { budget: 20, seed: 1, queue: redisQueue(redis.url), onNotice() {} });
+  await until(() => broken.notices.some((text) => /No run has succeeded.*no numpy/.test(text)), "its complaint");
+  await using _ = serving(problem, redis.url, { workers: 2 });
+  assert.ok((await study).failedRuns < 10);
+});
+
 Deno.test("a worker of another study makes no run, and both sides say so", needsRedis, async () => {
   await using redis = await new RedisServer().start();
   using ours = scriptStudy(), theirs = scriptStudy({ before: "# an older script" });

@@ -21,7 +21,7 @@ export type RunKey = Pick<StoredRun, "design" | "inputs" | "level" | "series" | 
 export type Outcome = Omit<StoredRun, keyof RunKey>;
 
 /** A map holds no more than 2^24 entries. */
-const MAX_RUNS = 1e7;
+export const MAX_RUNS = 1e7;
 /** Runs that are not needed yet still reach the disk this often. */
 const SYNC_MILLISECONDS = 1000;
 
