@@ -1,7 +1,7 @@
 // Seeded figures of quality, small enough for every change. Less is better in all of them.
 //
 // On one machine they repeat exactly. Another processor may round otherwise, which sends a search down another path as
-// another seed would. So each has a slack of about three times its scatter over seeds.
+// another seed would. So each has a slack for that scatter, which `--seed` shows.
 
 import { CONSTRAINED, drawTable, MANIFOLDS, numbered } from "../../fixtures/problems/data_sets.ts";
 import { BRANIN, problemOf } from "../../fixtures/problems/global.ts";
