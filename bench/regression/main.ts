@@ -3,7 +3,7 @@
 import { Command } from "npm:commander@15.1.0";
 import { runProgram } from "../../src/cli/run_program.ts";
 import { runOnThreads } from "../../src/numerics/job_pool.ts";
-import { median, tabulate } from "../../src/numerics/vector.ts";
+import { tabulate } from "../../src/numerics/vector.ts";
 import { formatNumber } from "../../src/report/numbers.ts";
 import { alignColumns } from "../../src/report/text_table.ts";
 import type { Comparison } from "../speed/comparison.ts";
@@ -11,10 +11,10 @@ import { commandComparison, journalComparison, poolComparison } from "../speed/e
 import { kernelComparisons } from "../speed/kernels.ts";
 import { methodComparisons } from "../speed/methods.ts";
 import { GAUGES } from "./figures.ts";
-import { speedRatio } from "./ratios.ts";
+import { timeBoth } from "./timing.ts";
 
 const BASELINE = new URL("baseline.json", import.meta.url);
-/** A ratio that looks worse is measured up to this often, each time after the others. A slower kernel stays slower. */
+/** A ratio nearer to its limit than to its baseline is measured up to this often, each time after the others. */
 const ROUNDS = 5;
 
 type Figures = Record<string, number>;
@@ -37,16 +37,14 @@ async function checkSpeed(baseline: Figures, isUpdate: boolean): Promise<Finding
     journalComparison(directory, 20_000),
     ...methodComparisons(),
   ];
-  const ratios = all.map((): number[] => []),
-    findingOf = ({ name: job, against, floor }: Comparison, k: number): Finding => {
-      const name = `${job}, against ${against}`, limit = floor * baseline[name];
-      const value = isUpdate ? median(ratios[k]) : Math.max(0, ...ratios[k]);
-      return { name, value, limit, passes: value >= limit };
-    };
-  for (let round = 0; round < (isUpdate ? 3 : ROUNDS); round++) {
-    for (const [k, one] of all.entries()) {
-      if (isUpdate || !findingOf(one, k).passes) ratios[k].push(await speedRatio(one));
-    }
+  const times = all.map((): [number, number] => [Infinity, Infinity]);
+  const findingOf = ({ name: job, against, floor }: Comparison, k: number): Finding => {
+    const name = `${job}, against ${against}`, limit = floor * baseline[name], value = times[k][1] / times[k][0];
+    return { name, value, limit, passes: value >= limit };
+  };
+  const isClear = ({ name, value, limit }: Finding): boolean => !isUpdate && value ** 2 >= limit * baseline[name];
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [k, one] of all.entries()) if (!isClear(findingOf(one, k))) await timeBoth(one, times[k]);
   }
   return all.map(findingOf);
 }
