@@ -14,8 +14,11 @@ import { GAUGES } from "./figures.ts";
 import { timeBoth } from "./timing.ts";
 
 const BASELINE = new URL("baseline.json", import.meta.url);
-/** A ratio nearer to its limit than to its baseline is measured up to this often, each time after the others. */
-const ROUNDS = 5;
+/**
+ * How often a comparison is timed, each time after the others. In the first round plain TypeScript may not be fully
+ * compiled yet. Rounds beyond the least are for a ratio that is nearer to its limit than to its baseline.
+ */
+const ROUNDS = { least: 2, most: 5 };
 
 type Figures = Record<string, number>;
 
@@ -43,8 +46,10 @@ async function checkSpeed(baseline: Figures, isUpdate: boolean): Promise<Finding
     return { name, value, limit, passes: value >= limit };
   };
   const isClear = ({ name, value, limit }: Finding): boolean => !isUpdate && value ** 2 >= limit * baseline[name];
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [k, one] of all.entries()) if (!isClear(findingOf(one, k))) await timeBoth(one, times[k]);
+  for (let round = 0; round < ROUNDS.most; round++) {
+    for (const [k, one] of all.entries()) {
+      if (round < ROUNDS.least || !isClear(findingOf(one, k))) await timeBoth(one, times[k]);
+    }
   }
   return all.map(findingOf);
 }
