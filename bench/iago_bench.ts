@@ -8,10 +8,12 @@ import { plainMinimizerEntropies, type Suppositions, threadedEntropies } from ".
 import { Streams } from "../src/numerics/random.ts";
 import { simulate } from "../src/surrogates/simulate.ts";
 
-const { process, grid } = braninStep(), options = { group: "one IAGO step", n: 5, warmup: 1 };
+const { process, grid } = braninStep();
+const options = { group: "one IAGO step", n: 5, warmup: 1 };
 
 function prepare(isPruned: boolean): Suppositions {
-  const random = new Streams(1).at(0), values = simulate(process, grid, 1000, random);
+  const random = new Streams(1).at(0);
+  const values = simulate(process, grid, 1000, random);
   return suppositions({ process, noise: 0 }, grid, { values, feasible: values }, { outcomes: 10, random, isPruned });
 }
 
@@ -21,6 +23,6 @@ for (const workers of [1, 2]) {
   });
 }
 
-const whole = prepare(false),
-  part = { ...whole, moves: rowRange(whole.moves, 0, 20), scores: rowRange(whole.scores, 0, 20) };
+const whole = prepare(false);
+const part = { ...whole, moves: rowRange(whole.moves, 0, 20), scores: rowRange(whole.scores, 0, 20) };
 Deno.bench({ ...options, name: "twin, 1/50 of the step" }, () => void plainMinimizerEntropies(part));

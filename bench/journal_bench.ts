@@ -3,7 +3,8 @@
 import { register } from "./speed/comparison.ts";
 import { journalComparison } from "./speed/evaluators.ts";
 
-const RUNS = 1e6, directory = Deno.makeTempDirSync();
+const RUNS = 1e6;
+const directory = Deno.makeTempDirSync();
 addEventListener("unload", () => Deno.removeSync(directory, { recursive: true }));
 
 const comparison = journalComparison(directory, RUNS);

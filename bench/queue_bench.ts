@@ -11,7 +11,9 @@ import type { Evaluator } from "../src/evaluators/evaluator.ts";
 import { tabulate } from "../src/numerics/vector.ts";
 import { checkProblem } from "../src/problem/problem.ts";
 
-const WORKERS = 16, RUNS = 800, pathOf = (file: string): string => fileURLToPath(new URL(file, import.meta.url));
+const WORKERS = 16;
+const RUNS = 800;
+const pathOf = (file: string): string => fileURLToPath(new URL(file, import.meta.url));
 const STUDY = {
   design: { x: {} },
   model: { command: ["sh", "-c", `echo '{"f": 1}'; exec sleep ${SLEEP_MILLISECONDS / 1000}`] },

@@ -19,7 +19,8 @@ function bowl(variables: number, limits: number): Problem {
   return {
     design: Object.fromEntries(numbered("x", variables).map((name) => [name, { start: 1 }])),
     model(design, _, { random }) {
-      const x = Object.values(design), f = sum(x.map((value) => value * value)) + random();
+      const x = Object.values(design);
+      const f = sum(x.map((value) => value * value)) + random();
       return {
         f,
         ...Object.fromEntries(names.map((name, k) => [name, 0.5 - k / 10 - x[k % variables] + random() / 10])),

@@ -13,11 +13,14 @@ const FUNCTIONS: Record<string, (x: number[]) => number> = {
 };
 
 for (const [name, f] of Object.entries(FUNCTIONS)) {
-  const random = new Streams("sparse", name).at(0), all = tabulate(4000, () => tabulate(6, () => random.uniform()));
-  const points = all.slice(0, 2000), tests = all.slice(2000), errors: Record<string, number> = {};
+  const random = new Streams("sparse", name).at(0);
+  const all = tabulate(4000, () => tabulate(6, () => random.uniform()));
+  const points = all.slice(0, 2000);
+  const tests = all.slice(2000);
+  const errors: Record<string, number> = {};
   // The noise is a fifth of the signal, as in Friedman's own problem.
-  const noise = Math.sqrt(sampleVariance(points.map(f))) / 5,
-    values = points.map((x) => f(x) + noise * random.normal());
+  const noise = Math.sqrt(sampleVariance(points.map(f))) / 5;
+  const values = points.map((x) => f(x) + noise * random.normal());
   for (const approximation of ["none", "fitc"] as const) {
     const group = `${name}, 2000 noisy values`;
     Deno.bench(

@@ -7,7 +7,8 @@ import { delimiter, dirname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { assertNear, folderWith } from "../tests/support.ts";
 
-const ROOT = fileURLToPath(new URL("..", import.meta.url)), DENO = Deno.execPath();
+const ROOT = fileURLToPath(new URL("..", import.meta.url));
+const DENO = Deno.execPath();
 
 async function attempt(cwd, program, ...args) {
   const env = { NO_COLOR: "1", PATH: dirname(DENO) + delimiter + Deno.env.get("PATH") };
@@ -70,8 +71,8 @@ function assertWorked(folder, out) {
 
 function serveCheckout() {
   const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async ({ url }) => {
-    const path = join(ROOT, new URL(url).pathname),
-      type = path.endsWith(".json") ? "application/json" : "application/typescript";
+    const path = join(ROOT, new URL(url).pathname);
+    const type = path.endsWith(".json") ? "application/json" : "application/typescript";
     return existsSync(path)
       ? new Response(await Deno.readFile(path), { headers: { "content-type": type } })
       : new Response(null, { status: 404 });
@@ -102,7 +103,8 @@ async function copyOfCheckout() {
 
 Deno.test("by URL: inline with --allow-import alone, and each missing permission is named", async () => {
   await using server = serveCheckout();
-  const library = server.url("mod.ts"), allow = [`--allow-import=${server.host}`, `--reload=http://${server.host}/`];
+  const library = server.url("mod.ts");
+  const allow = [`--allow-import=${server.host}`, `--reload=http://${server.host}/`];
   const withProgram = `import { commandModel, estimate, mean } from "${library}";
     await estimate({ design: { x: {} }, model: commandModel({ command: ["/bin/echo", '{"f": 1}'] }), minimize: mean("f") }, { x: 1 }, { journal: false });`;
   using folder = userFolder(library, {
@@ -137,7 +139,8 @@ Deno.test("deno install -g, from a checkout and from a URL", async () => {
       server.url("mod.ts"),
     ]]
   ) {
-    using folder = userFolder(library), home = folderWith();
+    using folder = userFolder(library);
+    using home = folderWith();
     await run(folder.root, DENO, "install", "-g", "-A", "--name", "leeway", "--root", home.root, main);
     assertWorked(folder, await run(folder.root, home.path("bin/leeway"), ...FLAGS));
     assert.match(
@@ -149,7 +152,8 @@ Deno.test("deno install -g, from a checkout and from a URL", async () => {
 
 for (const route of ["a tarball", "git"]) {
   Deno.test(`npm install from ${route}`, async () => {
-    using copy = await copyOfCheckout(), folder = userFolder("leeway", { "package.json": { type: "module" } });
+    using copy = await copyOfCheckout();
+    using folder = userFolder("leeway", { "package.json": { type: "module" } });
     const source = route === "git"
       ? `git+${pathToFileURL(copy.root)}`
       : copy.path((await run(copy.root, "npm", "pack", "--silent")).trim().split("\n").at(-1));

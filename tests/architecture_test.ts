@@ -30,7 +30,8 @@ Deno.test("imports point down the layers, and no method imports another", () => 
   assert.ok(files.size > 50);
   for (const path of files.keys()) {
     for (const target of imports(path)) {
-      const from = path.split("/"), to = target.split("/");
+      const from = path.split("/");
+      const to = target.split("/");
       assert.ok(
         LAYERS.includes(from[0]) && LAYERS.indexOf(from[0]) <= LAYERS.indexOf(to[0]),
         `${path} imports ${target}`,

@@ -13,7 +13,8 @@ const literalsOf = (type) =>
 
 /** Each export, with a function's parameters, an interface's fields, and the words that each may be. */
 async function libraryLines() {
-  const args = ["doc", "--json", "mod.ts", "queue.ts"], cwd = fileURLToPath(new URL("..", import.meta.url));
+  const args = ["doc", "--json", "mod.ts", "queue.ts"];
+  const cwd = fileURLToPath(new URL("..", import.meta.url));
   const { nodes } = JSON.parse(
     new TextDecoder().decode((await new Deno.Command(Deno.execPath(), { args, cwd }).output()).stdout),
   );
@@ -45,7 +46,8 @@ async function commandLines() {
 }
 
 Deno.test("the public interface is the one on record", async () => {
-  const now = [...await libraryLines(), ...await commandLines()], released = stored("interface.txt").trim().split("\n");
+  const now = [...await libraryLines(), ...await commandLines()];
+  const released = stored("interface.txt").trim().split("\n");
   assert.deepEqual(released.filter((line) => !now.includes(line)), [], "These were released, and are gone.");
   const added = now.filter((line) => !released.includes(line));
   assert.ok(added.length === 0, `If these are to be released, add them to interface.txt:\n${added.join("\n")}\n`);
@@ -53,7 +55,8 @@ Deno.test("the public interface is the one on record", async () => {
 
 Deno.test("the npm package has the version and the dependencies of the source", () => {
   const read = (name) => Deno.readTextFileSync(new URL(`../${name}`, import.meta.url));
-  const { version, dependencies } = JSON.parse(read("package.json")), { specifiers } = JSON.parse(read("deno.lock"));
+  const { version, dependencies } = JSON.parse(read("package.json"));
+  const { specifiers } = JSON.parse(read("deno.lock"));
   assert.equal(version, JSON.parse(read("deno.json")).version);
   for (const [name, pinned] of Object.entries(dependencies)) {
     assert.deepEqual(Object.keys(specifiers).filter((one) => one.startsWith(`npm:${name}@`)), [

@@ -32,7 +32,8 @@ export const refusal = (field, pattern = /./) => (error) => {
 
 /** A folder with these files, of which objects are written as JSON. It is removed at the end of its scope. */
 export function folderWith(files = {}) {
-  const root = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "leeway test " })), path = (name) => `${root}/${name}`;
+  const root = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "leeway test " }));
+  const path = (name) => `${root}/${name}`;
   const write = (name, content) =>
     Deno.writeTextFileSync(path(name), typeof content === "string" ? content : JSON.stringify(content));
   for (const [name, content] of Object.entries(files)) write(name, content);
@@ -63,9 +64,12 @@ export function isInstalled(program, tests) {
 
 /** The bytes with a few changed, dropped, repeated or cut off. */
 export function mutated(bytes, random) {
-  const list = [...bytes], odd = new TextEncoder().encode('{}[]",:\\\n\0 -+.eE09/*\u00e9');
+  const list = [...bytes];
+  const odd = new TextEncoder().encode('{}[]",:\\\n\0 -+.eE09/*\u00e9');
   for (let left = 1 + random.below(3); left > 0; left--) {
-    const at = random.below(list.length + 1), span = 1 + random.below(12), kind = random.below(9);
+    const at = random.below(list.length + 1);
+    const span = 1 + random.below(12);
+    const kind = random.below(9);
     if (kind === 0) list.length = at;
     else if (kind < 3) list.splice(at, span);
     else if (kind < 5) list.splice(at, 0, ...list.slice(at, at + span));

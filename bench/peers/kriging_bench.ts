@@ -5,10 +5,13 @@ import { fitGaussianProcess } from "../../mod.ts";
 import { sobol } from "../../src/numerics/designs.ts";
 import { startPeer } from "./peer.ts";
 
-const peer = await startPeer("gaussian_process.py", "scikit-learn"), all = sobol(11_000, 6), tests = all.slice(1000);
+const peer = await startPeer("gaussian_process.py", "scikit-learn");
+const all = sobol(11_000, 6);
+const tests = all.slice(1000);
 
 for (const count of [200, 500]) {
-  const points = all.slice(1, count + 1), values = points.map(HARTMANN6.f);
+  const points = all.slice(1, count + 1);
+  const values = points.map(HARTMANN6.f);
   const fit = (): ReturnType<typeof fitGaussianProcess> =>
     fitGaussianProcess(points, values, { trend: "zero", criterion: "ml" });
   const model = fit();

@@ -13,9 +13,10 @@ const numpy = await startPeer("plom_step.py", "numpy");
 
 for (const [nu, count] of [[4, 900], [19, 1120]]) {
   const { rows } = drawTable(numbered("x", nu), count, 1, (random) => tabulate(nu, () => random.normal()));
-  const manifold = learn(fromRows(rows), { isLogarithmic: tabulate(nu, () => false) }),
-    steps = REPLICAS * manifold.chain.steps;
-  const group = `${steps} steps at nu = ${nu}, N = ${count}`, options = { group, n: 5, warmup: 1 };
+  const manifold = learn(fromRows(rows), { isLogarithmic: tabulate(nu, () => false) });
+  const steps = REPLICAS * manifold.chain.steps;
+  const group = `${steps} steps at nu = ${nu}, N = ${count}`;
+  const options = { group, n: 5, warmup: 1 };
   for (const [precision, workers] of [["single", 1], ["single", 2], ["double", 1]] as const) {
     const replicas = balancedReplicas(
       { ...manifold, chain: { ...manifold.chain, precision } },

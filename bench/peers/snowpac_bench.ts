@@ -9,7 +9,8 @@ import { startPeer } from "./peer.ts";
 const VARIANCE = 1 / (3 * 200);
 
 async function solve(name: SchittkowskiName, index: number): Promise<void> {
-  const { problem, exact } = schittkowski(name, "mean", index), random = new Streams(index).at(0);
+  const { problem, exact } = schittkowski(name, "mean", index);
+  const random = new Streams(index).at(0);
   const start = Object.values(problem.design).map((variable) => variable.start!);
   const oracle = {
     box: { lower: start.map(() => -Infinity), upper: start.map(() => Infinity) },
@@ -27,7 +28,8 @@ async function solve(name: SchittkowskiName, index: number): Promise<void> {
 const cobyqa = await startPeer("cobyqa.py", "SciPy 1.14 or later");
 for (const name of SCHITTKOWSKI_NAMES) {
   const options = { group: `SNOWPAC on ${name}`, n: 4, warmup: 1 };
-  let ours = 0, theirs = 0;
+  let ours = 0;
+  let theirs = 0;
   Deno.bench({ ...options, name: `Leeway ${name}`, baseline: true }, async () => await solve(name, ours++ % 20));
   Deno.bench(
     { ...options, name: `COBYQA ${name}`, ignore: !cobyqa },

@@ -19,14 +19,16 @@ export const CHECKS: Record<string, Check> = {
 };
 
 async function runCheck(name: string): Promise<void> {
-  const { jobs, figures } = CHECKS[name], results: unknown[] = [];
+  const { jobs, figures } = CHECKS[name];
+  const results: unknown[] = [];
   await runOnThreads(
     { module: import.meta.url, path: ["CHECKS", name, "run"] },
     jobs,
     (result, i) => results[i] = result,
   );
   for (const { name: label, value, atLeast = -Infinity, atMost = Infinity } of figures(results)) {
-    const passes = value >= atLeast && value <= atMost, target = atMost < Infinity ? `<= ${atMost}` : `>= ${atLeast}`;
+    const passes = value >= atLeast && value <= atMost;
+    const target = atMost < Infinity ? `<= ${atMost}` : `>= ${atLeast}`;
     console.log(
       `${passes ? "ok  " : "MISS"} ${name.padEnd(16)} ${formatNumber(value, 4).padStart(7)} ${
         target.padEnd(8)

@@ -26,7 +26,8 @@ function targets(problemOf: typeof skewed, truths: typeof SKEWED_TRUTH): Check {
   > = {
     jobs: HIGHER.flatMap((statistic) => tabulate(1000, (seed) => ({ statistic, seed }))),
     async run({ statistic, seed }) {
-      const { exact, target } = truths[statistic], multilevel = { pilot: THESIS_PILOT, pairCost: "fine" } as const;
+      const { exact, target } = truths[statistic];
+      const multilevel = { pilot: THESIS_PILOT, pairCost: "fine" } as const;
       const { objectives: [{ value, standardError }], cost } = await estimate(problemOf(STATISTICS[statistic]), {
         x: 1,
       }, { seed, targetVariance: target, multilevel });

@@ -35,7 +35,8 @@ const spread: Check<number, number> = {
 const concentration: Check<{ shape: keyof typeof MANIFOLDS; seed: number }, { ratio: number; novelty: number }> = {
   jobs: (["circle", "helix"] as const).flatMap((shape) => tabulate(10, (seed) => ({ shape, seed }))),
   async run({ shape, seed }) {
-    const table = MANIFOLDS[shape].draw(300, seed), samples = await fitPlom(table).sample(1500, { seed });
+    const table = MANIFOLDS[shape].draw(300, seed);
+    const samples = await fitPlom(table).sample(1500, { seed });
     return { ratio: offManifold(MANIFOLDS[shape], table, samples), novelty: samples.novelty };
   },
   figures: (results) => [

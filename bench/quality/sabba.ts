@@ -19,7 +19,8 @@ function indicator(
     jobs: SEEDS,
     run: async (seed) => qualityOf(testCase, await optimize(testCase.problem, { budget, seed, sabba })),
     figures(results) {
-      const values = results.map(({ indicator }) => indicator), middle = median(values);
+      const values = results.map(({ indicator }) => indicator);
+      const middle = median(values);
       const lone = results.filter(({ designs }) => designs.some((design) => distance(design, [2, 1]) < 0.02)).length;
       return [
         { name: `median Q_B after ${budget} runs`, value: middle, atMost },

@@ -18,8 +18,8 @@ interface Outcome {
 }
 
 async function solve(benchmark: Benchmark, options: OptimizeOptions): Promise<Outcome> {
-  const { design, constraints } = await optimize(benchmark.problem, options),
-    truth = benchmark.exact(Object.values(design));
+  const { design, constraints } = await optimize(benchmark.problem, options);
+  const truth = benchmark.exact(Object.values(design));
   const claims = constraints.flatMap(({ probabilitySatisfied: p }, k) =>
     p >= 0.95 && p < 0.9999 ? [truth[k + 1] <= 0] : []
   );
@@ -99,8 +99,8 @@ const integer: Check<{ name: string; samples: number; start: number }, number> =
   jobs: Object.keys(MIXED_PROBLEMS).filter((name) => /sphere|De Jong/.test(name))
     .flatMap((name) => [1, MIXED_SAMPLES].flatMap((samples) => tabulate(10, (start) => ({ name, samples, start })))),
   async run({ name, samples, start }) {
-    const { dimension, f } = MIXED_PROBLEMS[name],
-      options = { budget: 25 * (dimension + 1) * samples, samples, seed: start };
+    const { dimension, f } = MIXED_PROBLEMS[name];
+    const options = { budget: 25 * (dimension + 1) * samples, samples, seed: start };
     return f(Object.values((await optimize(mixedProblem(name, start, samples > 1), options)).design));
   },
   figures(errors) {

@@ -111,7 +111,8 @@ export const GAUGES: Record<string, Gauge> = {
     repetitions: 6,
     async run(repetition, seed) {
       const cube = drawTable(numbered("x", 8), 200, repetition, (random) => tabulate(8, () => random.uniform()));
-      const helix = MANIFOLDS.helix.draw(300, repetition), options = { seed, workers: 1 };
+      const helix = MANIFOLDS.helix.draw(300, repetition);
+      const options = { seed, workers: 1 };
       const [{ spread }, samples] = [
         await fitPlom(cube).sample(1000, options),
         await fitPlom(helix).sample(1500, options),

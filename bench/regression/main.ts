@@ -42,7 +42,9 @@ async function checkSpeed(baseline: Figures, isUpdate: boolean): Promise<Finding
   ];
   const times = all.map((): [number, number] => [Infinity, Infinity]);
   const findingOf = ({ name: job, against, floor }: Comparison, k: number): Finding => {
-    const name = `${job}, against ${against}`, limit = floor * baseline[name], value = times[k][1] / times[k][0];
+    const name = `${job}, against ${against}`;
+    const limit = floor * baseline[name];
+    const value = times[k][1] / times[k][0];
     return { name, value, limit, passes: value >= limit };
   };
   const isClear = ({ name, value, limit }: Finding): boolean => !isUpdate && value ** 2 >= limit * baseline[name];
@@ -66,7 +68,8 @@ async function checkQuality(baseline: Figures, seed: string): Promise<Finding[]>
   );
   return Object.entries(GAUGES).flatMap(([gauge, { figures }]) =>
     Object.entries(figures).map(([figure, { of, slack }], k) => {
-      const name = `${gauge}: ${figure}`, limit = baseline[name] + slack;
+      const name = `${gauge}: ${figure}`;
+      const limit = baseline[name] + slack;
       const value = of(results.flatMap((values, i) => jobs[i].name === gauge ? [values[k]] : []));
       return { name, value, limit, passes: value <= limit };
     })
@@ -80,10 +83,10 @@ function print(heading: string, findings: Finding[], baseline: Figures): void {
 }
 
 async function check(flags: { speed?: boolean; quality?: boolean; update?: boolean; seed: string }): Promise<void> {
-  const stored: Record<string, Figures> = JSON.parse(await Deno.readTextFile(BASELINE)),
-    baseline = { ...stored.speed, ...stored.quality };
-  const worse: Finding[] = [],
-    asked = (["speed", "quality"] as const).filter((half) => flags[half] || (!flags.speed && !flags.quality));
+  const stored: Record<string, Figures> = JSON.parse(await Deno.readTextFile(BASELINE));
+  const baseline = { ...stored.speed, ...stored.quality };
+  const worse: Finding[] = [];
+  const asked = (["speed", "quality"] as const).filter((half) => flags[half] || (!flags.speed && !flags.quality));
   for (const half of asked) {
     const findings =
       await (half === "speed" ? checkSpeed(baseline, flags.update ?? false) : checkQuality(baseline, flags.seed));

@@ -56,7 +56,8 @@ export function commandComparison(
   count: number,
   detached: boolean = false,
 ): Comparison & AsyncDisposable {
-  const command = ["/bin/echo", '{"f": 1}'], model = commandModel({ command, directory });
+  const command = ["/bin/echo", '{"f": 1}'];
+  const model = commandModel({ command, directory });
   const evaluator = localEvaluator(
     checkProblem({ design: { x: {} }, model, minimize: mean("f") }),
     1,

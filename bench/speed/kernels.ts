@@ -24,12 +24,15 @@ export function kernelComparisons(n: number): Comparison[] {
   const draw = (rows: number, columns: number): Matrix => mapEntries(zeros(rows, columns), () => random.normal());
   const dense = (name: string, job: (kernels: typeof SIMD) => unknown): Comparison =>
     beside(name, () => job(SIMD), () => job(twins));
-  const root = draw(n, n), definite = addToDiagonal(multiplyTransposed(root, root), 1), lower = cholesky(definite)!;
-  const sides = draw(n / 4, n),
-    points = draw(n, 6),
-    squared = squaredDistances(rowRange(points, 0, n / 4), points).data,
-    wide = draw(n, 40);
-  const { process, grid } = braninStep(), paths = simulate(process, grid, 100, random);
+  const root = draw(n, n);
+  const definite = addToDiagonal(multiplyTransposed(root, root), 1);
+  const lower = cholesky(definite)!;
+  const sides = draw(n / 4, n);
+  const points = draw(n, 6);
+  const squared = squaredDistances(rowRange(points, 0, n / 4), points).data;
+  const wide = draw(n, 40);
+  const { process, grid } = braninStep();
+  const paths = simulate(process, grid, 100, random);
   const step = suppositions({ process, noise: 0 }, grid, { values: paths, feasible: paths }, {
     outcomes: 10,
     random,
@@ -47,7 +50,8 @@ export function kernelComparisons(n: number): Comparison[] {
     dense(`distances ${n}`, (kernels) => kernels.squaredDistances(rowRange(wide, 0, n / 4), wide)),
     ...forms.map((form) => dense(`${form.form} ${n}`, (kernels) => kernels.correlate(squared, form))),
     ...(["single", "double"] as const).map((precision) => {
-      const sum = new GaussianSum(points, points, 1, precision), at = rowRange(points, 0, n / 4);
+      const sum = new GaussianSum(points, points, 1, precision);
+      const at = rowRange(points, 0, n / 4);
       return beside(
         `Gaussian sum ${n}, ${precision}`,
         () => sum.at(at),

@@ -32,8 +32,12 @@ function yardstick(): number {
 }
 
 export function methodComparisons(): Comparison[] {
-  const alone = { seed: 1, workers: 1 }, points = sobol(400, 6), values = points.map(HARTMANN6.f);
-  const table = CONSTRAINED.draw(100, 1), columns = twentyColumns(1), farm = windFarm();
+  const alone = { seed: 1, workers: 1 };
+  const points = sobol(400, 6);
+  const values = points.map(HARTMANN6.f);
+  const table = CONSTRAINED.draw(100, 1);
+  const columns = twentyColumns(1);
+  const farm = windFarm();
   const arena = { ...arenaOf({ formulation: "quantile", name: "TP228", samples: 200, repetition: 0 }), estimates: 50 };
   const digits = { images: fromRows(points), labels: points.map((_, i) => i % 10) };
   const training = { epochs: 3, nodes: 64, rate: 0.01, momentum: 0.8, mean: 0, sd: 0.1 };

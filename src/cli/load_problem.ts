@@ -23,7 +23,8 @@ export function isProblem(path: string): boolean {
  * `design` and an objective.
  */
 export async function loadProblem(path: string): Promise<Problem> {
-  const absolute = resolve(path), info = await Deno.stat(absolute).catch(() => undefined);
+  const absolute = resolve(path);
+  const info = await Deno.stat(absolute).catch(() => undefined);
   if (!info) throw new LeewayError(path, `no such file (looked for ${absolute})`);
   if (!info.isFile || !isProblem(path)) {
     throw new LeewayError(

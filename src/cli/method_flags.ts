@@ -23,7 +23,8 @@ export async function methodSettings(
   }
   refuseFlags({ smoothing }, "is for the method snowpac.");
   if ((batch ?? tolerance ?? pastRuns) === undefined) return {};
-  const { measures, objectives } = checkProblem(problem), mayBeEmpty = measures.map(columnFor);
+  const { measures, objectives } = checkProblem(problem);
+  const mayBeEmpty = measures.map(columnFor);
   if (method === "sabba" || (method === undefined && objectives.length > 1)) {
     refuseFlags({ pastRuns }, "is for the methods ego and iago.");
     return { sabba: { batch, tolerance } };

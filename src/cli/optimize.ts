@@ -39,9 +39,10 @@ type Flags =
 async function run(path: string, flags: Flags): Promise<Page> {
   const { json, report: _, seed, workers, method, samples, confidence, journal, retryFailed, queue, ...others } = flags;
   const { budget, targetVariance, commonRandomNumbers, smoothing, batch, tolerance, pastRuns, ...question } = others;
-  const shared = { seed, workers, method, samples, confidence },
-    sampling = { budget, targetVariance, commonRandomNumbers };
-  const ofMethods = { smoothing, batch, tolerance, pastRuns }, running = { journal, retryFailed, queue };
+  const shared = { seed, workers, method, samples, confidence };
+  const sampling = { budget, targetVariance, commonRandomNumbers };
+  const ofMethods = { smoothing, batch, tolerance, pastRuns };
+  const running = { journal, retryFailed, queue };
   if (isProblem(path)) {
     const { dropIncomplete, decimal, encoding, ...rest } = question;
     refuseFlags(pastRuns === undefined ? question : rest, "is for a table. A problem module says this itself.");

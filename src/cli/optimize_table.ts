@@ -18,8 +18,8 @@ export interface QuestionFlags extends TableFlags {
 
 /** "width" or "width=1..4"; either bound may be left out. */
 function parseVariable(text: string): [string, { min?: number; max?: number }] {
-  const [, name, min, max] = text.match(/^(.+?)\s*=(.*?)\.\.(.*)$/) ?? [],
-    bound = (part: string): number | undefined => part.trim() ? Number(part) : undefined;
+  const [, name, min, max] = text.match(/^(.+?)\s*=(.*?)\.\.(.*)$/) ?? [];
+  const bound = (part: string): number | undefined => part.trim() ? Number(part) : undefined;
   return name === undefined ? [text, {}] : [name, { min: bound(min), max: bound(max) }];
 }
 
@@ -34,17 +34,15 @@ export async function optimizeTable(
       "a table needs --design and one of --minimize and --maximize, as in --design a,b --minimize cost",
     );
   }
-  const design = Object.fromEntries(flags.design.map(parseVariable)),
-    goal = flags.minimize === undefined ? "maximize" : "minimize";
-  const objective = parseMeasure(`--${goal}`, flags[goal]!),
-    subjectTo = [
-      ...Object.entries(flags.atMost ?? {}).map(([measure, bound]) =>
-        atMost(parseMeasure("--at-most", measure), bound)
-      ),
-      ...Object.entries(flags.atLeast ?? {}).map(([measure, bound]) =>
-        atLeast(parseMeasure("--at-least", measure), bound)
-      ),
-    ];
+  const design = Object.fromEntries(flags.design.map(parseVariable));
+  const goal = flags.minimize === undefined ? "maximize" : "minimize";
+  const objective = parseMeasure(`--${goal}`, flags[goal]!);
+  const subjectTo = [
+    ...Object.entries(flags.atMost ?? {}).map(([measure, bound]) => atMost(parseMeasure("--at-most", measure), bound)),
+    ...Object.entries(flags.atLeast ?? {}).map(([measure, bound]) =>
+      atLeast(parseMeasure("--at-least", measure), bound)
+    ),
+  ];
   const table = await loadTable(path, flags, [
     ...Object.keys(design),
     ...[objective, ...subjectTo].map(({ of }) => of),

@@ -13,9 +13,9 @@ export function progressLine(
   { cost, budget, runs, failedRuns, objectives: [objective] }: Progress,
   seconds: number,
 ): string {
-  const share = Math.min(1, cost / budget),
-    filled = Math.round(share * WIDTH),
-    left = Math.round(seconds * (1 / share - 1));
+  const share = Math.min(1, cost / budget);
+  const filled = Math.round(share * WIDTH);
+  const left = Math.round(seconds * (1 / share - 1));
   const parts = [
     `[${"#".repeat(filled)}${"-".repeat(WIDTH - filled)}] ${String(Math.floor(100 * share)).padStart(3)}%`,
     `${formatNumber(runs)} runs${failedRuns > 0 ? ` (${formatNumber(failedRuns)} failed)` : ""}`,

@@ -17,7 +17,8 @@ const PASSWORD = "LEEWAY_QUEUE_PASSWORD";
 
 /** The entry point, and the address with the password from the environment, which simulators then do not inherit. */
 export async function loadQueue(given: string): Promise<QueueEntry & { url: string }> {
-  const password = Deno.env.get(PASSWORD), url = URL.parse(given);
+  const password = Deno.env.get(PASSWORD);
+  const url = URL.parse(given);
   Deno.env.delete(PASSWORD);
   if (url && password) url.password = encodeURIComponent(password);
   const entry = new URL(`../../queue${import.meta.url.slice(-3)}`, import.meta.url);

@@ -18,8 +18,10 @@ export async function runStudy<Result>(
   study: (problem: Problem, options: Pick<StudyOptions, typeof RUNNING[number]>) => Promise<Result>,
 ): Promise<Result> {
   divertConsole();
-  const entry = address === undefined ? undefined : await loadQueue(address), queue = entry?.redisQueue(entry.url);
-  const problem = await loadProblem(path), bar = new ProgressBar();
+  const entry = address === undefined ? undefined : await loadQueue(address);
+  const queue = entry?.redisQueue(entry.url);
+  const problem = await loadProblem(path);
+  const bar = new ProgressBar();
   return await study(problem, {
     journal,
     retryFailed,

@@ -52,7 +52,8 @@ async function sample(
   for (const [flag, target] of Object.entries({ "--out": out, "--save": save, "--report": report })) {
     if (target !== undefined) await checkWritable(flag, target, taken), taken.push(target);
   }
-  const model = await modelFrom(path, fitting), drawn: number[][] = [];
+  const model = await modelFrom(path, fitting);
+  const drawn: number[][] = [];
   if (save !== undefined) await writeFile("--save", save, `${JSON.stringify(model)}\n`);
   let samples!: Samples;
   const produce = async (write: (text: string) => void): Promise<void> => {

@@ -16,7 +16,8 @@ type Flags = CommonFlags & TableFlags & SuggestOptions & { exact?: boolean };
 async function run(path: string, runs: string | undefined, flags: Flags): Promise<void> {
   divertConsole();
   const problem = await loadModelless(path);
-  const { variables, measures } = checkModelless(problem), outputs = [...new Set(measures.map(columnFor))];
+  const { variables, measures } = checkModelless(problem);
+  const outputs = [...new Set(measures.map(columnFor))];
   const exists = runs !== undefined && await Deno.stat(runs).then(() => true, () => false);
   if (runs !== undefined && !exists) console.error(`notice: ${runs} does not exist, so there are no runs yet.`);
   const table = exists ? await loadTable(runs!, { ...flags, mayBeEmpty: outputs }) : undefined;

@@ -34,15 +34,15 @@ export function refuseFlags(flags: Record<string, unknown>, reason: string): voi
 
 /** "stress" is its mean; other measures are written as results name them, such as "quantile(stress, 0.95)". */
 export function parseMeasure(flag: string, text: string): Measure {
-  const [, kind, inside] = text.trim().match(/^(\w+)\((.*)\)$/) ?? [],
-    kinds = Object.keys(MEASURE_PARAMETERS) as Measure["measure"][];
+  const [, kind, inside] = text.trim().match(/^(\w+)\((.*)\)$/) ?? [];
+  const kinds = Object.keys(MEASURE_PARAMETERS) as Measure["measure"][];
   // A column may well be called "mass(kg)".
   if (kind === undefined || !(kinds.includes(kind as Measure["measure"]) || inside.includes(","))) {
     return { measure: "mean", of: text.trim() };
   }
-  const measure = checkChoice(flag, kind, kinds),
-    [parameter] = Object.keys(MEASURE_PARAMETERS[measure]),
-    comma = inside.lastIndexOf(",");
+  const measure = checkChoice(flag, kind, kinds);
+  const [parameter] = Object.keys(MEASURE_PARAMETERS[measure]);
+  const comma = inside.lastIndexOf(",");
   if (!parameter || comma < 0) return checkMeasure(flag, { measure, of: inside.trim() });
   return checkMeasure(flag, {
     measure,

@@ -13,7 +13,8 @@ async function run(
   { queue, workers, lease, json }: CommonFlags & { queue: string; lease?: number },
 ): Promise<void> {
   divertConsole();
-  const { serveQueue, url } = await loadQueue(queue), problem = await loadProblem(path);
+  const { serveQueue, url } = await loadQueue(queue);
+  const problem = await loadProblem(path);
   const { runs } = await serveQueue(problem, url, { workers, lease, signal: abortOnInterrupt() });
   printResult({ runs, warnings: [] }, () => `Made ${runs} runs.`, json);
 }

@@ -11,7 +11,8 @@ export interface Bins {
 
 /** The least and the greatest value. */
 export function rangeOf(values: Vector): { min: number; max: number } {
-  let min = Infinity, max = -Infinity;
+  let min = Infinity;
+  let max = -Infinity;
   for (let i = 0; i < values.length; i++) [min, max] = [Math.min(min, values[i]), Math.max(max, values[i])];
   return { min, max };
 }
@@ -22,7 +23,8 @@ export function histogram(
   { min, max }: { min: number; max: number } = rangeOf(values),
   bins: number = clamp(Math.round(Math.sqrt(values.length)), 5, 30),
 ): Bins {
-  const counts = new Array<number>(max > min ? bins : 1).fill(0), scale = max > min ? bins / (max - min) : 0;
+  const counts = new Array<number>(max > min ? bins : 1).fill(0);
+  const scale = max > min ? bins / (max - min) : 0;
   for (let i = 0; i < values.length; i++) {
     if (values[i] >= min && values[i] <= max) counts[Math.min(bins - 1, Math.floor((values[i] - min) * scale))]++;
   }

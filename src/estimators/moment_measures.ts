@@ -61,13 +61,17 @@ export function slopesOf(measure: MomentMeasure, variance: number): { p: number;
  * with few samples; `guarded` takes the larger of it and the one from putting the sample's moments in the formula.
  */
 export function levelError(moments: Moments, p: number, q: number, guarded: boolean = true): LevelError {
-  const { count: n, s20, s02, s11, s21, s22 } = moments, terms = unbiasedTerms(moments), ofMean = p * p * s20 / (n - 1);
+  const { count: n, s20, s02, s11, s21, s22 } = moments;
+  const terms = unbiasedTerms(moments);
+  const ofMean = p * p * s20 / (n - 1);
   if (q === 0) return { a: ofMean, b: 0 };
-  const m11 = s11 / n, b = q * q * (s20 * s02 / (n * n) + m11 ** 2);
+  const m11 = s11 / n;
+  const b = q * q * (s20 * s02 / (n * n) + m11 ** 2);
   const plugIn = { a: Math.max(0, ofMean + 2 * p * q * s21 / n + q * q * (s22 / n - m11 ** 2)), b };
   if (n < 4) return plugIn;
   const unbiased = Math.max(0, ofMean / n + 2 * p * q * terms.covariance + q * q * terms.varianceOfVariance);
-  const ratio = unbiased / errorAt(plugIn, n) || 0, scale = guarded ? Math.max(1, ratio) : ratio;
+  const ratio = unbiased / errorAt(plugIn, n) || 0;
+  const scale = guarded ? Math.max(1, ratio) : ratio;
   return { a: scale * plugIn.a, b: scale * b };
 }
 
@@ -85,14 +89,14 @@ export function estimateFromMoments(
   levels: readonly Moments[],
   errors?: LevelError[],
 ): SampleEstimate {
-  const mean = sum(levels.map(({ meanD }) => meanD)),
-    variance = totalVariance(levels),
-    { p, q } = slopesOf(measure, variance);
+  const mean = sum(levels.map(({ meanD }) => meanD));
+  const variance = totalVariance(levels);
+  const { p, q } = slopesOf(measure, variance);
   const total = (parts: LevelError[]): number => sum(parts.map((part, l) => errorAt(part, levels[l].count)));
   const error = total(errors ?? levels.map((moments) => levelError(moments, p, q)));
   if (q === 0 || measure.measure === "variance") return unbiased(p * mean + q * variance, error);
   // The square root is concave, so sigma falls short by an eighth of the variance's squared relative error.
-  const kSigma = 2 * q * variance,
-    shortfall = Math.min(1, total(levels.map((moments) => levelError(moments, 0, 1 / variance)))) / 8;
+  const kSigma = 2 * q * variance;
+  const shortfall = Math.min(1, total(levels.map((moments) => levelError(moments, 0, 1 / variance)))) / 8;
   return { value: p * mean + kSigma, variance: error, debiased: p * mean + kSigma * (1 + shortfall) };
 }

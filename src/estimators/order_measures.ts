@@ -12,14 +12,16 @@ function harmonic(n: number): number {
 
 /** The ranks, counted from 1 at the nearer end, of the 95% confidence interval of thesis D.1; at least eight. */
 function windowOf(n: number, p: number): { first: number; last: number } {
-  const middle = Math.min(p, 1 - p) * (n + 1), reach = Math.max(2, 2 * Math.sqrt(n * p * (1 - p)));
+  const middle = Math.min(p, 1 - p) * (n + 1);
+  const reach = Math.max(2, 2 * Math.sqrt(n * p * (1 - p)));
   const first = Math.max(1, Math.round(middle - reach));
   return { first, last: Math.min(n, Math.max(first + 7, Math.round(middle + reach))) };
 }
 
 /** Whether many of the samples around the p quantile are equal, as those of a count or a flag are. */
 export function hasTiesNear(sorted: Ranked, p: number): boolean {
-  const n = sorted.length, { first, last } = windowOf(n, p);
+  const n = sorted.length;
+  const { first, last } = windowOf(n, p);
   const near = tabulate(last - first + 1, (i) => sorted.at(p >= 0.5 ? n - first - i : first - 1 + i));
   return new Set(near).size < 0.8 * near.length;
 }
@@ -30,12 +32,13 @@ export function hasTiesNear(sorted: Ranked, p: number): boolean {
  * bounded tail or a long one, and little for those between.
  */
 function localQuantile(sorted: Ranked, p: number): { value: number; slope: number } {
-  const n = sorted.length,
-    upper = p >= 0.5,
-    tail = upper ? 1 - p : p,
-    side = upper ? 1 : -1,
-    { first, last } = windowOf(n, p);
-  const ranks = tabulate(last - first + 1, (i) => first + i), origin = sorted.at(upper ? n - first : first - 1);
+  const n = sorted.length;
+  const upper = p >= 0.5;
+  const tail = upper ? 1 - p : p;
+  const side = upper ? 1 : -1;
+  const { first, last } = windowOf(n, p);
+  const ranks = tabulate(last - first + 1, (i) => first + i);
+  const origin = sorted.at(upper ? n - first : first - 1);
   const centred = (values: number[], at: number): [number[], number] => {
     const mean = average(values);
     return [values.map((value) => value - mean), at - mean];
@@ -43,8 +46,10 @@ function localQuantile(sorted: Ranked, p: number): { value: number; slope: numbe
   const y = ranks.map((rank) => side * (sorted.at(upper ? n - rank : rank - 1) - origin));
   const [u, uAtP] = centred(ranks.map((rank) => -rank / (n + 1)), -tail);
   const [e, eAtP] = centred(ranks.map((rank) => harmonic(n) - harmonic(rank - 1)), -Math.log(tail));
-  const overlap = dot(e, u) / dot(u, u), bend = e.map((value, i) => value - overlap * u[i]);
-  const chord = dot(y, u) / dot(u, u), curve = ranks.length > 3 ? dot(y, bend) / dot(bend, bend) : 0;
+  const overlap = dot(e, u) / dot(u, u);
+  const bend = e.map((value, i) => value - overlap * u[i]);
+  const chord = dot(y, u) / dot(u, u);
+  const curve = ranks.length > 3 ? dot(y, bend) / dot(bend, bend) : 0;
   return {
     value: origin + side * (average(y) + chord * uAtP + curve * (eAtP - overlap * uAtP)),
     // A noisy bend can flatten the fit at the window's end, where the true slope cannot be far below the chord's.
@@ -54,7 +59,8 @@ function localQuantile(sorted: Ranked, p: number): { value: number; slope: numbe
 
 /** The order statistic of thesis D.1; the median of an even count is the mean of the middle two. */
 export function estimateQuantile(sorted: Ranked, p: number): SampleEstimate {
-  const n = sorted.length, { value: debiased, slope } = localQuantile(sorted, p);
+  const n = sorted.length;
+  const { value: debiased, slope } = localQuantile(sorted, p);
   const at = (shift: number): number => sorted.at(clamp(Math.floor(n * p + shift), 0, n - 1));
   const value = p === 0.5 ? (at(-1e-7) + at(1e-7)) / 2 : at(p > 0.5 ? 1e-7 : -1e-7);
   return { value, variance: slope ** 2 * p * (1 - p) / n, debiased };
@@ -62,9 +68,11 @@ export function estimateQuantile(sorted: Ranked, p: number): SampleEstimate {
 
 /** Equation 9.9 at its least over tau, which it reaches at the quantile. */
 export function estimateCvar(sorted: Ranked, p: number): SampleEstimate {
-  const n = sorted.length, tau = sorted.at(clamp(Math.ceil(n * p) - 1, 0, n - 1));
+  const n = sorted.length;
+  const tau = sorted.at(clamp(Math.ceil(n * p) - 1, 0, n - 1));
   const excess = sorted.excessOver(tau);
-  const value = tau + excess.meanD / (1 - p), { slope } = localQuantile(sorted, p);
+  const value = tau + excess.meanD / (1 - p);
+  const { slope } = localQuantile(sorted, p);
   // A tail of a sample or two shows no spread of its own; the quantile's error then stands in.
   const variance = Math.max(
     excess.s20 / (n * (n - 1) * (1 - p) ** 2),
@@ -78,9 +86,9 @@ export function estimateCvar(sorted: Ranked, p: number): SampleEstimate {
  * (Robson and Whitlock, 1964), so that gap, averaged over the last few, serves as both its bias and its error.
  */
 export function estimateExtreme(sorted: Ranked, side: 1 | -1): SampleEstimate {
-  const n = sorted.length,
-    gaps = Math.min(4, n - 1),
-    fromEnd = (k: number): number => sorted.at(side > 0 ? n - 1 - k : k);
+  const n = sorted.length;
+  const gaps = Math.min(4, n - 1);
+  const fromEnd = (k: number): number => sorted.at(side > 0 ? n - 1 - k : k);
   const gap = (fromEnd(0) - fromEnd(gaps)) / gaps;
   return { value: fromEnd(0), variance: 2 * gap * gap, debiased: fromEnd(0) + gap };
 }
@@ -103,14 +111,15 @@ export function estimateProbit(sorted: Ranked, threshold: number, hits: number):
   const n = sorted.length;
   const scoreOf = (beyond: number): number => normalQuantile((beyond + 0.5) / (n + 1));
   const varianceAt = (z: number): number => normalCdf(z) * normalCdf(-z) / (n * normalDensity(z) ** 2);
-  const side = hits <= n / 2 ? 1 : -1,
-    few = Math.min(FEW, n >> 2),
-    inner = Math.min(n - 1, few + Math.ceil(1.5 * Math.sqrt(n)));
+  const side = hits <= n / 2 ? 1 : -1;
+  const few = Math.min(FEW, n >> 2);
+  const inner = Math.min(n - 1, few + Math.ceil(1.5 * Math.sqrt(n)));
   const fromEnd = (k: number): number => side * sorted.at(side > 0 ? n - 1 - k : k);
   const spread = (fromEnd(few) - fromEnd(inner)) / (scoreOf(inner + 0.5) - scoreOf(few + 0.5));
   if (Math.min(hits, n - hits) > few || spread === 0) return unbiased(scoreOf(hits), varianceAt(scoreOf(hits)));
   // The spread is known only to a share of itself, so a long extrapolation is compressed to keep its error bounded.
-  const reach = (side * threshold - fromEnd(few)) / spread / 3, edge = scoreOf(few + 0.5);
+  const reach = (side * threshold - fromEnd(few)) / spread / 3;
+  const edge = scoreOf(few + 0.5);
   const variance = varianceAt(edge) / (1 + reach ** 2) + 9 / (1 + reach ** -2) / (inner - few);
   return unbiased(side * (edge - 3 * Math.asinh(reach)), variance);
 }

@@ -33,8 +33,11 @@ export class Ranked {
   }
 
   #hold(values: Float64Array): void {
-    const low = this.#low, high = this.#high, kept = new Float64Array(values.length);
-    let inside = 0, above = values.length;
+    const low = this.#low;
+    const high = this.#high;
+    const kept = new Float64Array(values.length);
+    let inside = 0;
+    let above = values.length;
     for (let i = 0; i < values.length; i++) {
       if (values[i] <= low) continue;
       kept[values[i] < high ? inside++ : --above] = values[i];
@@ -56,8 +59,11 @@ export class Ranked {
   }
 
   #narrow(): void {
-    const { length: n, p } = this, reach = Math.ceil(REACH * Math.sqrt(n * p * (1 - p))) + 20, sorted = this.#sorted();
-    const from = Math.round(n * p) - reach, to = Math.round(n * p) + reach;
+    const { length: n, p } = this;
+    const reach = Math.ceil(REACH * Math.sqrt(n * p * (1 - p))) + 20;
+    const sorted = this.#sorted();
+    const from = Math.round(n * p) - reach;
+    const to = Math.round(n * p) + reach;
     [this.#low, this.#high] = [from < 0 ? this.#low : this.at(from), to >= n ? this.#high : this.at(to)];
     [this.#chunks, this.#held] = [[], 0];
     this.#hold(sorted);

@@ -32,13 +32,18 @@ export function sobolIndices(
   sets: readonly SobolRuns[],
   random: Stream,
 ): { variance: number; first: SobolIndex[]; total: SobolIndex[] } {
-  const n = sets[0].a.length, d = sets[0].mixed.length, groups = Math.min(n, GROUPS), origin = sets[0].a[0];
+  const n = sets[0].a.length;
+  const d = sets[0].mixed.length;
+  const groups = Math.min(n, GROUPS);
+  const origin = sets[0].a[0];
   const centre = origin + (average(sets[0].a.map((y) => y - origin)) + average(sets[0].b.map((y) => y - origin))) / 2;
   // For each group: its rows, the sum of the outputs and of their squares, then the sums of 72 and of 73.
   const sums = tabulate(groups, () => new Float64Array(3 + 2 * d));
   for (const { a, b, mixed } of sets) {
     for (let i = 0; i < n; i++) {
-      const group = sums[i % groups], x = a[i] - centre, y = b[i] - centre;
+      const group = sums[i % groups];
+      const x = a[i] - centre;
+      const y = b[i] - centre;
       group[0]++;
       group[1] += (x + y) / 2;
       group[2] += (x * x + y * y) / 2;
@@ -57,8 +62,8 @@ export function sobolIndices(
       indices: Array.from(total.subarray(3), (part) => variance > 0 ? part / total[0] / variance + 0 : 0),
     };
   };
-  const { variance, indices } = from(sums),
-    resampled = tabulate(RESAMPLES, () => from(sums.map(() => sums[random.below(groups)])).indices);
+  const { variance, indices } = from(sums);
+  const resampled = tabulate(RESAMPLES, () => from(sums.map(() => sums[random.below(groups)])).indices);
   const intervals = indices.map((value, k) => {
     const sorted = Float64Array.from(resampled, (other) => other[k]).sort();
     return { value, low: sorted[Math.floor(0.025 * RESAMPLES)], high: sorted[Math.ceil(0.975 * RESAMPLES) - 1] };

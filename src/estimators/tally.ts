@@ -82,12 +82,15 @@ export class Tally {
 
   /** Adds runs of one level, and those of the level below on the same samples if it is paired. */
   add(level: number, fine: RunBatch, coarse?: RunBatch): this {
-    const tally = this.levels[level], keeps = (coarse ? tally.paired : tally.alone)[0].count < this.keep;
+    const tally = this.levels[level];
+    const keeps = (coarse ? tally.paired : tally.alone)[0].count < this.keep;
     const ranOn = (batch: RunBatch, other: RunBatch = batch): Float64Array[] =>
       batch.failures.length + other.failures.length === 0
         ? batch.outputs
         : batch.outputs.map((column) => column.filter((y, i) => !Number.isNaN(y + other.outputs[0][i])));
-    const alone = ranOn(fine), upper = coarse ? ranOn(fine, coarse) : alone, lower = coarse && ranOn(coarse, fine);
+    const alone = ranOn(fine);
+    const upper = coarse ? ranOn(fine, coarse) : alone;
+    const lower = coarse && ranOn(coarse, fine);
     tally.tried += fine.count;
     tally.alone = tally.alone.map((moments, k) => mergeMoments(moments, momentsOf(alone[k])));
     if (lower) tally.paired = tally.paired.map((moments, k) => mergeMoments(moments, momentsOf(upper[k], lower[k])));

@@ -39,7 +39,8 @@ export class Backlog {
   take(seconds: number, maxRuns: number, perRun: (level: number) => number): Piece[] {
     const taken: Piece[] = [];
     while (!this.isEmpty) {
-      const piece = this.#pieces.at(-1)!, cost = perRun(piece.level);
+      const piece = this.#pieces.at(-1)!;
+      const cost = perRun(piece.level);
       const count = Math.min(
         piece.count,
         maxRuns,

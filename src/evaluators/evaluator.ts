@@ -53,7 +53,8 @@ export interface RunQueue {
 
 /** Waits for the work or the signal, so that an abort does not wait for a run that never ends. */
 export async function untilAborted(work: () => Promise<void>, signal?: AbortSignal): Promise<void> {
-  const aborted = Promise.withResolvers<void>(), onAbort = (): void => aborted.resolve();
+  const aborted = Promise.withResolvers<void>();
+  const onAbort = (): void => aborted.resolve();
   signal?.addEventListener("abort", onAbort);
   try {
     await Promise.race([work(), aborted.promise]);

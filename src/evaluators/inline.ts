@@ -51,7 +51,8 @@ export class InlineEvaluator implements Evaluator {
     onRuns?: OnRuns,
   ): Promise<void> {
     for (const [i, request] of requests.entries()) {
-      const batch = batches[i], next = this.#runner.begin(request, batch);
+      const batch = batches[i];
+      const next = this.#runner.begin(request, batch);
       for (let stride = 1, before = performance.now(); batch.count < request.count;) {
         const from = batch.count;
         for (let left = Math.min(stride, request.count - from); left > 0 && !signal?.aborted; left--) {

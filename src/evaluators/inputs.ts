@@ -20,13 +20,17 @@ export class Inputs {
 
   /** `draw` gives the inputs of one run of the request, in a list that it reuses. `stream` then goes on for that run. */
   of({ series, first, borrowed, inputs: chosen }: RunRequest): { draw(index: number): number[]; stream: Stream } {
-    const draws = this.#draws, streams = this.#streams(series), stream = streams.at(0), values = draws.map(() => NaN);
+    const draws = this.#draws;
+    const streams = this.#streams(series);
+    const stream = streams.at(0);
+    const values = draws.map(() => NaN);
     const draw = (index: number): number[] => {
       streams.move(stream, first + index);
       for (let i = 0; i < draws.length; i++) values[i] = draws[i](stream.uniform());
       chosen?.forEach((value, i) => values[i] = value);
       if (borrowed) {
-        const { input } = borrowed, other = this.#streams(borrowed.series).at(first + index);
+        const { input } = borrowed;
+        const other = this.#streams(borrowed.series).at(first + index);
         for (let i = 0; i < input; i++) other.uniform();
         values[input] = draws[input](other.uniform());
       }

@@ -33,7 +33,8 @@ export class ModelRunner {
 
   /** Prepares to fill `batch`, one run for each call of the returned function. */
   begin(request: RunRequest, batch: RunBatch, model: Problem["model"] = this.problem.model): NextRun {
-    const { variables, uncertain, outputs } = this.problem, { design, level } = request;
+    const { variables, uncertain, outputs } = this.problem;
+    const { design, level } = request;
     const { draw, stream } = this.#inputs.of(request);
     const named = Object.fromEntries(variables.map(({ name }, i) => [name, design[i]]));
     const blankInputs = Object.fromEntries(uncertain.map(({ name }) => [name, NaN]));
@@ -56,7 +57,8 @@ export class ModelRunner {
     };
     return () => {
       // Fresh objects each time, so that a model that changes or keeps its arguments disturbs no other run.
-      const values = draw(batch.count), inputs = { ...blankInputs };
+      const values = draw(batch.count);
+      const inputs = { ...blankInputs };
       for (let i = 0; i < values.length; i++) inputs[uncertain[i].name] = values[i];
       let result: ReturnType<typeof model>;
       try {

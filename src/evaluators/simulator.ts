@@ -67,7 +67,8 @@ export function printNotice(message: string): void {
 /** The model function of a simulator. Called directly, it connects for that one run. */
 export function asModel<Output extends string>(simulator: Simulator): Problem<string, string, Output>["model"] {
   const model: Problem["model"] = async (design, uncertain, { level, random }) => {
-    const { signal } = new AbortController(), names = Object.keys(design).map((name) => ({ name, integer: false }));
+    const { signal } = new AbortController();
+    const names = Object.keys(design).map((name) => ({ name, integer: false }));
     const signature = { design: names, uncertain: Object.keys(uncertain), levels: level + 1, outputs: [] };
     const connection = await simulator.connect(signature, signal, printNotice);
     const run = {
@@ -88,7 +89,8 @@ export function signatureOf({ variables, uncertain, levels, outputs }: CheckedPr
 
 /** Refuses a measure of an output that the simulator does not declare. */
 export function checkOutputsExist({ model, outputs }: CheckedProblem): void {
-  const declared = simulatorOf(model)?.outputs, missing = outputs.find((name) => declared?.includes(name) === false);
+  const declared = simulatorOf(model)?.outputs;
+  const missing = outputs.find((name) => declared?.includes(name) === false);
   if (missing === undefined) return;
   throw new LeewayError(
     "model.outputs",

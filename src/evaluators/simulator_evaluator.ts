@@ -27,8 +27,8 @@ export class SimulatorEvaluator implements Evaluator {
 
   /** Aborts `stop` with the error if it is one that ends the study. */
   async #run(connection: Connection, piece: Piece, stop: AbortController): Promise<RunBatch> {
-    const { design, level, series, first, inputs, borrowed } = piece,
-      batch = emptyBatch(1, this.problem.outputs.length);
+    const { design, level, series, first, inputs, borrowed } = piece;
+    const batch = emptyBatch(1, this.problem.outputs.length);
     const name = digest([String(this.seed), design, level, series, first, inputs, borrowed]);
     const model: Problem["model"] = (_, uncertain, { random }) =>
       connection.run({ design: [...design], inputs: Object.values(uncertain), level, random, name }, stop.signal).catch(
@@ -43,7 +43,8 @@ export class SimulatorEvaluator implements Evaluator {
   }
 
   async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
-    const backlog = new Backlog(requests, this.problem.outputs.length, onRuns), stop = new AbortController();
+    const backlog = new Backlog(requests, this.problem.outputs.length, onRuns);
+    const stop = new AbortController();
     if (backlog.isEmpty || signal?.aborted) return backlog.finish();
     const onAbort = (): void => stop.abort(null);
     signal?.addEventListener("abort", onAbort);
@@ -52,7 +53,8 @@ export class SimulatorEvaluator implements Evaluator {
         await (this.#connection ??= this.simulator.connect(signatureOf(this.problem), stop.signal, this.onNotice));
       await Promise.all(Array.from({ length: Math.min(this.workers, backlog.seconds(() => 1)) }, async () => {
         while (!backlog.isEmpty && !stop.signal.aborted) {
-          const [piece] = backlog.take(0, 1, () => 1), made = await this.#run(connection, piece, stop);
+          const [piece] = backlog.take(0, 1, () => 1);
+          const made = await this.#run(connection, piece, stop);
           // A run that was cut short did not fail, and will be made again.
           if (!stop.signal.aborted || made.failures.length === 0) backlog.store(piece, made);
         }

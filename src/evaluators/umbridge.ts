@@ -56,8 +56,8 @@ class Server implements Connection {
   #name: string | undefined;
 
   constructor(readonly options: UmbridgeOptions, signature: Signature) {
-    const url = this.#url = new URL(options.url),
-      names = [...signature.design.map(({ name }) => name), ...signature.uncertain];
+    const url = this.#url = new URL(options.url);
+    const names = [...signature.design.map(({ name }) => name), ...signature.uncertain];
     const login = decodeURIComponent(`${url.username}:${url.password}`);
     if (login !== ":") this.#headers.authorization = `Basic ${Buffer.from(login).toString("base64")}`;
     url.username = url.password = "";
@@ -73,8 +73,11 @@ class Server implements Connection {
     seconds: number | undefined,
     signal: AbortSignal,
   ): Promise<{ answer: Record<string, unknown> } | Mishap> {
-    const late = new AbortController(), timer = seconds && setTimeout(() => late.abort(), 1000 * seconds);
-    let status: number, text: string, answer: unknown;
+    const late = new AbortController();
+    const timer = seconds && setTimeout(() => late.abort(), 1000 * seconds);
+    let status: number;
+    let text: string;
+    let answer: unknown;
     try {
       const response = await fetch(new URL(this.#url.pathname.replace(/\/*$/, `/${path}`), this.#url), {
         method: body ? "POST" : "GET",
@@ -112,7 +115,8 @@ class Server implements Connection {
 
   /** Asks until there is an answer or the retries are spent. An outage then ends the study; it is no run's failure. */
   async #ask(path: string, body: object | undefined, signal: AbortSignal): Promise<Record<string, unknown>> {
-    const { timeout, retries = 3 } = this.options, isRun = path === "Evaluate";
+    const { timeout, retries = 3 } = this.options;
+    const isRun = path === "Evaluate";
     for (let tries = 0;; tries++) {
       const outcome = await this.#request(path, body, isRun ? timeout : timeout ?? QUESTION_SECONDS, signal);
       if ("answer" in outcome) return outcome.answer;
@@ -127,7 +131,8 @@ class Server implements Connection {
   }
 
   async open(signal: AbortSignal): Promise<this> {
-    const { protocolVersion, models } = await this.#ask("Info", undefined, signal), { name } = this.options;
+    const { protocolVersion, models } = await this.#ask("Info", undefined, signal);
+    const { name } = this.options;
     if (Math.floor(Number(protocolVersion)) !== 1 || !Array.isArray(models)) {
       refuse("model.url", protocolVersion, "a server of UM-Bridge protocol 1");
     }
@@ -160,12 +165,13 @@ class Server implements Connection {
   }
 
   async run(run: Run, signal: AbortSignal): Promise<Record<string, unknown>> {
-    const state = this.#state.valuesOf(run).map((value, i) => [this.#state.names[i], value]),
-      { outputs } = this.options;
+    const state = this.#state.valuesOf(run).map((value, i) => [this.#state.names[i], value]);
+    const { outputs } = this.options;
     const config = { ...this.options.config, ...Object.fromEntries(state) };
     const request = { name: this.#name, ...Object.keys(config).length > 0 && { config } };
     const sizes = await (this.#sizes[run.level] ??= this.#inputSizes(request, signal));
-    const values = [...run.design, ...run.inputs], numbers = this.#places.map((place) => values[place]);
+    const values = [...run.design, ...run.inputs];
+    const numbers = this.#places.map((place) => values[place]);
     const { output } = await this.#ask(
       "Evaluate",
       { ...request, input: sizes.map((size) => numbers.splice(0, size)) },
@@ -201,8 +207,8 @@ export function umbridgeSimulator(given: unknown): Simulator {
   if (record.inputs !== undefined) checkNames("model.inputs", record.inputs);
   checkRecord("model.config", record.config ?? {});
   checkSimulatorOptions(record);
-  const options = structuredClone(record) as unknown as UmbridgeOptions,
-    { url: _, timeout: __, retries: ___, ...identity } = options;
+  const options = structuredClone(record) as unknown as UmbridgeOptions;
+  const { url: _, timeout: __, retries: ___, ...identity } = options;
   return {
     identity: { protocol: "UM-Bridge", ...identity },
     sources: () => ({}),

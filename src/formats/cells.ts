@@ -44,7 +44,8 @@ export function countMarks(cells: Iterable<string>): { ".": number; ",": number;
   const counts = { ".": 0, ",": 0, doubtful: [] as string[] };
   for (const cell of cells) {
     if (!/[.,]/.test(cell)) continue;
-    const isPoint = !Number.isNaN(parseCell(cell, ".")), isComma = !Number.isNaN(parseCell(cell, ","));
+    const isPoint = !Number.isNaN(parseCell(cell, "."));
+    const isComma = !Number.isNaN(parseCell(cell, ","));
     if (isPoint && isComma) counts.doubtful.push(cell);
     else if (isPoint || isComma) counts[isPoint ? "." : ","]++;
   }

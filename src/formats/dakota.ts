@@ -68,8 +68,8 @@ export function readResults(
   if (/^fail/i.test(start)) {
     return { kind: "failure", reason: `reports ${show(start.slice(0, 200).split("\n")[0].trim())}` };
   }
-  const tokens = text.match(/\[\[|\]\]|[[\]]|[^\s[\]]+/g) ?? [],
-    asks = (k: number, bit: number): boolean => ((asv?.[k] ?? 1) & bit) > 0;
+  const tokens = text.match(/\[\[|\]\]|[[\]]|[^\s[\]]+/g) ?? [];
+  const asks = (k: number, bit: number): boolean => ((asv?.[k] ?? 1) & bit) > 0;
   let at = 0;
   function expected(what: string): never {
     const found = at < tokens.length ? `has ${show(tokens[at].slice(0, 40))}` : "ends";
@@ -93,7 +93,8 @@ export function readResults(
   try {
     const values = responses.map((name, k) => {
       if (!asks(k, 1)) return null;
-      const value = number(`the value of ${name}`), next = tokens[at] ?? "[";
+      const value = number(`the value of ${name}`);
+      const next = tokens[at] ?? "[";
       if (labeled) take(name);
       // What begins like a number is no label, but a number that is cut off or misprinted.
       else if (next === name || (!/^([[\]*]|[+-]?\.?\d|[+-]$)/.test(next) && parseReal(next) === undefined)) at++;

@@ -49,7 +49,8 @@ export type Entry = { run: StoredRun } | { study: StoredStudy } | { plan: Stored
 /** How every journal begins. */
 export const OPENING = '{"format":"leeway-journal"';
 const CHECK = /,"check":"([0-9a-f]{8})"\}$/;
-const CHUNK_BYTES = 1 << 20, MAX_LINE_BYTES = 1 << 26;
+const CHUNK_BYTES = 1 << 20;
+const MAX_LINE_BYTES = 1 << 26;
 
 function checksum(text: string): string {
   return crc32(text).toString(16).padStart(8, "0");
@@ -105,7 +106,9 @@ function* linesOf(
   file: { readSync(into: Uint8Array): number | null },
 ): Generator<{ text: string; end: number; isEnded: boolean }> {
   const decoder = new TextDecoder();
-  let buffer = new Uint8Array(CHUNK_BYTES), held = 0, offset = 0;
+  let buffer = new Uint8Array(CHUNK_BYTES);
+  let held = 0;
+  let offset = 0;
   for (let count; (count = file.readSync(buffer.subarray(held)));) {
     const filled = buffer.subarray(0, held + count);
     let from = 0;
@@ -137,7 +140,8 @@ export function readJournal(
   onEntry: (entry: Entry, header: Header) => void,
 ): JournalContent {
   const content: JournalContent = { header: undefined, length: 0, isEnded: true };
-  let number = 0, isEntry: ReturnType<typeof entryTest> | undefined;
+  let number = 0;
+  let isEntry: ReturnType<typeof entryTest> | undefined;
   for (const { text, end, isEnded } of linesOf(path, file)) {
     number++;
     if (text === "") continue;

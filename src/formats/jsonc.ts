@@ -21,9 +21,9 @@ const EXPECTED: Record<string, string> = {
 export function parseJsonc(name: string, given: string): { value: unknown; notices: string[] } {
   // Spaces that come of pasting from a page are taken for plain ones where they indent.
   const text = given.replace(/^[ \t\u00a0]+/gm, (indent) => " ".repeat(indent.length));
-  const errors: ParseError[] = [],
-    notices: string[] = [],
-    lineOf = (offset: number): number => text.slice(0, offset).split("\n").length;
+  const errors: ParseError[] = [];
+  const notices: string[] = [];
+  const lineOf = (offset: number): number => text.slice(0, offset).split("\n").length;
   function findRepeats({ type, children = [] }: Node): void {
     const seen = new Set<string>();
     for (const { offset, children: [key] = [] } of type === "object" ? children : []) {
@@ -41,7 +41,8 @@ export function parseJsonc(name: string, given: string): { value: unknown; notic
   } catch (error) {
     throw error instanceof RangeError ? new LeewayError(name, "is nested too deeply to be a study.") : error;
   }
-  const [{ error, offset, length }] = errors, column = offset - text.lastIndexOf("\n", offset - 1);
+  const [{ error, offset, length }] = errors;
+  const column = offset - text.lastIndexOf("\n", offset - 1);
   const found = length > 0 ? show(text.slice(offset, offset + Math.min(length, 40))) : "the end of the file";
   const expected = EXPECTED[printParseErrorCode(error)] ?? "a well-formed value";
   throw new LeewayError(

@@ -36,9 +36,11 @@ function split(text: string, separator: Separator): string[] {
 
 /** The lines of a text. A quoted cell may run over several. */
 export function splitLines(lines: readonly string[], separator: Separator): Line[] {
-  const result: Line[] = [], isOpen = (text: string): boolean => text.split('"').length % 2 === 0;
+  const result: Line[] = [];
+  const isOpen = (text: string): boolean => text.split('"').length % 2 === 0;
   for (let i = 0; i < lines.length; i++) {
-    const number = i + 1, isComment = COMMENT.test(lines[i]);
+    const number = i + 1;
+    const isComment = COMMENT.test(lines[i]);
     let text = lines[i].replace(COMMENT, "");
     if (!isComment && separator !== " " && isOpen(text) && /(^|[,;\t|])\s*"[^"]*(""[^"]*)*$/.test(text)) {
       const rest = lines.slice(i + 1, i + 50).findIndex(isOpen);
@@ -75,8 +77,10 @@ function looksLikeUnits({ cells }: Line): boolean {
 export function findLayout(lines: readonly Line[]): Layout | undefined {
   const rows = lines.slice(0, HEAD_LINES).filter(({ cells, isComment }) => !isComment && cells.some(isNumeric));
   if (rows.length === 0) return undefined;
-  const widths = Map.groupBy(rows, ({ cells }) => cells.length), usual = [...widths.keys()].sort((a, b) => b - a);
-  const width = usual[argMax(usual.map((count) => widths.get(count)!.length))], typical = widths.get(width)!;
+  const widths = Map.groupBy(rows, ({ cells }) => cells.length);
+  const usual = [...widths.keys()].sort((a, b) => b - a);
+  const width = usual[argMax(usual.map((count) => widths.get(count)!.length))];
+  const typical = widths.get(width)!;
   const isNumber = Array.from({ length: width }, (_, j) => {
     const filled = typical.map(({ cells }) => cells[j]).filter((cell) => !isMissing(cell));
     return filled.length > 0 && 2 * filled.filter(isNumeric).length >= filled.length;
@@ -90,7 +94,8 @@ export function findLayout(lines: readonly Line[]): Layout | undefined {
     !numbers(line).some(isNumeric) && line.cells.some((cell) => !isMissing(cell));
   const fits = (line: Line): boolean =>
     line.cells.length >= width && numbers(line).filter((cell) => cell === "").length <= 1;
-  const first = lines.findIndex(isWhole), above = lines.slice(0, Math.max(0, first)).reverse();
+  const first = lines.findIndex(isWhole);
+  const above = lines.slice(0, Math.max(0, first)).reverse();
   if (first < 0) return undefined;
   // Names may be numbers in part, and a header may be marked as a comment; but a plain line of words comes first.
   const header = above.find((line) => !line.isComment && fits(line) && isWordy(line)) ??
@@ -98,7 +103,9 @@ export function findLayout(lines: readonly Line[]): Layout | undefined {
     above.find((line) => line.cells.length === width && fits(line) && isWordy(line));
   const base = { width, isNumber, header, misfit: undefined, rival: undefined };
   if (!header) return { ...base, start: first, misfit: above.find((line) => !line.isComment && line.cells.length > 1) };
-  const at = lines.indexOf(header), before = lines[at - 1], after = lines[at + 1];
+  const at = lines.indexOf(header);
+  const before = lines[at - 1];
+  const after = lines[at + 1];
   const isPair = before?.number === header.number - 1 && !before.isComment &&
     before.cells.length === header.cells.length && fits(before) && isWordy(before) && width > 1;
   if (isPair && looksLikeUnits(header)) return { ...base, header: before, start: at + 1 };
@@ -111,7 +118,8 @@ export function findLayout(lines: readonly Line[]): Layout | undefined {
 export function findSeparator(lines: readonly string[]): Separator {
   const head = lines.slice(0, HEAD_LINES);
   const scores = SEPARATORS.map((separator) => {
-    const split = splitLines(head, separator), layout = findLayout(split);
+    const split = splitLines(head, separator);
+    const layout = findLayout(split);
     if (!layout || (separator !== "" && layout.width === 1 && !(layout.header?.cells.length! > 1))) return 0;
     const rows = split.slice(layout.start).filter(({ cells, isComment }) => !isComment && cells.length >= layout.width);
     const covered = sum(rows.flatMap(({ cells }) => cells.filter(isNumeric).map((cell) => cell.length + 1)));

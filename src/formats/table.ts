@@ -48,9 +48,9 @@ export function checkTable(
   pick?: (columns: readonly string[]) => number[],
   outputs: number = 0,
 ): { columns: string[]; data: Matrix } {
-  const allowed = "{ columns, rows } or a list of objects",
-    isList = Array.isArray(value),
-    table = isList ? {} : checkRecord("table", value, allowed);
+  const allowed = "{ columns, rows } or a list of objects";
+  const isList = Array.isArray(value);
+  const table = isList ? {} : checkRecord("table", value, allowed);
   const names = isList
     ? [
       ...new Set(

@@ -40,7 +40,8 @@ class Reader {
   readonly #layout: Layout;
 
   constructor(readonly name: string, text: string, readonly options: ReadTableOptions) {
-    const raw = text.split("\n"), declared = raw[0].match(/^"?sep=([,;\t|])"?$/i)?.[1] as Separator | undefined;
+    const raw = text.split("\n");
+    const declared = raw[0].match(/^"?sep=([,;\t|])"?$/i)?.[1] as Separator | undefined;
     if (declared) raw[0] = "";
     this.#separator = declared ?? findSeparator(raw);
     this.#lines = splitLines(raw, this.#separator);
@@ -54,7 +55,8 @@ class Reader {
 
   /** A name for every column; empty for one that only numbers the rows. */
   #names(): string[] {
-    const { header, misfit, rival, width, isNumber, start } = this.#layout, first = this.#lines[start].cells;
+    const { header, misfit, rival, width, isNumber, start } = this.#layout;
+    const first = this.#lines[start].cells;
     if (rival) {
       this.#fail(`lines ${rival.number} and ${header!.number} could each be the header. Put # before the other.`);
     }
@@ -82,7 +84,8 @@ class Reader {
 
   /** The lines of data, without comments, repeated headers and what stands below the table. */
   #rows(): Line[] {
-    const { start, header } = this.#layout, repeated = header?.cells.join("\0");
+    const { start, header } = this.#layout;
+    const repeated = header?.cells.join("\0");
     const rows = this.#lines.slice(start).filter(({ cells, isComment }) => !isComment && cells.join("\0") !== repeated);
     const isFooter = ({ cells }: Line): boolean =>
       /^((grand |sub)?totals?|sum|mean|average)\b/i.test(cells[0]) ||
@@ -98,13 +101,14 @@ class Reader {
 
   /** The decimal mark of each column: what its own cells show, or else what the other columns' do. */
   #marks(rows: Line[], chosen: number[], names: string[]): DecimalMark[] {
-    const { decimal } = this.options,
-      numeric = names.flatMap((_, j) => this.#layout.isNumber[j] || chosen.includes(j) ? [j] : []);
+    const { decimal } = this.options;
+    const numeric = names.flatMap((_, j) => this.#layout.isNumber[j] || chosen.includes(j) ? [j] : []);
     if (decimal) return chosen.map(() => decimal);
     const counts = new Map(numeric.map((j) => [j, countMarks(rows.map(({ cells }) => cells[j] ?? ""))]));
     const shown = ([".", ","] as const).filter((mark) => [...counts.values()].some((count) => count[mark] > 0));
     return chosen.map((j) => {
-      const own = counts.get(j)!, withComma = own.doubtful.find((cell) => cell.includes(","));
+      const own = counts.get(j)!;
+      const withComma = own.doubtful.find((cell) => cell.includes(","));
       if (own["."] + own[","] > 0) return own[","] > own["."] ? "," : ".";
       // A column that always has three digits after its only mark more likely has three decimals than thousands.
       const isUniform = own.doubtful.length === rows.length && shown.length === 1 &&
@@ -150,11 +154,13 @@ class Reader {
   }
 
   read(): ReadTable {
-    const names = this.#names(), optional = (this.options.mayBeEmpty ?? []).map((name) => findColumn(names, name));
-    const lines = this.#rows(),
-      chosen = this.#choose(names, lines, optional),
-      marks = this.#marks(lines, chosen, names);
-    const rows: number[][] = [], faults: string[] = [];
+    const names = this.#names();
+    const optional = (this.options.mayBeEmpty ?? []).map((name) => findColumn(names, name));
+    const lines = this.#rows();
+    const chosen = this.#choose(names, lines, optional);
+    const marks = this.#marks(lines, chosen, names);
+    const rows: number[][] = [];
+    const faults: string[] = [];
     for (const { number, cells } of lines) {
       const isFailure = (j: number): boolean => optional.includes(j) && /^fail(ed)?$/i.test(cells[j]);
       const values = chosen.map((j, k) => isFailure(j) ? Infinity : parseCell(cells[j] ?? "", marks[k]));

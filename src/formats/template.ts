@@ -28,7 +28,8 @@ export function compileTemplate(
   names: readonly string[],
   decode: (raw: string) => string = (raw) => raw,
 ): Template {
-  const used = new Set<string>(), pieces = text.split(/\{\{([^{}\n]{1,200})\}\}/);
+  const used = new Set<string>();
+  const pieces = text.split(/\{\{([^{}\n]{1,200})\}\}/);
   const parts = pieces.map((piece, k): (values: readonly (number | string)[]) => string => {
     if (k % 2 === 0) return () => piece;
     const place = decode(piece).trim();

@@ -14,8 +14,8 @@ function encodingOf(bytes: Uint8Array): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   // With no mark, UTF-16 shows in the zero byte beside every digit.
-  const head = bytes.subarray(0, 2000),
-    zerosAt = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
+  const head = bytes.subarray(0, 2000);
+  const zerosAt = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   return zerosAt(1) > head.length / 4 ? "utf-16le" : zerosAt(0) > head.length / 4 ? "utf-16be" : "utf-8";
 }
 
@@ -25,7 +25,8 @@ export function decodeText(
   content: Uint8Array | string,
   encoding?: string,
 ): { text: string; isGuess: boolean } {
-  let text: string, isGuess = false;
+  let text: string;
+  let isGuess = false;
   if (typeof content === "string") text = content;
   else {
     const foreign = FOREIGN.find(([magic]) => magic.every((byte, i) => content[i] === byte));

@@ -11,7 +11,9 @@ const FORM_CODES = { squaredExponential: 0, rationalQuadratic: 1, matern: 2 };
 /** Squared distances between the rows of `a` and the rows of `b`. */
 export function squaredDistances(a: Matrix, b: Matrix): Matrix {
   return withKernels((kernels, scratch) => {
-    const left = scratch.put(a.data), right = scratch.put(transpose(b).data), out = scratch.reserve(a.rows * b.rows);
+    const left = scratch.put(a.data);
+    const right = scratch.put(transpose(b).data);
+    const out = scratch.reserve(a.rows * b.rows);
     kernels.squaredDistances(left, right, out, a.rows, b.rows, a.columns);
     return { rows: a.rows, columns: b.rows, data: scratch.take(out, a.rows * b.rows) };
   });
@@ -20,10 +22,10 @@ export function squaredDistances(a: Matrix, b: Matrix): Matrix {
 /** The correlation of each row of `a` with each row of `b`, without copying out the distances or the slopes. */
 export function correlationMatrix(a: Matrix, b: Matrix, kernel: ClosedForm): Matrix {
   return withKernels((kernels, scratch) => {
-    const count = a.rows * b.rows,
-      left = scratch.put(a.data),
-      right = scratch.put(transpose(b).data),
-      out = scratch.reserve(count);
+    const count = a.rows * b.rows;
+    const left = scratch.put(a.data);
+    const right = scratch.put(transpose(b).data);
+    const out = scratch.reserve(count);
     kernels.squaredDistances(left, right, out, a.rows, b.rows, a.columns);
     kernels.correlate(
       out,
@@ -39,7 +41,9 @@ export function correlationMatrix(a: Matrix, b: Matrix, kernel: ClosedForm): Mat
 /** The correlation at each squared distance. */
 export function correlate(squared: Float64Array, kernel: ClosedForm): Correlations {
   return withKernels((kernels, scratch) => {
-    const count = squared.length, values = scratch.put(squared), slopes = scratch.reserve(count);
+    const count = squared.length;
+    const values = scratch.put(squared);
+    const slopes = scratch.reserve(count);
     kernels.correlate(values, slopes, count, FORM_CODES[kernel.form], "shape" in kernel ? kernel.shape : 0);
     return { values: scratch.take(values, count), slopes: scratch.take(slopes, count) };
   });
@@ -51,7 +55,8 @@ export function correlate(squared: Float64Array, kernel: ClosedForm): Correlatio
  */
 export function matern(squared: Float64Array, nu: number): Correlations {
   if (nu === 1.5 || nu === 2.5) return correlate(squared, { form: "matern", shape: nu });
-  const values = new Float64Array(squared.length), slopes = new Float64Array(squared.length);
+  const values = new Float64Array(squared.length);
+  const slopes = new Float64Array(squared.length);
   const logScale = (1 - nu) * Math.LN2 - logGamma(nu);
   for (let i = 0; i < squared.length; i++) {
     const t = Math.sqrt(4 * nu * squared[i]);

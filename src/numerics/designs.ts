@@ -47,7 +47,8 @@ function nextPrimitive(polynomial: number): number {
   for (;;) {
     polynomial += 2;
     const top = 1 << degreeOf(polynomial);
-    let power = 1, order = 0;
+    let power = 1;
+    let order = 0;
     do {
       power <<= 1;
       if (power & top) power ^= polynomial;
@@ -59,7 +60,8 @@ function nextPrimitive(polynomial: number): number {
 
 function directionNumbers(polynomial: number, coordinate: number): number[] {
   if (coordinate === 0) return tabulate(BITS, (k) => 1 << (31 - k));
-  const degree = degreeOf(polynomial), stream = new Streams("sobol").at(coordinate);
+  const degree = degreeOf(polynomial);
+  const stream = new Streams("sobol").at(coordinate);
   const initial = INITIAL_NUMBERS[coordinate - 1] ?? tabulate(degree, (k) => 2 * stream.below(2 ** k) + 1);
   const directions = initial.map((m, k) => m << (31 - k));
   for (let k = degree; k < BITS; k++) {
@@ -84,7 +86,8 @@ export function sobol(count: number, dimension: number, stream?: Stream): number
   const points = tabulate(count, () => new Array<number>(dimension).fill(0));
   for (let coordinate = 0, polynomial = 1; coordinate < dimension; coordinate++) {
     if (coordinate > 0) polynomial = nextPrimitive(polynomial);
-    const plain = directionNumbers(polynomial, coordinate), directions = stream ? scramble(plain, stream) : plain;
+    const plain = directionNumbers(polynomial, coordinate);
+    const directions = stream ? scramble(plain, stream) : plain;
     let bits = stream?.bits() ?? 0;
     for (let i = 0; i < count; i++) {
       points[i][coordinate] = ((bits >>> 0) + (stream ? 0.5 : 0)) / 2 ** BITS;

@@ -15,12 +15,16 @@ const CUTOFF = { single: 12, double: 28 };
  * lanes of a vector then tend to be all negligible or all needed.
  */
 function spatialOrder({ rows, columns, data }: Matrix): Uint32Array {
-  const order = Uint32Array.from({ length: rows }, (_, i) => i), keys = new Float64Array(rows);
+  const order = Uint32Array.from({ length: rows }, (_, i) => i);
+  const keys = new Float64Array(rows);
   const split = (from: number, to: number): void => {
     if (to - from <= 2) return;
-    let widest = 0, width = 0, low = 0;
+    let widest = 0;
+    let width = 0;
+    let low = 0;
     for (let j = 0; j < columns; j++) {
-      let min = Infinity, max = -Infinity;
+      let min = Infinity;
+      let max = -Infinity;
       for (let i = from; i < to; i++) {
         [min, max] = [Math.min(min, data[order[i] * columns + j]), Math.max(max, data[order[i] * columns + j])];
       }
@@ -57,14 +61,20 @@ export class GaussianSum {
     readonly precision: Precision = "double",
     order?: Uint32Array,
   ) {
-    const { rows, columns: d } = centres, k = this.#columns = values.columns, padded = (k + 3) & ~3;
-    const [Lanes, lanes] = precision === "single" ? [Float32Array, 4] as const : [Float64Array, 2] as const,
-      tile = 2 * lanes;
-    const tiles = this.#tiles = Math.ceil(rows / tile), squares = rowSquares(centres);
-    const packed = new Lanes(tiles * tile * (d + 1)), columns = new Lanes(tiles * tile * padded);
+    const { rows, columns: d } = centres;
+    const k = this.#columns = values.columns;
+    const padded = (k + 3) & ~3;
+    const [Lanes, lanes] = precision === "single" ? [Float32Array, 4] as const : [Float64Array, 2] as const;
+    const tile = 2 * lanes;
+    const tiles = this.#tiles = Math.ceil(rows / tile);
+    const squares = rowSquares(centres);
+    const packed = new Lanes(tiles * tile * (d + 1));
+    const columns = new Lanes(tiles * tile * padded);
     this.order = order ?? spatialOrder(centres);
     for (let place = 0; place < tiles * tile; place++) {
-      const i = this.order[place], lane = place % tile, at = (place - lane) * (d + 1) + lane;
+      const i = this.order[place];
+      const lane = place % tile;
+      const at = (place - lane) * (d + 1) + lane;
       packed[at] = place < rows ? -squares[i] / (2 * bandwidth ** 2) : -1e30;
       if (place >= rows) continue;
       for (let j = 0; j < d; j++) packed[at + (j + 1) * tile] = centres.data[i * d + j] / bandwidth;
@@ -78,12 +88,16 @@ export class GaussianSum {
 
   /** The weighted means at each row of `points`. They stay finite however far a point is from the centres. */
   at(points: Matrix): GaussianMeans {
-    const { rows: m, columns: d } = points, k = this.#columns, { bandwidth, precision } = this;
+    const { rows: m, columns: d } = points;
+    const k = this.#columns;
+    const { bandwidth, precision } = this;
     const [data, totals] = withKernels((kernels, scratch) => {
-      const at = scratch.put(points.data), centres = scratch.put(this.#centres), values = scratch.put(this.#values);
-      const work = scratch.reserve(8 * d + 9 + 21 * this.#tiles),
-        means = scratch.reserve(m * k + 3),
-        totals = scratch.reserve(2 * m);
+      const at = scratch.put(points.data);
+      const centres = scratch.put(this.#centres);
+      const values = scratch.put(this.#values);
+      const work = scratch.reserve(8 * d + 9 + 21 * this.#tiles);
+      const means = scratch.reserve(m * k + 3);
+      const totals = scratch.reserve(2 * m);
       const isSingle = Number(precision === "single");
       kernels.gaussianMeans(
         isSingle,

@@ -22,12 +22,14 @@ export async function runOnThreads<Job, Result>(
   onDone: (result: Result, index: number) => void = () => {},
   count: number = navigator.hardwareConcurrency,
 ): Promise<void> {
-  let next = 0, failure: string | undefined;
+  let next = 0;
+  let failure: string | undefined;
   await Promise.all(
     jobs.slice(0, count).map(async () => {
       const thread = idle.pop() ?? new Thread<Message, Reply>(import.meta.url);
       while (next < jobs.length && failure === undefined) {
-        const index = next++, reply = await thread.ask({ run, job: jobs[index] });
+        const index = next++;
+        const reply = await thread.ask({ run, job: jobs[index] });
         if (reply.kind === "done") onDone(reply.result as Result, index);
         else failure = reply.reason;
       }

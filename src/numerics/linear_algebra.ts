@@ -12,7 +12,8 @@ const SMALL = 600;
 export function multiplyTransposed(a: Matrix, b: Matrix, isLower: boolean = false): Matrix {
   if (a.rows * b.rows * a.columns < SMALL) return twins.multiplyTransposed(a, b);
   return withKernels((kernels, scratch) => {
-    const left = scratch.put(a.data), right = a === b ? left : scratch.put(b.data);
+    const left = scratch.put(a.data);
+    const right = a === b ? left : scratch.put(b.data);
     const out = scratch.reserve(a.rows * b.rows);
     kernels.multiplyTransposed(left, right, out, a.rows, b.rows, a.columns, a === b ? 1 : isLower ? -1 : 0);
     return { rows: a.rows, columns: b.rows, data: scratch.take(out, a.rows * b.rows) };
@@ -55,7 +56,8 @@ export function choleskyWithJitter(a: Matrix): { lower: Matrix; jitter: number }
 export function solveRows(lower: Matrix, rows: Matrix): Matrix {
   if (rows.rows < 2 || rows.rows * lower.data.length / 2 < SMALL) return twins.solveRows(lower, rows);
   return withKernels((kernels, scratch) => {
-    const l = scratch.put(lower.data), x = scratch.put(rows.data);
+    const l = scratch.put(lower.data);
+    const x = scratch.put(rows.data);
     kernels.solveRows(l, x, rows.rows, lower.rows, 0);
     return { rows: rows.rows, columns: rows.columns, data: scratch.take(x, rows.data.length) };
   });
@@ -68,7 +70,8 @@ export function solveRows(lower: Matrix, rows: Matrix): Matrix {
 export function withRowSolver<T>(lower: Matrix, mostRows: number, job: (solve: (rows: Matrix) => Matrix) => T): T {
   if (mostRows < 2) return job((rows) => twins.solveRows(lower, rows));
   return withKernels((kernels, scratch) => {
-    const l = scratch.put(lower.data), x = scratch.reserve(mostRows * lower.rows);
+    const l = scratch.put(lower.data);
+    const x = scratch.reserve(mostRows * lower.rows);
     return job((rows) => {
       const data = scratch.view(x, rows.data.length);
       data.set(rows.data);
@@ -111,7 +114,8 @@ export function solveFactored(lower: Matrix, b: Vector): Float64Array {
 function invert(lower: Matrix, whole: boolean): Matrix {
   const n = lower.rows;
   return withKernels((kernels, scratch) => {
-    const l = scratch.put(lower.data), x = scratch.put(identity(n).data);
+    const l = scratch.put(lower.data);
+    const x = scratch.put(identity(n).data);
     kernels.solveRows(l, x, n, n, 1);
     if (whole) kernels.multiplyTransposed(x, x, l, n, n, n, 2);
     return { rows: n, columns: n, data: scratch.take(whole ? l : x, n * n) };

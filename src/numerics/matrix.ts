@@ -38,7 +38,8 @@ export function row(a: Matrix, index: number): Float64Array {
 
 /** The transpose. */
 export function transpose({ rows, columns, data }: Matrix): Matrix {
-  const result = zeros(columns, rows), out = result.data;
+  const result = zeros(columns, rows);
+  const out = result.data;
   for (let i = 0; i < rows; i++) for (let j = 0; j < columns; j++) out[j * rows + i] = data[i * columns + j];
   return result;
 }
@@ -51,7 +52,8 @@ export function addToDiagonal(a: Matrix, values: number | Vector): Matrix {
 
 /** Adds factor v v' to `a` itself. */
 export function addOuterProduct(a: Matrix, factor: number, vector: Vector): void {
-  const { rows: n, data } = a, v = typed(vector);
+  const { rows: n, data } = a;
+  const v = typed(vector);
   for (let i = 0; i < n; i++) {
     const scaled = factor * v[i];
     if (scaled !== 0) { for (let j = 0; j < n; j++) data[i * n + j] += scaled * v[j]; }
@@ -60,11 +62,15 @@ export function addOuterProduct(a: Matrix, factor: number, vector: Vector): void
 
 /** A v. */
 export function times({ rows, columns, data }: Matrix, vector: Vector): Float64Array {
-  const result = new Float64Array(rows), v = typed(vector);
+  const result = new Float64Array(rows);
+  const v = typed(vector);
   // Two rows at a time, as one sum waits for its own last addition. An odd last row is taken twice.
   for (let i = 0; i < rows; i += 2) {
-    const next = Math.min(i + 1, rows - 1), a = i * columns, b = next * columns;
-    let first = 0, second = 0;
+    const next = Math.min(i + 1, rows - 1);
+    const a = i * columns;
+    const b = next * columns;
+    let first = 0;
+    let second = 0;
     for (let j = 0; j < columns; j++) first += data[a + j] * v[j], second += data[b + j] * v[j];
     result[i] = first, result[next] = second;
   }
@@ -85,8 +91,11 @@ export function transposeTimes({ rows, columns, data }: Matrix, v: Vector): Floa
 export function rowSquares({ rows, columns, data }: Matrix): Float64Array {
   const result = new Float64Array(rows);
   for (let i = 0; i < rows; i += 2) {
-    const next = Math.min(i + 1, rows - 1), a = i * columns, b = next * columns;
-    let first = 0, second = 0;
+    const next = Math.min(i + 1, rows - 1);
+    const a = i * columns;
+    const b = next * columns;
+    let first = 0;
+    let second = 0;
     for (let j = 0; j < columns; j++) first += data[a + j] * data[a + j], second += data[b + j] * data[b + j];
     result[i] = first, result[next] = second;
   }
@@ -98,7 +107,8 @@ export function mapEntries(
   { rows, columns, data }: Matrix,
   entry: (value: number, column: number, row: number) => number,
 ): Matrix {
-  const result = zeros(rows, columns), out = result.data;
+  const result = zeros(rows, columns);
+  const out = result.data;
   for (let i = 0, at = 0; i < rows; i++) for (let j = 0; j < columns; j++, at++) out[at] = entry(data[at], j, i);
   return result;
 }
@@ -138,14 +148,16 @@ export function sideBySide(a: Matrix, b: Matrix): Matrix {
 
 /** The square of each entry. */
 export function squared(a: Matrix): Matrix {
-  const result = copy(a), { data } = result;
+  const result = copy(a);
+  const { data } = result;
   for (let i = 0; i < data.length; i++) data[i] *= data[i];
   return result;
 }
 
 /** A copy with each row multiplied by its factor. */
 export function scaleRows(a: Matrix, factors: Vector): Matrix {
-  const result = copy(a), { data } = result;
+  const result = copy(a);
+  const { data } = result;
   for (let i = 0, at = 0; i < a.rows; i++) {
     for (let j = 0, factor = factors[i]; j < a.columns; j++) data[at++] *= factor;
   }
@@ -159,7 +171,8 @@ export function toRows(a: Matrix): number[][] {
 
 /** Each column's mean, and its standard deviation with the number of rows as divisor. */
 export function columnMoments({ rows, columns, data }: Matrix): { means: number[]; spreads: number[] } {
-  const sums = new Float64Array(columns), squares = new Float64Array(columns);
+  const sums = new Float64Array(columns);
+  const squares = new Float64Array(columns);
   for (let at = 0; at < data.length;) for (let j = 0; j < columns; j++) sums[j] += data[at++] - data[j];
   const means = Array.from(sums, (total, j) => data[j] + total / rows);
   for (let at = 0; at < data.length;) for (let j = 0; j < columns; j++) squares[j] += (data[at++] - means[j]) ** 2;

@@ -25,9 +25,11 @@ export function entropyTerm(probability: number): number {
 /** For each candidate, the mean entropy over the levels. */
 export function minimizerEntropies({ paths, moves, scores, levels }: Suppositions): Float64Array {
   return withKernels((kernels, scratch) => {
-    const { rows: r, columns: n } = paths, m = levels.length, width = 64 * Math.ceil(n / 64);
-    const terms = Float64Array.from({ length: r + 1 }, (_, count) => entropyTerm(count / r)),
-      out = scratch.reserve(moves.rows);
+    const { rows: r, columns: n } = paths;
+    const m = levels.length;
+    const width = 64 * Math.ceil(n / 64);
+    const terms = Float64Array.from({ length: r + 1 }, (_, count) => entropyTerm(count / r));
+    const out = scratch.reserve(moves.rows);
     kernels.minimizerEntropies(
       scratch.put(paths.data),
       r,
@@ -54,7 +56,8 @@ export function plainMinimizerEntropies({ paths, moves, scores, levels }: Suppos
       const counts = new Float64Array(n);
       for (let p = 0; p < r; p++) {
         const change = level - scores.data[j * r + p];
-        let winner = 0, least = Infinity;
+        let winner = 0;
+        let least = Infinity;
         for (let g = 0; g < n; g++) {
           const value = data[p * n + g] + slopes[g] * change;
           if (value < least) {
@@ -79,11 +82,15 @@ const PAYOFF = 3e8;
 
 /** The same values as {@linkcode minimizerEntropies}, with the candidates split over threads. */
 export async function threadedEntropies(whole: Suppositions, workers?: number): Promise<Float64Array> {
-  const count = whole.moves.rows, pays = count * whole.paths.data.length > PAYOFF;
+  const count = whole.moves.rows;
+  const pays = count * whole.paths.data.length > PAYOFF;
   const threads = Math.min(count, workers ?? (pays ? navigator.hardwareConcurrency : 1));
   if (threads === 1) return minimizerEntropies(whole);
-  const paths = share(whole.paths), moves = share(whole.moves), scores = share(whole.scores);
-  const each = Math.ceil(count / threads / 2), result = new Float64Array(count);
+  const paths = share(whole.paths);
+  const moves = share(whole.moves);
+  const scores = share(whole.scores);
+  const each = Math.ceil(count / threads / 2);
+  const result = new Float64Array(count);
   const jobs = tabulate(Math.ceil(count / each), (k) => {
     const part = { first: k * each, rows: Math.min(each, count - k * each) };
     return { paths, moves: { ...moves, ...part }, scores: { ...scores, ...part }, levels: whole.levels };

@@ -30,7 +30,8 @@ function product(monomial: Monomial, x: Vector, skip: number, skipToo: number): 
 
 /** The value of each monomial (columns) at each point (rows). */
 export function basisMatrix(basis: readonly Monomial[], points: readonly Vector[]): Matrix {
-  const result = zeros(points.length, basis.length), data = result.data;
+  const result = zeros(points.length, basis.length);
+  const data = result.data;
   for (let i = 0, at = 0; i < points.length; i++) {
     for (let k = 0; k < basis.length; k++) data[at++] = product(basis[k], points[i], -1, -1);
   }
@@ -59,9 +60,12 @@ export class Polynomial implements SmoothFunction {
   }
 
   derivatives(x: Vector): Derivatives {
-    const n = x.length, gradient = tabulate(n, () => 0), hessian = zeros(n, n);
+    const n = x.length;
+    const gradient = tabulate(n, () => 0);
+    const hessian = zeros(n, n);
     for (let k = 0; k < this.basis.length; k++) {
-      const monomial = this.basis[k], coefficient = this.coefficients[k];
+      const monomial = this.basis[k];
+      const coefficient = this.coefficients[k];
       for (let a = 0; a < monomial.length; a++) {
         gradient[monomial[a]] += coefficient * product(monomial, x, a, -1);
         for (let b = 0; b < a; b++) {

@@ -18,10 +18,15 @@ function highWord(a: number, b: number, low: number): number {
 
 /** Encrypts the four words of `block` in place under a key of two words. */
 export function philox(block: Int32Array, key0: number, key1: number): void {
-  let a = block[0], b = block[1], c = block[2], d = block[3];
+  let a = block[0];
+  let b = block[1];
+  let c = block[2];
+  let d = block[3];
   for (let round = 0; round < 10; round++) {
-    const lowA = Math.imul(0xd2511f53, a), highA = highWord(0xd2511f53, a, lowA);
-    const lowC = Math.imul(0xcd9e8d57, c), highC = highWord(0xcd9e8d57, c, lowC);
+    const lowA = Math.imul(0xd2511f53, a);
+    const highA = highWord(0xd2511f53, a, lowA);
+    const lowC = Math.imul(0xcd9e8d57, c);
+    const highC = highWord(0xcd9e8d57, c, lowC);
     a = highC ^ b ^ key0;
     b = lowC;
     c = highA ^ d ^ key1;
@@ -42,7 +47,9 @@ export class Stream {
 
   /** The next 32 bits, as an unsigned number. */
   bits(): number {
-    const s = this.state, scaled = Math.imul(s[1], 5), shifted = s[1] << 9;
+    const s = this.state;
+    const scaled = Math.imul(s[1], 5);
+    const shifted = s[1] << 9;
     s[2] ^= s[0];
     s[3] ^= s[1];
     s[1] ^= s[2];

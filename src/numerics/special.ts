@@ -32,7 +32,8 @@ function innerFraction(x: number): number {
 export function normalCdf(z: number): number {
   const size = Math.abs(z);
   if (size < 2) {
-    let term = z, total = z;
+    let term = z;
+    let total = z;
     for (let k = 3; Math.abs(term) > 1e-18 * size; k += 2) total += term *= z * z / k;
     return 0.5 + total * normalDensity(z);
   }
@@ -75,8 +76,10 @@ const RATIONALS = [
 ];
 
 function rational(piece: number, x: number): number {
-  const above = RATIONALS[piece][0], below = RATIONALS[piece][1];
-  let numerator = 0, denominator = 0;
+  const above = RATIONALS[piece][0];
+  const below = RATIONALS[piece][1];
+  let numerator = 0;
+  let denominator = 0;
   for (let k = 0; k < 8; k++) {
     numerator = numerator * x + above[k];
     denominator = denominator * x + below[k];

@@ -48,7 +48,8 @@ export function average(values: Vector): number {
 
 /** The variance, with one less than the number of entries as divisor; 0 for a single entry. */
 export function sampleVariance(values: Vector): number {
-  const mean = average(values), count = values.length;
+  const mean = average(values);
+  const count = values.length;
   return average(Array.from(values, (value) => (value - mean) ** 2)) * count / Math.max(1, count - 1);
 }
 

@@ -97,7 +97,8 @@ function editDistance(a: string, b: string): number {
 /** Sentences that list the valid names and, if one is close to `name`, suggest it. */
 export function hint(name: string, names: readonly string[]): string {
   const typed = name.slice(0, 64).toLowerCase();
-  const distances = names.map((other) => editDistance(typed, other.toLowerCase())), least = Math.min(...distances);
+  const distances = names.map((other) => editDistance(typed, other.toLowerCase()));
+  const least = Math.min(...distances);
   const isClose = least < typed.length && least <= Math.max(2, typed.length / 3);
   const guess = isClose ? `Did you mean ${show(names[distances.indexOf(least)])}? ` : "";
   return `${guess}Valid names: ${names.join(", ") || "none"}.`;

@@ -73,12 +73,14 @@ export function inverseCdf(law: Distribution): (u: number) => number {
     case "truncatedNormal": {
       // Only the lower tail keeps its digits, so a range above the mean is mirrored.
       const sd = law.min > law.mean ? -law.sd : law.sd;
-      const from = normalCdf((law.min - law.mean) / sd), to = normalCdf((law.max - law.mean) / sd);
+      const from = normalCdf((law.min - law.mean) / sd);
+      const to = normalCdf((law.max - law.mean) / sd);
       return (u) =>
         clamp(law.mean + sd * normalQuantile(Math.min(from + u * (to - from), 1 - 2 ** -53)), law.min, law.max);
     }
     case "triangular": {
-      const { min, mode, max } = law, width = max - min;
+      const { min, mode, max } = law;
+      const width = max - min;
       return (u) =>
         u * width < mode - min
           ? min + Math.sqrt(u * width * (mode - min))

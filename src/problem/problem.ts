@@ -137,7 +137,8 @@ export function checkDesign(
 }
 
 function checkVariable(name: string, value: unknown): Variable {
-  const field = `design.${name}`, record = checkFields(field, value, ["min", "max", "start", "integer"]);
+  const field = `design.${name}`;
+  const record = checkFields(field, value, ["min", "max", "start", "integer"]);
   const min = checkOptionalNumber(`${field}.min`, record.min, NOT_NAN) ?? -Infinity;
   const max = checkOptionalNumber(`${field}.max`, record.max, NOT_NAN) ?? Infinity;
   if (min > max || min === Infinity || max === -Infinity) refuse(`${field}.min`, min, `a number at most max (${max})`);

@@ -9,8 +9,8 @@ const MARKERS = ["circle", "triangle", "rect", "rectRot", "crossRot", "star"];
 
 /** Squares that touch, from dark blue for the least value to pale yellow for the greatest. */
 function fieldColours(points: number[][]): object {
-  const { min, max } = rangeOf(points.map((point) => point[2])),
-    share = (value: number): number => (value - min) / (max - min) || 0;
+  const { min, max } = rangeOf(points.map((point) => point[2]));
+  const share = (value: number): number => (value - min) / (max - min) || 0;
   const backgroundColor = points.map(([, , value]) =>
     `hsl(${Math.round(245 - 190 * share(value))} 65% ${Math.round(28 + 55 * share(value))}%)`
   );
@@ -18,7 +18,8 @@ function fieldColours(points: number[][]): object {
 }
 
 function datasets({ label, style, points, colour, opacity }: Series, place: number, categories?: string[]): object[] {
-  const index = colour ?? place, solid = index < 0 ? "#666666" : PALETTE[index % PALETTE.length];
+  const index = colour ?? place;
+  const solid = index < 0 ? "#666666" : PALETTE[index % PALETTE.length];
   const faded = (usual: number): string => solid + Math.round(255 * (opacity ?? usual)).toString(16).padStart(2, "0");
   const column = (k: number): object[] =>
     points.map((point) => ({ x: categories?.[point[0]] ?? point[0], y: point[k] }));
@@ -87,7 +88,8 @@ function datasets({ label, style, points, colour, opacity }: Series, place: numb
 }
 
 function scale({ label, isLogarithmic, min, max, categories }: Axis): object {
-  const title = { display: label !== "", text: label }, grid = { color: "#ececec" };
+  const title = { display: label !== "", text: label };
+  const grid = { color: "#ececec" };
   if (categories) {
     return { type: "category", labels: categories, title, grid, offset: true, ticks: { autoSkip: false } };
   }

@@ -46,7 +46,8 @@ function cellHtml(cell: Cell): string {
 }
 
 function chartHtml(chart: Chart): string {
-  const title = escape(chart.title), config = escape(JSON.stringify(chartConfig(chart)));
+  const title = escape(chart.title);
+  const config = escape(JSON.stringify(chartConfig(chart)));
   const canvas = `<canvas role='img' aria-label='${title}' data-chart='${config}'></canvas>`;
   return `<figure><figcaption>${title}</figcaption><div>${canvas}</div><small>${
     escape(chart.caption ?? "")

@@ -31,7 +31,9 @@ function sliceChart({ variables, slices, runs }: Landscape, j: number, objective
 }
 
 function marginalChart({ variables, slices, minimizer }: Landscape, j: number): Chart {
-  const min = slices[j][0].at, max = slices[j].at(-1)!.at, counts = Array<number>(BINS).fill(0);
+  const min = slices[j][0].at;
+  const max = slices[j].at(-1)!.at;
+  const counts = Array<number>(BINS).fill(0);
   for (const { at, probability } of minimizer) {
     counts[Math.min(BINS - 1, Math.floor((at[j] - min) / (max - min) * BINS) || 0)] += probability;
   }

@@ -3,14 +3,16 @@
 /** A number to `digits` significant digits. Whole numbers are given in full, with thousands set apart. */
 export function formatNumber(value: number, digits: number = 6): string {
   if (Number.isInteger(value) && Math.abs(value) < 1e15) return (value + 0).toLocaleString("en-US");
-  const rounded = Number(value.toPrecision(digits)), size = Math.abs(rounded);
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
   return size < 1e-4 || size >= 1e9 ? rounded.toExponential() : String(rounded);
 }
 
 /** "value ± error", with the value cut where the error's second digit is. */
 export function formatEstimate(value: number, error: number): string {
   if (!(error > 0)) return formatNumber(value, 8);
-  const last = Math.floor(Math.log10(error)) - 1, size = Math.max(Math.abs(value), error);
+  const last = Math.floor(Math.log10(error)) - 1;
+  const size = Math.max(Math.abs(value), error);
   if (last <= 0 && last >= -8 && size >= 1e-4) return `${value.toFixed(-last)} ± ${error.toFixed(-last)}`;
   const digits = Math.min(15, Math.max(1, Math.floor(Math.log10(size)) - last + 1));
   return `${formatNumber(Number(value.toPrecision(digits)), digits)} ± ${

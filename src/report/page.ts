@@ -51,7 +51,8 @@ export interface Page {
 
 /** The outline of a histogram, scaled to a density. */
 export function outline({ min, max, counts }: Bins, total: number = counts.reduce((a, b) => a + b, 0)): number[][] {
-  const width = (max - min) / counts.length, height = (count: number): number => count / total / (width || 1);
+  const width = (max - min) / counts.length;
+  const height = (count: number): number => count / total / (width || 1);
   const tops = counts.flatMap((count, i) => [[min + i * width, height(count)], [min + (i + 1) * width, height(count)]]);
   // Not `max`: if round-off makes the outline turn back, Chart.js fills it wrongly.
   return [[min, 0], ...tops, [min + counts.length * width, 0]];
@@ -60,7 +61,8 @@ export function outline({ min, max, counts }: Bins, total: number = counts.reduc
 /** Several samples as densities over the same bins, which leave out the farthest half percent on each side. */
 export function densities(samples: Record<string, Vector>, bins: number = 24): Series[] {
   const all = Float64Array.from(Object.values(samples).flatMap((values) => Array.from(values))).sort();
-  const cut = Math.floor(all.length / 200), range = { min: all[cut], max: all[all.length - 1 - cut] };
+  const cut = Math.floor(all.length / 200);
+  const range = { min: all[cut], max: all[all.length - 1 - cut] };
   return Object.entries(samples).map(([label, values], i) => (
     { label, style: i === 0 ? "area" : "line", points: outline(histogram(values, range, bins), values.length) }
   ));

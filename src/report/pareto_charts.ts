@@ -54,7 +54,8 @@ function parallelChart(pareto: ParetoDesign[]): Chart {
 }
 
 export function paretoCharts(pareto: ParetoDesign[]): Chart[] {
-  const { design, objectives } = pareto[0], names = Object.keys(design);
+  const { design, objectives } = pareto[0];
+  const names = Object.keys(design);
   const fronts = objectives.flatMap((_, a) => objectives.slice(a + 1).map((_, k) => frontChart(pareto, a, a + 1 + k)));
   const plane = (
     { design, objectives }: ParetoDesign,

@@ -18,7 +18,9 @@ function convergence(
   pick: (snapshot: Snapshot) => MeasureEstimate | LimitEstimate,
   isZoomed: boolean,
 ): Chart {
-  const last = pick(history.at(-1)!) as LimitEstimate, bound = last.atMost ?? last.atLeast, end = history.at(-1)!.cost;
+  const last = pick(history.at(-1)!) as LimitEstimate;
+  const bound = last.atMost ?? last.atLeast;
+  const end = history.at(-1)!.cost;
   const shown = history.filter(({ cost }) => !isZoomed || cost >= end / 3).map((snapshot) => ({
     cost: snapshot.cost,
     ...pick(snapshot),
@@ -105,12 +107,13 @@ function resultTables(
 
 /** The report of an optimization from data: each output against each design variable, with the design marked. */
 export function dataPage(name: string, result: DataResult, { columns, rows }: Table): Page {
-  const variables = Object.keys(result.design),
-    places = variables.map((variable) => findColumn(columns, variable)),
-    shown = rows.slice(0, 2000);
+  const variables = Object.keys(result.design);
+  const places = variables.map((variable) => findColumn(columns, variable));
+  const shown = rows.slice(0, 2000);
   const charts = columns.flatMap((output, k) =>
     places.includes(k) ? [] : variables.map((variable, j): Chart => {
-      const { min, max } = rangeOf(shown.map((row) => row[k])), at = result.design[variable];
+      const { min, max } = rangeOf(shown.map((row) => row[k]));
+      const at = result.design[variable];
       const series: Series[] = [
         { label: "runs", style: "dots", points: shown.map((row) => [row[places[j]], row[k]]) },
         { label: "the design", style: "dashed", points: [[at, min], [at, max]] },
@@ -126,7 +129,8 @@ export function dataPage(name: string, result: DataResult, { columns, rows }: Ta
 }
 
 function globalBlocks(result: OptimizeResult): Block[] {
-  const { landscape, pareto, objectives } = result, [columns, ...rows] = optimaTable(result);
+  const { landscape, pareto, objectives } = result;
+  const [columns, ...rows] = optimaTable(result);
   if (pareto?.length) return [{ heading: "The Pareto set" }, { charts: paretoCharts(pareto) }, { columns, rows }];
   if (!landscape) return [];
   const charts = landscapeCharts(landscape, objectives[0].name).map((charts) => ({ charts }));
@@ -134,8 +138,8 @@ function globalBlocks(result: OptimizeResult): Block[] {
 }
 
 export function resultPage(name: string, result: OptimizeResult): Page {
-  const { history } = result,
-    section = (heading: string, charts: Chart[]): Block[] => charts.length > 0 ? [{ heading }, { charts }] : [];
+  const { history } = result;
+  const section = (heading: string, charts: Chart[]): Block[] => charts.length > 0 ? [{ heading }, { charts }] : [];
   const views = (pick: Parameters<typeof convergence>[1]): Chart[] =>
     [false, true].map((isZoomed) => convergence(history, pick, isZoomed));
   const charts = history.length === 0 ? [] : [

@@ -47,9 +47,10 @@ export function spectrumOf({ eigenvalues, basisSize }: Pick<PlomModel, "eigenval
 }
 
 export function samplesPage(name: string, model: PlomModel, samples: Samples): Page {
-  const { table } = model, tables = { data: table, samples };
-  const varying = table.columns.flatMap((_, j) => table.rows.some((row) => row[j] !== table.rows[0][j]) ? [j] : []),
-    paired = varying.slice(0, SHOWN.paired);
+  const { table } = model;
+  const tables = { data: table, samples };
+  const varying = table.columns.flatMap((_, j) => table.rows.some((row) => row[j] !== table.rows[0][j]) ? [j] : []);
+  const paired = varying.slice(0, SHOWN.paired);
   const pairs = paired.flatMap((i) => paired.filter((j) => j > i).map((j) => pairPlotOf(i, j, tables)));
   const fit = `${
     formatNumber(table.rows.length)

@@ -12,14 +12,14 @@ export function chooseMethod(
   problem: CheckedProblem,
   options: OptimizeOptions,
 ): { method: typeof METHODS[number]; methodReason: string } {
-  const withSettings = METHODS.filter((name) => options[name] !== undefined),
-    method = options.method ?? withSettings[0];
+  const withSettings = METHODS.filter((name) => options[name] !== undefined);
+  const method = options.method ?? withSettings[0];
   const unused = withSettings.find((name) => name !== method);
   if (unused) throw new LeewayError(unused, `these settings would have no effect, as the method is "${method}".`);
   if (method) return { method, methodReason: options.method ? "It was asked for." : "Its settings were given." };
   if (problem.objectives.length > 1) return { method: "sabba", methodReason: "The problem has several objectives." };
-  const free = freeVariables(problem),
-    isBounded = free.length > 0 && free.every(({ min, max }) => Number.isFinite(max - min));
+  const free = freeVariables(problem);
+  const isBounded = free.length > 0 && free.every(({ min, max }) => Number.isFinite(max - min));
   const asksForSamples = options.samples ?? options.targetVariance ?? options.multilevel ?? options.commonRandomNumbers;
   const mayChooseInputs = isBounded && problem.uncertain.length > 0 && problem.levels.length === 1 && !asksForSamples;
   if (mayChooseInputs && options.budget! <= FEW.runs && free.length + problem.uncertain.length <= 2 * FEW.variables) {

@@ -56,7 +56,8 @@ export async function estimate<Design extends string, Uncertain extends string, 
   options: StudyOptions<NoInfer<Design>> = {},
 ): Promise<StudyResult<Design>> {
   await unlessImportedByWorker();
-  const checked = checkProblem(problem), at = checkDesign(checked, "design", design);
+  const checked = checkProblem(problem);
+  const at = checkDesign(checked, "design", design);
   checkStudyOptions(options);
   const budget = options.budget ?? (options.targetVariance === undefined ? DEFAULT_BUDGET : TARGET_BUDGET);
   if (budget < (checked.uncertain.length > 0 ? 2 : 1)) {
@@ -78,7 +79,10 @@ async function estimateAt(
 ): Promise<StudyResult> {
   await using study = new Study(checked, options);
   const { meter, sampler } = study;
-  let tally = sampler.newTally(0), base: Base | undefined, best = assess(checked, at), ending: Ending;
+  let tally = sampler.newTally(0);
+  let base: Base | undefined;
+  let best = assess(checked, at);
+  let ending: Ending;
   const read = (latest: Tally): void => {
     if (latest.counts.slice(latest.base).some((count) => count < (isExact ? 1 : 2))) return;
     const readings = checked.measures.map((measure) => sampler.estimate(latest, measure));
@@ -94,7 +98,8 @@ async function estimateAt(
       await sampler.fill([{ design: at, tally: single, counts: [1], firsts: [0] }], () => read(single));
     } else {
       await measureCosts(study, at, budget - meter.cost);
-      const firsts = checked.levels.map(() => 0), onSamples = options.onProgress || options.signal ? read : undefined;
+      const firsts = checked.levels.map(() => 0);
+      const onSamples = options.onProgress || options.signal ? read : undefined;
       const outcome = await iterate(sampler, { design: at, budget: budget - meter.cost, firsts, onSamples });
       base = outcome.base;
       read(outcome.tally);

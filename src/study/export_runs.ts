@@ -46,8 +46,12 @@ export function exportRuns(
   write: (text: string) => void,
 ): Exported {
   using file = openJournalFile(path, { read: true });
-  const lines: string[] = [], failed: string[] = [], line = format === "csv" ? csvLine : tabularLine;
-  let columns: string[] = [], rows = 0, failedRuns = 0;
+  const lines: string[] = [];
+  const failed: string[] = [];
+  const line = format === "csv" ? csvLine : tabularLine;
+  let columns: string[] = [];
+  let rows = 0;
+  let failedRuns = 0;
   const { header } = readJournal(path, file, (entry, header) => {
     const { levels } = header.problem;
     if (columns.length === 0) {
@@ -67,14 +71,14 @@ export function exportRuns(
     throw new LeewayError(path, `holds no runs${level === undefined ? "" : ` of level ${level}`}.`);
   }
   write(lines.join("") + failed.join(""));
-  const finest = header.problem.levels.length - 1,
-    warnings = [
-      ...failedRuns > 0
-        ? [`${failedRuns} runs failed, and are ${format === "csv" ? "comment lines at the end" : "left out"}.`]
-        : [],
-      ...finest > 0 && level === undefined
-        ? [`The rows are of ${finest + 1} levels. To learn from the finest alone, export with --level ${finest}.`]
-        : [],
-    ];
+  const finest = header.problem.levels.length - 1;
+  const warnings = [
+    ...failedRuns > 0
+      ? [`${failedRuns} runs failed, and are ${format === "csv" ? "comment lines at the end" : "left out"}.`]
+      : [],
+    ...finest > 0 && level === undefined
+      ? [`The rows are of ${finest + 1} levels. To learn from the finest alone, export with --level ${finest}.`]
+      : [],
+  ];
   return { columns, rows, failedRuns, warnings };
 }

@@ -69,7 +69,8 @@ export interface GaussianProcessModel {
 }
 
 /** A fit or a simulation costs the cube of its points. */
-const MAX_POINTS = 5000, MAX_SIMULATED = 5e7;
+const MAX_POINTS = 5000;
+const MAX_SIMULATED = 5e7;
 /** A sparse fit holds a few matrices of the points by the inducing points. */
 const MAX_SPARSE = { points: 100_000, entries: 2.5e7 };
 /** Beyond this many noisy values the full process takes minutes, and gains little. */
@@ -146,14 +147,14 @@ export function fitGaussianProcess(
     "approximation",
     "inducingPoints",
   ]);
-  const inputs = checkPoints(points, MAX_SPARSE.points),
-    { rows, columns } = inputs,
-    { noise, parameters, estimateShape } = options;
+  const inputs = checkPoints(points, MAX_SPARSE.points);
+  const { rows, columns } = inputs;
+  const { noise, parameters, estimateShape } = options;
   const kernel = checkKernel("kernel", options.kernel ?? { family: "matern", nu: 2.5 });
   const sparse = checkApproximation(options, rows);
   const trend = checkChoice("trend", options.trend ?? "constant", ["zero", "constant", "linear", "quadratic"]);
-  const criterion = checkChoice("criterion", options.criterion ?? "reml", ["ml", "reml"]),
-    isEstimated = noise === "estimate";
+  const criterion = checkChoice("criterion", options.criterion ?? "reml", ["ml", "reml"]);
+  const isEstimated = noise === "estimate";
   const stated = typeof noise === "number" ? Array(rows).fill(checkNumber("noise", noise, NOT_NEGATIVE)) : noise;
   const data = {
     points: inputs,
@@ -195,7 +196,8 @@ export function fitGaussianProcess(
     leaveOneOut: () => inLists(process.leaveOneOut()),
     simulate(at, settings = {}) {
       checkSeedAndWorkers(checkFields("", settings, ["count", "seed"]));
-      const grid = checkPoints(at, MAX_POINTS, columns), count = checkNumber("count", settings.count ?? 1, COUNT);
+      const grid = checkPoints(at, MAX_POINTS, columns);
+      const count = checkNumber("count", settings.count ?? 1, COUNT);
       const most = Math.floor(MAX_SIMULATED / (grid.rows + (process instanceof SparseProcess ? 0 : rows)));
       if (count > most) refuse("count", count, `at most ${most} paths of this length`);
       const random = new Streams(settings.seed ?? drawSeed(), "paths").at(0);

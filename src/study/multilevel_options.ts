@@ -51,7 +51,8 @@ function checkEach(
 
 function checkMeasures({ outputs, measures }: CheckedProblem, value: unknown): Measure[] {
   if (value === undefined) return measures;
-  const field = "multilevel.allocateFor", list = checkArray(field, value, "a list of measures");
+  const field = "multilevel.allocateFor";
+  const list = checkArray(field, value, "a list of measures");
   if (list.length === 0) refuse(field, value, "at least one measure");
   return list.map((entry, i) => {
     const measure = checkMeasure(`${field}[${i}]`, entry);

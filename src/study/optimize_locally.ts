@@ -17,13 +17,15 @@ import { endingOf, optimizationWarnings } from "./verdict.ts";
 
 export async function optimizeLocally(problem: CheckedProblem, options: OptimizeOptions): Promise<MethodResult> {
   const { confidence = 0.95, commonRandomNumbers = false, snowpac: settings = {} } = options;
-  const start = localStart(problem),
-    radii = snowpacRadii(problem, settings.radius),
-    safety = normalQuantile(confidence);
+  const start = localStart(problem);
+  const radii = snowpacRadii(problem, settings.radius);
+  const safety = normalQuantile(confidence);
   await using study = new Study(problem, options);
-  const history: Snapshot[] = [], iteratesEach = options.multilevel?.iteration !== undefined;
+  const history: Snapshot[] = [];
+  const iteratesEach = options.multilevel?.iteration !== undefined;
   let plan = { budget: options.budget ?? DEFAULT_BUDGET, samples: options.samples ?? 1 };
-  let reason: SnowpacEnding["reason"] = "aborted", best = assess(problem, start);
+  let reason: SnowpacEnding["reason"] = "aborted";
+  let best = assess(problem, start);
   let evidence = noEvidence(problem);
   try {
     plan = await planSpending(study, start, options);

@@ -115,8 +115,8 @@ export function checkStudyOptions(
   options: unknown,
   others: string[] = ["targetVariance", "multilevel"],
 ): Record<string, unknown> {
-  const record = checkFields("", options, ["budget", "seed", ...others, ...RUNNING]),
-    { signal, journal, queue } = record;
+  const record = checkFields("", options, ["budget", "seed", ...others, ...RUNNING]);
+  const { signal, journal, queue } = record;
   if (journal !== undefined && journal !== false && (typeof journal !== "string" || journal === "")) {
     refuse("journal", journal, "a path, or false");
   }

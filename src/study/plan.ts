@@ -30,7 +30,8 @@ export function samplesWanted(measure: Measure): number {
 
 /** Refuses a budget that does not pay, beyond `spent`, for one model, one step and `extra` estimates. */
 function checkBudget(budget: number, dimension: number, samples: number, spent: number, extra: number = 0): void {
-  const estimates = (dimension === 0 ? 1 : 2 * dimension + 2) + extra, least = Math.ceil(estimates * samples + spent);
+  const estimates = (dimension === 0 ? 1 : 2 * dimension + 2) + extra;
+  const least = Math.ceil(estimates * samples + spent);
   if (budget >= least) return;
   const probe = spent > 0 ? `, after ${Math.ceil(spent)} runs to look at the model` : "";
   const each = samples > 1 ? `estimates of ${samples} samples` : "runs";
@@ -63,7 +64,8 @@ export async function planSpending(
   start: number[],
   options: OptimizeOptions,
 ): Promise<{ budget: number; samples: number }> {
-  const { problem, meter } = study, dimension = problem.variables.filter(({ min, max }) => min < max).length;
+  const { problem, meter } = study;
+  const dimension = problem.variables.filter(({ min, max }) => min < max).length;
   const hasTarget = options.targetVariance !== undefined;
   let { samples } = options;
   if (problem.uncertain.length > 0 && samples === 1) {

@@ -43,13 +43,15 @@ export interface Profile {
 
 function checkRuns(runs: unknown): SolverRun[] {
   return checkArray("runs", runs, "a list of runs").map((entry, i) => {
-    const field = `runs[${i}]`, run = checkRecord(field, entry);
+    const field = `runs[${i}]`;
+    const run = checkRecord(field, entry);
     for (const name of ["solver", "problem"]) {
       if (typeof run[name] !== "string") refuse(`${field}.${name}`, run[name], "a name");
     }
     checkNumber(`${field}.variables`, run.variables, COUNT);
     checkArray(`${field}.history`, run.history, "a list of { cost, error }").reduce((before: number, step, k) => {
-      const where = `${field}.history[${k}]`, { cost, error } = checkRecord(where, step);
+      const where = `${field}.history[${k}]`;
+      const { cost, error } = checkRecord(where, step);
       checkNumber(`${where}.error`, error, NOT_NAN);
       const now = checkNumber(`${where}.cost`, cost, NOT_NEGATIVE);
       return now >= before ? now : refuse(`${where}.cost`, now, `at least ${before}, as costs add up`);
@@ -129,7 +131,8 @@ export function performanceProfile(runs: readonly SolverRun[], options: ProfileO
     ...run,
     cost: run.costs.length % 2 ? run.costs.at(-1)! : Infinity,
   }));
-  const solvers = new Set(timed.map(({ solver }) => solver)), least = new Map<string, number>();
+  const solvers = new Set(timed.map(({ solver }) => solver));
+  const least = new Map<string, number>();
   for (const [problem, rivals] of Map.groupBy(timed, ({ problem }) => problem)) {
     for (const solver of solvers) {
       const { length } = rivals.filter((run) => run.solver === solver);

@@ -163,7 +163,8 @@ export function assess(
     { name: measureName(problem.measures[k]), value: value + 0, standardError: Math.sqrt(variance) }
   ));
   const constraints = estimates.slice(count).map((estimate, k) => {
-    const { bound, sign } = boundOf(problem.limits[k]), { value, variance, probabilitySatisfied } = readings[count + k];
+    const { bound, sign } = boundOf(problem.limits[k]);
+    const { value, variance, probabilitySatisfied } = readings[count + k];
     return {
       ...estimate,
       [sign > 0 ? "atMost" : "atLeast"]: bound + 0,

@@ -25,8 +25,8 @@ export interface Resumption {
 function stagesFor(journal: Journal, options: OptimizeOptions): Pick<StudyOptions, "budget"> & Resumption {
   const { budget, seed, ...rest } = options;
   for (const name of RUNNING) delete rest[name];
-  const settings = digest(rest),
-    own = journal.plans.filter((plan) => plan.settings === settings && String(plan.seed) === String(seed));
+  const settings = digest(rest);
+  const own = journal.plans.filter((plan) => plan.settings === settings && String(plan.seed) === String(seed));
   const fits = ({ budgets, isDefault }: typeof own[0]): boolean =>
     budget === undefined ? isDefault && budgets.length === 1 : budgets.at(-1)! <= budget;
   const earlier = own.filter(fits).sort((a, b) => a.budgets.at(-1)! - b.budgets.at(-1)!).at(-1);
@@ -58,9 +58,10 @@ export async function withJournal<Options extends StudyOptions, Result extends {
   if (options.budget! > MAX_RUNS) {
     refuse("budget", options.budget, `at most ${MAX_RUNS}, which a journal holds, or no journal`);
   }
-  const header = { problem: describeProblem(problem) }, sources = sourcesOf(problem);
-  const path = options.journal ?? usual!.replace(/\*(?=\.journal$)/, digest(header)),
-    journal = new Journal(path, header);
+  const header = { problem: describeProblem(problem) };
+  const sources = sourcesOf(problem);
+  const path = options.journal ?? usual!.replace(/\*(?=\.journal$)/, digest(header));
+  const journal = new Journal(path, header);
   try {
     const changed = Object.keys(sources).filter((name) => journal.sources.some((old) => old[name] !== sources[name]));
     const doubts = changed.length === 0 ? [] : [
@@ -71,8 +72,8 @@ export async function withJournal<Options extends StudyOptions, Result extends {
     const seed = options.seed ?? journal.last?.seed ?? drawSeed();
     journal.note({ study: { seed, sources } });
     if (options.retryFailed) journal.note({ forget: "failures" });
-    const { size, failures } = journal,
-      again = failures > 0 ? ` Of those ${failures} failed, and --retry-failed would make them again.` : "";
+    const { size, failures } = journal;
+    const again = failures > 0 ? ` Of those ${failures} failed, and --retry-failed would make them again.` : "";
     if (size > 0) {
       (options.onNotice ?? printNotice)(
         [`Resuming from ${path}, which holds ${size} runs.${again}`, ...doubts].join(" "),

@@ -66,8 +66,10 @@ export class SamplingOracle implements Oracle {
    */
   #isUsable({ counts, levels, base }: Tally): boolean {
     if (counts.slice(base).some((count) => count < Math.min(2, this.source.plan.samples))) return false;
-    const tried = sum(levels.slice(base).map((level) => level.tried)), failed = tried - sum(counts);
-    const usable = this.#usable, rate = usable.tried > 0 ? usable.failed / usable.tried : 1;
+    const tried = sum(levels.slice(base).map((level) => level.tried));
+    const failed = tried - sum(counts);
+    const usable = this.#usable;
+    const rate = usable.tried > 0 ? usable.failed / usable.tried : 1;
     const spread = Math.sqrt(tried * rate * (1 - rate) * (1 + tried / Math.max(1, usable.tried)));
     if (failed > tried * rate + 3.5 * spread + 1) return false;
     usable.tried += tried;
@@ -104,8 +106,8 @@ export class SamplingOracle implements Oracle {
   }
 
   async observe(points: readonly number[][]): Promise<(Observation | undefined)[]> {
-    const observations: (Observation | undefined)[] = [],
-      size = Math.min(1000, Math.ceil(GROUP_COST / this.source.plan.samples));
+    const observations: (Observation | undefined)[] = [];
+    const size = Math.min(1000, Math.ceil(GROUP_COST / this.source.plan.samples));
     while (observations.length < points.length) {
       const group = points.slice(observations.length, observations.length + Math.min(size, this.remaining));
       if (group.length === 0) break;
@@ -117,7 +119,8 @@ export class SamplingOracle implements Oracle {
 
   /** The last estimate at a point or, if it was never run, at the nearest that was. */
   #signalsNear(point: number[]): Signal[] {
-    const { lower, upper } = this.box, own = this.#records.get(point.join());
+    const { lower, upper } = this.box;
+    const own = this.#records.get(point.join());
     if (own) return own.signals;
     const records = [...this.#records.values()];
     const gap = (other: number[]): number => sum(other.map((x, j) => ((x - point[j]) / (upper[j] - lower[j])) ** 2));

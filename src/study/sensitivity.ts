@@ -90,14 +90,16 @@ export async function sensitivity<Design extends string, Uncertain extends strin
   options: SensitivityOptions = {},
 ): Promise<SensitivityResult> {
   await unlessImportedByWorker();
-  const checked = checkProblem(problem), { uncertain, outputs } = checked, each = uncertain.length + 2;
+  const checked = checkProblem(problem);
+  const { uncertain, outputs } = checked;
+  const each = uncertain.length + 2;
   checkStudyOptions(options, ["at"]);
   if (uncertain.length === 0) {
     throw new LeewayError("uncertain", "the problem has no uncertain inputs, so there is no variance to share out");
   }
-  const design = checkDesign(checked, "at", options.at ?? {}, true),
-    { budget = 2000 * each } = options,
-    rows = Math.floor(budget / each);
+  const design = checkDesign(checked, "at", options.at ?? {}, true);
+  const { budget = 2000 * each } = options;
+  const rows = Math.floor(budget / each);
   if (rows < LEAST_SAMPLES || budget * outputs.length > MAX_VALUES) {
     refuse(
       "budget",
@@ -116,13 +118,15 @@ async function sampleIndices(
   budget: number,
   options: StudyOptions,
 ): Promise<SensitivityResult> {
-  const { uncertain, outputs, levels } = checked, each = uncertain.length + 2, rows = Math.floor(budget / each);
+  const { uncertain, outputs, levels } = checked;
+  const each = uncertain.length + 2;
+  const rows = Math.floor(budget / each);
   await using study = new Study(checked, options);
-  const { meter, seed } = study,
-    where = assess(checked, design),
-    values = outputs.map(() => tabulate(each, () => new Float64Array(rows)));
-  let samples = 0,
-    ending: Pick<SensitivityResult, "status" | "message"> = { status: "budget", message: "The budget is spent." };
+  const { meter, seed } = study;
+  const where = assess(checked, design);
+  const values = outputs.map(() => tabulate(each, () => new Float64Array(rows)));
+  let samples = 0;
+  let ending: Pick<SensitivityResult, "status" | "message"> = { status: "budget", message: "The budget is spent." };
   try {
     for (let first = 0, count = 0; first < rows && (samples > 0 || first < 3 * LEAST_SAMPLES); first += count) {
       count = Math.min(rows - first, Math.max(LEAST_SAMPLES, Math.min(first, Math.ceil(rows / 20), 1e5)));
@@ -178,9 +182,9 @@ export function sensitivityFromTable(
   options: Pick<StudyOptions, "seed"> & { inputs?: number } = {},
 ): Sensitivities {
   checkSeedAndWorkers(checkFields("", options, ["inputs", "seed"]));
-  const { columns, data } = checkTable(table),
-    given = checkOptionalNumber("inputs", options.inputs, COUNT),
-    { seed = drawSeed() } = options;
+  const { columns, data } = checkTable(table);
+  const given = checkOptionalNumber("inputs", options.inputs, COUNT);
+  const { seed = drawSeed() } = options;
   const fitting = [3, 4].map((per) => (columns.length - 2) / per).filter((d) => COUNT.test(d) && d === (given ?? d));
   if (fitting.length === 0) {
     throw new LeewayError(
@@ -192,9 +196,9 @@ export function sensitivityFromTable(
   if (data.rows < LEAST_SAMPLES) {
     throw new LeewayError("table", `found ${data.rows} rows, expected at least ${LEAST_SAMPLES}`);
   }
-  const [d] = fitting,
-    byColumn = transpose(data),
-    [a, b, ...rest] = tabulate(columns.length - 2 * d, (k) => row(byColumn, 2 * d + k));
+  const [d] = fitting;
+  const byColumn = transpose(data);
+  const [a, b, ...rest] = tabulate(columns.length - 2 * d, (k) => row(byColumn, 2 * d + k));
   const sets = [{ a, b, mixed: rest.slice(0, d) }, ...rest.length > d ? [{ a: b, b: a, mixed: rest.slice(d) }] : []];
   return {
     outputs: [describe(columns[2 * d], columns.slice(0, d), sets, seed)],

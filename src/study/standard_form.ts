@@ -40,8 +40,8 @@ function probabilityOfScore(z: number, variance: number): Reading {
 function probabilityObjective(measure: Exceedance, sign: number): StandardOutput {
   const restore = (value: number, variance: number): Reading => probabilityOfScore(sign * value, variance);
   return (tally) => {
-    const { ranked, hits } = tally.ordered(measure),
-      { value, variance } = estimateProbit(ranked, measure.threshold, hits);
+    const { ranked, hits } = tally.ordered(measure);
+    const { value, variance } = estimateProbit(ranked, measure.threshold, hits);
     return { value: sign * value, variance, restore };
   };
 }
@@ -51,12 +51,16 @@ function probabilityObjective(measure: Exceedance, sign: number): StandardOutput
  * D.1). Where samples tie, the quantile moves in jumps, and the normal score, scaled to match, stands in.
  */
 function probabilityLimit(measure: Exceedance, sign: number, bound: number): StandardOutput {
-  const score = normalQuantile(bound), p = 1 - bound;
+  const score = normalQuantile(bound);
+  const p = 1 - bound;
   /** The change in the quantile for each unit of normal score, when last seen. */
   let lastSpread = 1;
   return (tally) => {
-    const { ranked: sorted, hits } = tally.ordered(measure), { count } = tally, counted = tally.estimate(measure);
-    let excess: number, variance: number;
+    const { ranked: sorted, hits } = tally.ordered(measure);
+    const { count } = tally;
+    const counted = tally.estimate(measure);
+    let excess: number;
+    let variance: number;
     if (hasTiesNear(sorted, p)) {
       const probit = estimateProbit(sorted, measure.threshold, hits);
       [excess, variance] = [lastSpread * (probit.value - score), lastSpread ** 2 * probit.variance];
@@ -68,9 +72,9 @@ function probabilityLimit(measure: Exceedance, sign: number, bound: number): Sta
     const spread = lastSpread;
     function restore(value: number, variance: number): Reading {
       // The spread is known to about a quarter of itself, so far from the bound this design's own count says more.
-      const shift = sign * value / spread,
-        doubt = (shift / 4) ** 2,
-        converted = probabilityOfScore(score + shift, variance / spread ** 2 + doubt);
+      const shift = sign * value / spread;
+      const doubt = (shift / 4) ** 2;
+      const converted = probabilityOfScore(score + shift, variance / spread ** 2 + doubt);
       const isNear = doubt < p * bound / (count * normalDensity(score) ** 2);
       return { ...isNear ? converted : counted, probabilitySatisfied: probabilityAtMostZero(value, variance) };
     }

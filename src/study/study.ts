@@ -23,7 +23,8 @@ export class Study {
 
   constructor(readonly problem: CheckedProblem, readonly options: StudyOptions & Resumption) {
     const { workers, signal, queue, resumption, onNotice = printNotice } = options;
-    const seed = this.seed = options.seed ?? drawSeed(), finest = problem.levels.at(-1)!.cost;
+    const seed = this.seed = options.seed ?? drawSeed();
+    const finest = problem.levels.at(-1)!.cost;
     const maker = queue?.evaluatorFor(problem, seed, onNotice) as Evaluator ??
       localEvaluator(problem, seed, workers, onNotice);
     // Until they are measured, all levels count as much as the finest.
@@ -68,8 +69,8 @@ export class Study {
 /** The histogram of each output over the finest runs that a tally has kept. */
 export function histogramsOf({ outputs, finest }: Tally): OutputHistogram[] {
   return outputs.flatMap((output, k) => {
-    const chunks = finest.kept[k],
-      values = chunks.length === 1 ? chunks[0].fine : chunks.flatMap(({ fine }) => Array.from(fine));
+    const chunks = finest.kept[k];
+    const values = chunks.length === 1 ? chunks[0].fine : chunks.flatMap(({ fine }) => Array.from(fine));
     if (values.length === 0) return [];
     const { min, max, counts } = histogram(values);
     return [{ output, min: min + 0, max: max + 0, counts }];

@@ -25,9 +25,9 @@ export function parseStudy(path: string, content: Uint8Array | string): Record<s
 
 function simulatorIn(path: string, model: unknown): Simulator {
   const given = checkRecord("model", model, 'a program or a server, such as { "command": ["python3", "driver.py"] }');
-  const folder = dirname(path),
-    stem = basename(path, extname(path)),
-    journal = resolve(join(folder, `${stem}.journal`));
+  const folder = dirname(path);
+  const stem = basename(path, extname(path));
+  const journal = resolve(join(folder, `${stem}.journal`));
   if ("url" in given) return { ...umbridgeSimulator(given), journal };
   const options = checkCommandOptions(given);
   return { ...commandSimulator({ ...options, directory: resolve(folder, options.directory ?? ".") }, stem), journal };

@@ -38,7 +38,8 @@ export function tailWarnings({ measures }: CheckedProblem, samples: number): str
 /** What there is to say about the levels behind one estimate. `base` tells why coarse ones were left out. */
 export function levelWarnings({ measures, outputs }: CheckedProblem, tally: Tally, base: Base | undefined): string[] {
   if (tally.levels.length === 1 || tally.count < 2) return [];
-  const warnings: string[] = [], varies = (output: string): boolean => tally.finestMoments(output).s20 > 0;
+  const warnings: string[] = [];
+  const varies = (output: string): boolean => tally.finestMoments(output).s20 > 0;
   if (base && base.cause !== "unserved") {
     const cause = base.cause === "failing"
       ? "fails"

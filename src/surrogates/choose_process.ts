@@ -40,7 +40,8 @@ export function chooseProcess(data: TrainingData, choice: ProcessChoice): Proces
       ? selectKernel(to, { ...options, tolerance })
       : fitProcess(to, { ...options, tolerance, kernel });
   if (approximation === "none") return fit(data, options);
-  const { prior } = fit(sampleOf(data, PILOT), { tolerance: 0.05 }), { criterion = "reml", previous } = options;
+  const { prior } = fit(sampleOf(data, PILOT), { tolerance: 0.05 });
+  const { criterion = "reml", previous } = options;
   // What too few inducing points miss of exact values has to count as noise.
   const estimateNugget = prior.nugget! > 0 || (!data.noise && inducingPoints < data.points.rows);
   return fitSparse(data, prior, {

@@ -56,7 +56,8 @@ export function embed(points: Matrix, { kernel, lengthScales }: Covariance): Mat
       return radius * (j % 2 ? Math.sin(angle) : Math.cos(angle)) / lengthScales[j >> 1];
     });
   }
-  const scaled = copy(points), data = scaled.data;
+  const scaled = copy(points);
+  const data = scaled.data;
   for (let at = 0; at < data.length;) for (let j = 0; j < points.columns; j++) data[at++] /= lengthScales[j];
   return scaled;
 }
@@ -89,10 +90,10 @@ export function correlations(kernel: Kernel, squared: Float64Array): Correlation
 
 /** The covariance of each row of `a` with each row of `b`. */
 export function covarianceMatrix(covariance: Covariance, a: Matrix, b: Matrix): Matrix {
-  const { kernel, variance } = covariance,
-    left = embed(a, covariance),
-    right = embed(b, covariance),
-    form = closedForm(kernel);
+  const { kernel, variance } = covariance;
+  const left = embed(a, covariance);
+  const right = embed(b, covariance);
+  const form = closedForm(kernel);
   const data = form
     ? correlationMatrix(left, right, form).data
     : correlations(kernel, squaredDistances(left, right).data).values;

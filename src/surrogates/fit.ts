@@ -38,7 +38,8 @@ function hasConflictingDuplicates({ points, values, noise }: TrainingData): bool
   const seen = new Map<string, number>();
   return tabulate(points.rows, (i) => i).some((i) => {
     if (noise?.[i]) return false;
-    const key = row(points, i).join(), earlier = seen.get(key) ?? values[i];
+    const key = row(points, i).join();
+    const earlier = seen.get(key) ?? values[i];
     seen.set(key, values[i]);
     return earlier !== values[i];
   });
@@ -57,12 +58,14 @@ export function fitProcess(data: TrainingData, options: FitOptions = {}): Gaussi
   const { kernel = { family: "matern", nu: 2.5 }, trend = "constant", criterion = "reml" } = options;
   const { estimateShape = false, estimateNugget = hasConflictingDuplicates(data), starts = 3, tolerance = 1e-5 } =
     options;
-  const parameters = new Parameters(data, kernel, trend, estimateShape, estimateNugget, options.isIsotropic ?? false),
-    { box } = parameters;
-  const basis = new TrendBasis(trend, data.points), freedom = data.points.rows - basis.size;
+  const parameters = new Parameters(data, kernel, trend, estimateShape, estimateNugget, options.isIsotropic ?? false);
+  const { box } = parameters;
+  const basis = new TrendBasis(trend, data.points);
+  const freedom = data.points.rows - basis.size;
   if (freedom < 1) return new GaussianProcess(data, parameters.decode(parameters.scales.map(() => 0).with(-1, -4)));
 
-  const pull = (options.lengthScaleDoubt ?? Infinity) ** -2, usual = Math.log(0.25 * Math.sqrt(data.points.columns));
+  const pull = (options.lengthScaleDoubt ?? Infinity) ** -2;
+  const usual = Math.log(0.25 * Math.sqrt(data.points.columns));
   const penalty = (x: number[]): number => pull * sum(x.slice(1, -2).map((log) => (log - usual) ** 2)) / 2;
 
   function probe(x: number[]): Probe {
@@ -82,7 +85,8 @@ export function fitProcess(data: TrainingData, options: FitOptions = {}): Gaussi
     const { process, value: plain } = evaluateLikelihood(data, parameters.decode(x), criterion, basis);
     const value = plain + penalty(x);
     const count = criterion === "reml" ? freedom : data.points.rows;
-    const shift = clamp(Math.log(process.misfit / count), box.lower[0], box.upper[0]), moved = x.with(0, shift);
+    const shift = clamp(Math.log(process.misfit / count), box.lower[0], box.upper[0]);
+    const moved = x.with(0, shift);
     if (!data.noise && !estimateNugget) {
       return { x: moved, value: value + (count * shift + process.misfit * Math.expm1(-shift)) / 2 };
     }

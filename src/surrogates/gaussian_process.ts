@@ -126,8 +126,8 @@ export class GaussianProcess implements Process {
     this.#factor = known.factor ?? factorData(covarianceMatrix(prior, points, points), data, prior);
     this.#basis = known.basis ?? new TrendBasis(prior.trend, points);
     this.#offset = prior.trend === "zero" ? 0 : values[0];
-    const { lower } = this.#factor,
-      whitened = solveLower(lower, tabulate(points.rows, (i) => values[i] - this.#offset));
+    const { lower } = this.#factor;
+    const whitened = solveLower(lower, tabulate(points.rows, (i) => values[i] - this.#offset));
     const f = this.#whitenedTrend = solveRows(lower, transpose(this.#basis.at(points)));
     this.#trendFactor = choleskyWithJitter(multiplyTransposed(f, f))!.lower;
     this.#coefficients = solveFactored(this.#trendFactor, times(f, whitened));
@@ -152,15 +152,19 @@ export class GaussianProcess implements Process {
   }
 
   predict(points: Matrix): Prediction {
-    const mean = new Float64Array(points.rows), variance = new Float64Array(points.rows);
+    const mean = new Float64Array(points.rows);
+    const variance = new Float64Array(points.rows);
     withRowSolver(this.#factor.lower, Math.min(BLOCK, points.rows), (solve) => {
       for (let first = 0; first < points.rows; first += BLOCK) {
-        const block = rowRange(points, first, first + BLOCK), { rows } = block;
-        const cross = covarianceMatrix(this.prior, block, this.data.points), terms = this.#basis.at(block);
-        const { removed, added } = this.#explain(solve(cross), terms),
-          less = rowSquares(removed),
-          more = rowSquares(added);
-        const signal = times(cross, this.weights), trend = times(terms, this.#coefficients);
+        const block = rowRange(points, first, first + BLOCK);
+        const { rows } = block;
+        const cross = covarianceMatrix(this.prior, block, this.data.points);
+        const terms = this.#basis.at(block);
+        const { removed, added } = this.#explain(solve(cross), terms);
+        const less = rowSquares(removed);
+        const more = rowSquares(added);
+        const signal = times(cross, this.weights);
+        const trend = times(terms, this.#coefficients);
         for (let i = 0; i < rows; i++) {
           mean[first + i] = this.#offset + trend[i] + signal[i];
           variance[first + i] = Math.max(0, this.prior.variance - less[i] + more[i]);
@@ -172,8 +176,10 @@ export class GaussianProcess implements Process {
 
   /** The covariance, given the data, of the function at each row of `a` with that at each row of `b`. */
   covariance(a: Matrix, b: Matrix = a): Matrix {
-    const left = this.#explainAt(a), right = a === b ? left : this.#explainAt(b);
-    const result = covarianceMatrix(this.prior, a, b), less = multiplyTransposed(left.removed, right.removed).data;
+    const left = this.#explainAt(a);
+    const right = a === b ? left : this.#explainAt(b);
+    const result = covarianceMatrix(this.prior, a, b);
+    const less = multiplyTransposed(left.removed, right.removed).data;
     const more = multiplyTransposed(left.added, right.added).data;
     for (let i = 0; i < less.length; i++) result.data[i] += more[i] - less[i];
     return result;
@@ -186,7 +192,8 @@ export class GaussianProcess implements Process {
   }
 
   krigingWeights(points: Matrix): Matrix {
-    const { removed, added } = this.#explainAt(points), result = multiply(added, this.#trendInfluence());
+    const { removed, added } = this.#explainAt(points);
+    const result = multiply(added, this.#trendInfluence());
     const { data } = solveUpperRows(this.#factor.lower, removed);
     for (let i = 0; i < data.length; i++) result.data[i] += data[i];
     return result;
@@ -196,16 +203,19 @@ export class GaussianProcess implements Process {
   precision(criterion: Criterion): Matrix {
     const result = invertFactored(this.#factor.lower);
     if (criterion === "ml") return result;
-    const influence = transpose(this.#trendInfluence()), taken = multiplyTransposed(influence, influence).data;
+    const influence = transpose(this.#trendInfluence());
+    const taken = multiplyTransposed(influence, influence).data;
     for (let i = 0; i < taken.length; i++) result.data[i] -= taken[i];
     return result;
   }
 
   leaveOneOut(): Prediction {
     const { rows: n, data: precision } = this.precision("reml");
-    const mean = new Float64Array(n), variance = new Float64Array(n);
+    const mean = new Float64Array(n);
+    const variance = new Float64Array(n);
     for (let i = 0; i < n; i++) {
-      const noise = noiseAt(this.data, this.prior, i), pivot = precision[i * n + i];
+      const noise = noiseAt(this.data, this.prior, i);
+      const pivot = precision[i * n + i];
       const isNeeded = pivot * (this.prior.variance + noise) < 1e-12;
       mean[i] = this.data.values[i] - (isNeeded ? 0 : this.weights[i] / pivot);
       variance[i] = isNeeded ? Infinity : Math.max(0, 1 / pivot - noise);
@@ -221,7 +231,9 @@ export class GaussianProcess implements Process {
 
   /** In order n^2 operations. */
   withPoint(point: Vector, value: number, noise: number = 0): GaussianProcess {
-    const { points } = this.data, n = points.rows, { lower, jitter } = this.#factor;
+    const { points } = this.data;
+    const n = points.rows;
+    const { lower, jitter } = this.#factor;
     const data = withValue(this.data, point, value, noise);
     const newRow = solveLower(lower, covarianceMatrix(this.prior, fromRows([point]), points).data);
     const diagonal = (this.prior.variance + noiseAt(data, this.prior, n)) * (1 + jitter);

@@ -10,10 +10,13 @@ import type { GaussianProcess } from "./gaussian_process.ts";
  * own change adds nothing.
  */
 export function predictionGradients(process: GaussianProcess, x: number[]): { mean: number[]; variance: number[] } {
-  const { prior: { kernel, variance: size, lengthScales }, data: { points } } = process, at = fromRows([x]);
+  const { prior: { kernel, variance: size, lengthScales }, data: { points } } = process;
+  const at = fromRows([x]);
   const squared = squaredDistances(embed(at, process.prior), embed(points, process.prior)).data;
-  const { slopes } = correlations(kernel, squared), weights = process.krigingWeights(at).data;
-  const mean = x.map(() => 0), variance = x.map(() => 0);
+  const { slopes } = correlations(kernel, squared);
+  const weights = process.krigingWeights(at).data;
+  const mean = x.map(() => 0);
+  const variance = x.map(() => 0);
   for (let i = 0; i < points.rows; i++) {
     for (let j = 0; j < x.length; j++) {
       const change = 2 * size * slopes[i] * (x[j] - points.data[i * x.length + j]) / lengthScales[j] ** 2;

@@ -63,12 +63,16 @@ export class KernelRegression {
   readonly #sum: GaussianSum;
 
   constructor(points: Matrix, values: Vector, readonly smoothness: Smoothness, order?: Uint32Array) {
-    const { degree, bandwidth } = smoothness, basis = this.#basis = monomialsUpTo(points.columns, degree);
+    const { degree, bandwidth } = smoothness;
+    const basis = this.#basis = monomialsUpTo(points.columns, degree);
     this.#moments = columnMoments(points);
-    const inputs = this.#points = this.standardise(points), products = monomialsUpTo(points.columns, 2 * degree);
-    const names = products.map(String), level = this.#level = average(values);
+    const inputs = this.#points = this.standardise(points);
+    const products = monomialsUpTo(points.columns, 2 * degree);
+    const names = products.map(String);
+    const level = this.#level = average(values);
     this.#pairs = basis.flatMap((a) => basis.map((b) => names.indexOf(String([...a, ...b].sort((i, j) => i - j)))));
-    const terms = [...products, ...basis], { data } = this.#columns = zeros(points.rows, terms.length);
+    const terms = [...products, ...basis];
+    const { data } = this.#columns = zeros(points.rows, terms.length);
     for (let i = 0, at = 0; i < points.rows; i++) {
       const x = row(inputs, i);
       for (let k = 0; k < terms.length; k++) {
@@ -90,7 +94,10 @@ export class KernelRegression {
 
   /** The matrix that turns the basis into the same monomials of (x - at) / unit. */
   #shift(at: Float64Array, unit: number): Matrix {
-    const basis = this.#basis, p = basis.length, shift = zeros(p, p), { data } = shift;
+    const basis = this.#basis;
+    const p = basis.length;
+    const shift = zeros(p, p);
+    const { data } = shift;
     basis.forEach((term, k) => {
       const scale = unit ** -term.length;
       data[k * p] += scale * (-1) ** term.length * monomialAt(term, at);
@@ -101,11 +108,13 @@ export class KernelRegression {
   }
 
   #fit(at: Float64Array, sums: Float64Array, mass: number, copies: number): LocalFit {
-    const p = this.#basis.length, moments = sums.subarray(sums.length - p);
+    const p = this.#basis.length;
+    const moments = sums.subarray(sums.length - p);
     if (p === 1) return { value: this.#level + moments[0], leverage: 1, mass };
     const shift = this.#shift(at, Math.min(1, this.smoothness.bandwidth));
     const gram = { rows: p, columns: p, data: Float64Array.from(this.#pairs, (column) => sums[column]) };
-    const local = multiplyTransposed(multiply(shift, gram), shift), ridge = RIDGE * copies / Math.max(mass, 1e-6);
+    const local = multiplyTransposed(multiply(shift, gram), shift);
+    const ridge = RIDGE * copies / Math.max(mass, 1e-6);
     const lower = choleskyWithJitter(addToDiagonal(local, this.#basis.map((_, k) => k === 0 ? 0 : ridge + 1e-9)))
       ?.lower;
     if (!lower) return { value: this.#level + moments[0], leverage: 1, mass };
@@ -119,7 +128,8 @@ export class KernelRegression {
 
   /** The fit at each row of `points`. `copies` is the number of points that stand for one independent one. */
   at(points: Matrix, copies: number = 1): LocalFit[] {
-    const inputs = this.standardise(points), { means, logSums } = this.#sum.at(inputs);
+    const inputs = this.standardise(points);
+    const { means, logSums } = this.#sum.at(inputs);
     return Array.from(logSums(), (log, i) => this.#fit(row(inputs, i), row(means, i), Math.exp(log), copies));
   }
 
@@ -127,9 +137,11 @@ export class KernelRegression {
    * The fit at each of the first `count` points from all the others; the overall mean where no other has any weight.
    */
   leaveOneOut(count: number): number[] {
-    const inputs = rowRange(this.#points, 0, count), { means, logSums } = this.#sum.at(inputs);
+    const inputs = rowRange(this.#points, 0, count);
+    const { means, logSums } = this.#sum.at(inputs);
     return Array.from(logSums(), (log, i) => {
-      const mass = Math.exp(log), own = row(this.#columns, i);
+      const mass = Math.exp(log);
+      const own = row(this.#columns, i);
       if (mass - 1 < 1e-7) return this.#level;
       return this.#fit(row(inputs, i), row(means, i).map((mean, k) => (mass * mean - own[k]) / (mass - 1)), mass - 1, 1)
         .value;
@@ -147,7 +159,9 @@ export function meanSquaredError(fitted: Vector, values: Vector): number {
  * off the error. The points must be in random order.
  */
 export function chooseSmoothness(points: Matrix, values: Vector, degree: number, gain: number = 0.005): Smoothness {
-  let best = { bandwidth: 1, degree: 0 }, least = Infinity, order: Uint32Array | undefined;
+  let best = { bandwidth: 1, degree: 0 };
+  let least = Infinity;
+  let order: Uint32Array | undefined;
   for (let tried = 0; tried <= degree; tried++) {
     // From wide to narrow, until the error has clearly passed its least. A higher degree has to be clearly better.
     for (let bandwidth = 6, lowest = Infinity; bandwidth > 0.02; bandwidth /= bandwidth > 1.2 ? 2 : 1.25) {
@@ -163,6 +177,7 @@ export function chooseSmoothness(points: Matrix, values: Vector, degree: number,
 
 /** The size of the residuals as a function of place. It takes in all rows unless the noise is clearly uneven. */
 export function sizeRegression(points: Matrix, residuals: Float64Array): KernelRegression {
-  const sizes = residuals.map(Math.abs), beyondChance = Math.min(0.5, 10 / Math.min(500, points.rows));
+  const sizes = residuals.map(Math.abs);
+  const beyondChance = Math.min(0.5, 10 / Math.min(500, points.rows));
   return new KernelRegression(points, sizes, chooseSmoothness(points, sizes, 0, beyondChance));
 }

@@ -8,11 +8,13 @@ import { inputSpreads } from "./parameters.ts";
 
 /** The smooth prior with the likeliest of the periods that the points could show. The likelihood has a peak at each. */
 function likeliestPeriod(data: TrainingData, smooth: Prior, { criterion = "reml" }: FitOptions): Prior {
-  const { rows, columns } = data.points, spread = Math.max(...inputSpreads(data.points));
+  const { rows, columns } = data.points;
+  const spread = Math.max(...inputSpreads(data.points));
   // Some noise widens the peaks, so that a scan does not step over them.
   const nugget = (smooth.nugget ?? 0) + sampleVariance(data.values) / 50;
   const priorFor = (cycles: number): Prior => {
-    const period = spread / cycles, lengthScales = smooth.lengthScales.map((l) => Math.min(l, period / 2));
+    const period = spread / cycles;
+    const lengthScales = smooth.lengthScales.map((l) => Math.min(l, period / 2));
     return { ...smooth, kernel: { family: "periodic", period }, lengthScales };
   };
   const likeliest = (cycles: number[]): number =>
@@ -43,6 +45,7 @@ export function selectKernel(data: TrainingData, options: FitOptions = {}): Gaus
     like(smooth, { family: "rationalQuadratic", alpha: 2 }, 1),
     likeliestPeriod(data, smooth.prior, options),
   ];
-  const all = [...plain, ...shaped.map((prior) => from(prior, true))], criterion = options.criterion ?? "reml";
+  const all = [...plain, ...shaped.map((prior) => from(prior, true))];
+  const criterion = options.criterion ?? "reml";
   return all[argMax(all.map((process, k) => -process.negativeLogLikelihood(criterion) - Number(k >= plain.length)))];
 }

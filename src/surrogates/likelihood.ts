@@ -46,11 +46,14 @@ export function evaluateLikelihood(
   criterion: Criterion,
   basis?: TrendBasis,
 ): { process: GaussianProcess; value: number; gradient(): LikelihoodGradient } {
-  const n = data.points.rows, scaled = embed(data.points, prior);
-  const squared = squaredDistances(scaled, scaled).data, { values, slopes } = correlations(prior.kernel, squared);
+  const n = data.points.rows;
+  const scaled = embed(data.points, prior);
+  const squared = squaredDistances(scaled, scaled).data;
+  const { values, slopes } = correlations(prior.kernel, squared);
   const signal = { rows: n, columns: n, data: values.slice() };
   for (let i = 0; i < n * n; i++) signal.data[i] *= prior.variance;
-  const factor = factorData(signal, data, prior), process = new GaussianProcess(data, prior, { factor, basis });
+  const factor = factorData(signal, data, prior);
+  const process = new GaussianProcess(data, prior, { factor, basis });
 
   function gradient(): LikelihoodGradient {
     const sensitivity = process.precision(criterion);
@@ -59,7 +62,8 @@ export function evaluateLikelihood(
     // For symmetric M, the sum of M_ij (x_i - x_j)^2 is 2 sum(x_i^2 (M 1)_i) - 2 x' M x: one matrix product serves all.
     const m = { rows: n, columns: n, data: slopes.slice() };
     for (let i = 0; i < n * n; i++) m.data[i] = squared[i] > 0 ? m.data[i] * sensitivity.data[i] : 0;
-    const inputs = transpose(scaled), rowSums = tabulate(n, (i) => sum(row(m, i)));
+    const inputs = transpose(scaled);
+    const rowSums = tabulate(n, (i) => sum(row(m, i)));
     for (let j = 0; j < inputs.rows; j++) row(inputs, j).set(row(inputs, j).map((x, _, all) => x - all[0]));
     const products = multiplyTransposed(inputs, m);
     const lengthScales = tabulate(inputs.rows, (j) => {

@@ -38,7 +38,8 @@ export class Parameters {
     readonly nugget: boolean,
     readonly isIsotropic: boolean,
   ) {
-    const scale = valueScale(data, trend), each = inputSpreads(data.points);
+    const scale = valueScale(data, trend);
+    const each = inputSpreads(data.points);
     const spreads = isIsotropic ? [Math.max(...each)] : each;
     this.dimension = each.length;
     this.scales = [scale, ...spreads, shapeOf(kernel), scale];
@@ -50,7 +51,9 @@ export class Parameters {
   }
 
   decode(x: number[]): Prior {
-    const values = x.map((log, i) => Math.exp(log) * this.scales[i]), shape = values.at(-2)!, { kernel, trend } = this;
+    const values = x.map((log, i) => Math.exp(log) * this.scales[i]);
+    const shape = values.at(-2)!;
+    const { kernel, trend } = this;
     return {
       kernel: withShape(kernel, shape),
       trend,

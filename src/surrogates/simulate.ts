@@ -26,13 +26,16 @@ export function simulateSparse(process: SparseProcess, points: Matrix, count: nu
  * the same prediction makes on an unconditioned path that is observed with the data's noise.
  */
 export function simulate(process: GaussianProcess, points: Matrix, count: number, random: Stream): Matrix {
-  const { data, prior } = process, all = stack([points, data.points]), n = all.rows;
+  const { data, prior } = process;
+  const all = stack([points, data.points]);
+  const n = all.rows;
   const free = drawNormal(covarianceMatrix(prior, all, all), count, random).data;
   const observed = mapEntries(zeros(count, data.points.rows), (_, i, p) => {
     const noise = noiseAt(data, prior, i);
     return free[p * n + points.rows + i] + (noise > 0 ? Math.sqrt(noise) * random.normal() : 0);
   });
-  const paths = multiplyTransposed(observed, process.krigingWeights(points)), { mean } = process.predict(points);
+  const paths = multiplyTransposed(observed, process.krigingWeights(points));
+  const { mean } = process.predict(points);
   for (let p = 0, at = 0; p < count; p++) {
     for (let g = 0; g < points.rows; g++, at++) paths.data[at] = mean[g] + (free[p * n + g] - paths.data[at]);
   }

@@ -19,10 +19,12 @@ export function usualInducingCount(values: number): number {
 /** Up to `count` of the points, each the one that those before it explain least (a pivoted Cholesky factor). */
 export function pickInducing(points: Matrix, prior: Prior, count: number): Matrix {
   if (count >= points.rows) return points;
-  const left = new Float64Array(points.rows).fill(prior.variance), columns: Float64Array[] = [], picks: number[] = [];
+  const left = new Float64Array(points.rows).fill(prior.variance);
+  const columns: Float64Array[] = [];
+  const picks: number[] = [];
   for (let pick = 0; picks.length < count && left[pick] > 1e-9 * prior.variance; pick = argMax(left)) {
-    const column = covarianceMatrix(prior, rowRange(points, pick, pick + 1), points).data,
-      pivot = Math.sqrt(left[pick]);
+    const column = covarianceMatrix(prior, rowRange(points, pick, pick + 1), points).data;
+    const pivot = Math.sqrt(left[pick]);
     for (const earlier of columns) {
       for (let i = 0, share = earlier[pick]; i < column.length; i++) column[i] -= share * earlier[i];
     }
@@ -47,14 +49,16 @@ export interface SparseOptions {
 export function fitSparse(data: TrainingData, start: Prior, options: SparseOptions): SparseProcess {
   const { approximation, count, criterion, estimateNugget, steps } = options;
   const parameters = new Parameters(data, start.kernel, start.trend, false, estimateNugget, false);
-  const basis = new TrendBasis(start.trend, data.points), first = pickInducing(data.points, start, count);
+  const basis = new TrendBasis(start.trend, data.points);
+  const first = pickInducing(data.points, start, count);
   const own = parameters.encode({ ...start, nugget: Math.max(start.nugget ?? 0, 1e-8 * start.variance) });
   // A parameter moves the likelihood of every value, and an inducing point that of its share. Units of moves that
   // differ by the root of that ratio give the search about equal curvatures.
   const units = start.lengthScales.map((length, j) =>
     Math.min(length, parameters.scales[j + 1]) * Math.sqrt(count) / 4
   );
-  const reach = count < data.points.rows ? Infinity : 0, moves = tabulate(first.data.length, () => reach);
+  const reach = count < data.points.rows ? Infinity : 0;
+  const moves = tabulate(first.data.length, () => reach);
   const decode = (x: number[]): [Prior, Inducing] => [parameters.decode(x.slice(0, own.length)), {
     approximation,
     points: mapEntries(first, (u, j, k) => u + units[j] * x[own.length + k * first.columns + j]),
@@ -69,8 +73,8 @@ export function fitSparse(data: TrainingData, start: Prior, options: SparseOptio
     return { value, derivatives };
   }
 
-  const { lower, upper } = parameters.box,
-    box = { lower: [...lower, ...moves.map((m) => -m)], upper: [...upper, ...moves] };
+  const { lower, upper } = parameters.box;
+  const box = { lower: [...lower, ...moves.map((m) => -m)], upper: [...upper, ...moves] };
   const tolerance = 1e-4 * data.points.rows;
   const { x } = minimizeLarge(probe, [...own, ...moves.map(() => 0)], box, {
     tolerance,

@@ -19,15 +19,22 @@ export type SparseGradient = Omit<LikelihoodGradient, "shape"> & { points: Matri
 
 /** The derivatives of the likelihood in each entry of K(X, U) and of K(U, U), and in a noise added to every value. */
 function sensitivities(process: SparseProcess, criterion: Criterion): { cross: Matrix; own: Matrix; noise: number } {
-  const { lower, variances, residuals, coefficients, inducing } = process, m = inducing.points.rows;
-  const first = tabulate(m, (k) => k), isRestricted = criterion === "reml";
-  const explained = pickColumns(process.features, first), features = isRestricted ? process.features : explained;
+  const { lower, variances, residuals, coefficients, inducing } = process;
+  const m = inducing.points.rows;
+  const first = tabulate(m, (k) => k);
+  const isRestricted = criterion === "reml";
+  const explained = pickColumns(process.features, first);
+  const features = isRestricted ? process.features : explained;
   const inverse = invertFactored(isRestricted ? lower : pickColumns(pickRows(lower, first), first));
-  const { rows: n, columns: p, data: f } = features, solved = multiplyTransposed(features, inverse).data;
-  const product = zeros(n, m), out = product.data, counted = inducing.approximation === "fitc" ? 1 : 0;
+  const { rows: n, columns: p, data: f } = features;
+  const solved = multiplyTransposed(features, inverse).data;
+  const product = zeros(n, m);
+  const out = product.data;
+  const counted = inducing.approximation === "fitc" ? 1 : 0;
   let noise = 0;
   for (let i = 0; i < n; i++) {
-    const weight = 1 / variances[i], a = residuals[i] * weight;
+    const weight = 1 / variances[i];
+    const a = residuals[i] * weight;
     let fitted = 0;
     for (let at = i * p; at < (i + 1) * p; at++) fitted += solved[at] * f[at];
     const diagonal = weight * (1 - weight * fitted) - a * a;
@@ -36,7 +43,8 @@ function sensitivities(process: SparseProcess, criterion: Criterion): { cross: M
       out[i * m + k] = weight * solved[i * p + k] - a * coefficients[k] - counted * diagonal * f[i * p + k];
     }
   }
-  const upper = invertUpper(process.root), cross = multiplyTransposed(product, upper);
+  const upper = invertUpper(process.root);
+  const cross = multiplyTransposed(product, upper);
   const own = multiplyTransposed(multiplyTransposed(transpose(cross), transpose(explained)), upper);
   for (let i = 0; i < own.data.length; i++) own.data[i] /= -2;
   return { cross, own, noise };
@@ -46,12 +54,14 @@ function sensitivities(process: SparseProcess, criterion: Criterion): { cross: M
 function pairSums(weights: Matrix, points: Matrix, centres: Matrix): { moves: Matrix; squares: number[] } {
   const d = points.columns;
   const ones = { rows: points.rows, columns: 1, data: new Float64Array(points.rows).fill(1) };
-  const sums = multiply(transpose(sideBySide(sideBySide(points, squared(points)), ones)), weights).data,
-    m = centres.rows;
-  const moves = zeros(m, d), squares = tabulate(d, () => 0);
+  const sums = multiply(transpose(sideBySide(sideBySide(points, squared(points)), ones)), weights).data;
+  const m = centres.rows;
+  const moves = zeros(m, d);
+  const squares = tabulate(d, () => 0);
   for (let k = 0; k < m; k++) {
     for (let j = 0; j < d; j++) {
-      const u = centres.data[k * d + j], move = moves.data[k * d + j] = u * sums[2 * d * m + k] - sums[j * m + k];
+      const u = centres.data[k * d + j];
+      const move = moves.data[k * d + j] = u * sums[2 * d * m + k] - sums[j * m + k];
       squares[j] += u * move - u * sums[j * m + k] + sums[(d + j) * m + k];
     }
   }
@@ -66,7 +76,9 @@ export function evaluateSparse(
   criterion: Criterion,
   basis?: TrendBasis,
 ): { process: SparseProcess; value: number; gradient(): SparseGradient } {
-  const points = embed(data.points, prior), centres = embed(inducing.points, prior), { variance, kernel } = prior;
+  const points = embed(data.points, prior);
+  const centres = embed(inducing.points, prior);
+  const { variance, kernel } = prior;
   const across = correlations(kernel, squaredDistances(points, centres).data);
   const covariance = { rows: points.rows, columns: centres.rows, data: across.values.slice() };
   for (let i = 0; i < covariance.data.length; i++) covariance.data[i] *= variance;

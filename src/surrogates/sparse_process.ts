@@ -75,9 +75,11 @@ export class SparseProcess implements Process {
     readonly basis: TrendBasis = new TrendBasis(prior.trend, data.points),
     cross: Matrix = covarianceMatrix(prior, data.points, inducing.points),
   ) {
-    const { points, values } = data, m = inducing.points.rows;
+    const { points, values } = data;
+    const m = inducing.points.rows;
     this.root = choleskyWithJitter(covarianceMatrix(prior, inducing.points, inducing.points))!.lower;
-    const { features, unexplained } = this.#describe(points, cross), isCounted = inducing.approximation === "fitc";
+    const { features, unexplained } = this.#describe(points, cross);
+    const isCounted = inducing.approximation === "fitc";
     this.features = features;
     this.variances = tabulate(
       points.rows,
@@ -99,13 +101,15 @@ export class SparseProcess implements Process {
     points: Matrix,
     cross: Matrix = covarianceMatrix(this.prior, points, this.inducing.points),
   ): { explained: Matrix; features: Matrix; unexplained: Float64Array } {
-    const explained = solveRows(this.root, cross), kept = this.inducing.approximation === "sor" ? 0 : 1;
+    const explained = solveRows(this.root, cross);
+    const kept = this.inducing.approximation === "sor" ? 0 : 1;
     const unexplained = rowSquares(explained).map((square) => kept * Math.max(0, this.prior.variance - square));
     return { explained, features: sideBySide(explained, this.basis.at(points)), unexplained };
   }
 
   predict(points: Matrix): Prediction {
-    const mean = new Float64Array(points.rows), variance = new Float64Array(points.rows);
+    const mean = new Float64Array(points.rows);
+    const variance = new Float64Array(points.rows);
     for (let first = 0; first < points.rows; first += BLOCK) {
       const { features, unexplained } = this.#describe(rowRange(points, first, first + BLOCK));
       mean.set(times(features, this.coefficients).map((value) => this.#offset + value), first);
@@ -116,10 +120,12 @@ export class SparseProcess implements Process {
 
   /** The covariance of the function at the points, given the data. */
   covariance(points: Matrix): Matrix {
-    const { explained, features } = this.#describe(points), roots = solveRows(this.lower, features);
+    const { explained, features } = this.#describe(points);
+    const roots = solveRows(this.lower, features);
     const result = multiplyTransposed(roots, roots);
     if (this.inducing.approximation === "sor") return result;
-    const whole = covarianceMatrix(this.prior, points, points).data, less = multiplyTransposed(explained, explained);
+    const whole = covarianceMatrix(this.prior, points, points).data;
+    const less = multiplyTransposed(explained, explained);
     for (let i = 0; i < whole.length; i++) result.data[i] += whole[i] - less.data[i];
     return result;
   }
@@ -131,9 +137,10 @@ export class SparseProcess implements Process {
   }
 
   leaveOneOut(): Prediction {
-    const fitted = rowSquares(solveRows(this.lower, this.features)), { unexplained } = this.#describe(this.data.points);
-    const rest = fitted.map((variance, i) => 1 - variance / this.variances[i]),
-      isNeeded = (i: number) => rest[i] < 1e-12;
+    const fitted = rowSquares(solveRows(this.lower, this.features));
+    const { unexplained } = this.#describe(this.data.points);
+    const rest = fitted.map((variance, i) => 1 - variance / this.variances[i]);
+    const isNeeded = (i: number) => rest[i] < 1e-12;
     return {
       mean: rest.map((share, i) => this.data.values[i] - (isNeeded(i) ? 0 : this.residuals[i] / share)),
       variance: rest.map((share, i) => isNeeded(i) ? Infinity : fitted[i] / share + unexplained[i]),
@@ -141,7 +148,8 @@ export class SparseProcess implements Process {
   }
 
   negativeLogLikelihood(criterion: Criterion): number {
-    const m = this.inducing.points.rows, { rows, data } = this.lower;
+    const m = this.inducing.points.rows;
+    const { rows, data } = this.lower;
     let twice = 0;
     this.variances.forEach((v, i) => twice += Math.log(2 * Math.PI * v) + this.residuals[i] ** 2 / v);
     for (let k = 0; k < m; k++) twice += this.coefficients[k] ** 2;

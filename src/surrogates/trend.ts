@@ -23,7 +23,8 @@ export class TrendBasis {
   readonly complete: boolean;
 
   constructor(trend: Trend, points: Matrix) {
-    const coordinates = transpose(points), inputs = tabulate(points.columns, (j) => row(coordinates, j));
+    const coordinates = transpose(points);
+    const inputs = tabulate(points.columns, (j) => row(coordinates, j));
     this.#centre = inputs.map((values) => values[0] + average(values.map((x) => x - values[0])));
     this.#spread = inputs.map((values, j) => maxNorm(values.map((x) => x - this.#centre[j])) || 1);
     const all = this.#terms = monomialsUpTo(points.columns, DEGREES[trend]);

@@ -22,7 +22,8 @@ const QUICK = ["default", "direct search", "SPSA", "Kiefer-Wolfowitz"] as const;
 const SLOW = ["analytic", "heuristic", "Bayesian"] as const;
 const RIVALS = ["Bayesian", "COBYQA", "COBYLA", "direct search", "SPSA", "Kiefer-Wolfowitz"];
 const ORDER = ["default", "analytic", "heuristic", ...RIVALS];
-const FORMULATIONS = Object.keys(EQUATIONS) as Case["formulation"][], TOLERANCES = [1e-2, 1e-3, 1e-4];
+const FORMULATIONS = Object.keys(EQUATIONS) as Case["formulation"][];
+const TOLERANCES = [1e-2, 1e-3, 1e-4];
 /** Two variables and 250 estimates. */
 const LAST_ALPHA = 84;
 
@@ -43,7 +44,8 @@ function recorded({ tolerance, design = "returned" }: ProfileOptions): number[][
 }
 
 function chartOf(runs: CaseResult[], options: ProfileOptions): Chart {
-  const { formulation } = runs[0], chart = profileChart(EQUATIONS[formulation], runs, ORDER, options, LAST_ALPHA);
+  const { formulation } = runs[0];
+  const chart = profileChart(EQUATIONS[formulation], runs, ORDER, options, LAST_ALPHA);
   if (formulation === "mean") {
     chart.series.push({ label: "original SNOWPAC", style: "points", colour: -1, points: recorded(options) });
   }
@@ -52,7 +54,8 @@ function chartOf(runs: CaseResult[], options: ProfileOptions): Chart {
 
 /** The default's least lead over any competitor, the original SNOWPAC included, at the whole alphas from 10 on. */
 function leastLead(runs: CaseResult[], options: ProfileOptions): string {
-  const ours = where(runs, { solver: "default" }), alphas = Array.from({ length: LAST_ALPHA - 9 }, (_, k) => 10 + k);
+  const ours = where(runs, { solver: "default" });
+  const alphas = Array.from({ length: LAST_ALPHA - 9 }, (_, k) => 10 + k);
   const leads = [...Map.groupBy(runs.filter(({ solver }) => RIVALS.includes(solver)), ({ solver }) => solver)]
     .flatMap(([solver, theirs]) => alphas.map((alpha) => ({ solver, alpha, share: solved(theirs, options, alpha) })))
     .concat(
@@ -66,7 +69,8 @@ function leastLead(runs: CaseResult[], options: ProfileOptions): string {
 }
 
 function tablesOf(runs: CaseResult[]): Block[] {
-  const designs = ["returned", "any"] as const, columns = TOLERANCES.map((tolerance) => tolerance.toExponential());
+  const designs = ["returned", "any"] as const;
+  const columns = TOLERANCES.map((tolerance) => tolerance.toExponential());
   const cells = (cell: (options: ProfileOptions) => string): string[] =>
     designs.flatMap((design) => TOLERANCES.map((tolerance) => cell({ tolerance, design })));
   const rows = ORDER.map((solver) => where(runs, { solver })).filter(({ length }) => length > 0)
@@ -82,10 +86,11 @@ function tablesOf(runs: CaseResult[]): Block[] {
 }
 
 function claimsOf(runs: CaseResult[]): Claim[] {
-  const of = (solver: string): CaseResult[] => where(runs, { solver }), equation = EQUATIONS[runs[0].formulation];
+  const of = (solver: string): CaseResult[] => where(runs, { solver });
+  const equation = EQUATIONS[runs[0].formulation];
   if (of("heuristic").length === 0) return [];
-  const thesis = [...of("analytic"), ...of("heuristic")],
-    [loose, tight, tightest] = TOLERANCES.map((tolerance) => ({ tolerance, design: "any" as const }));
+  const thesis = [...of("analytic"), ...of("heuristic")];
+  const [loose, tight, tightest] = TOLERANCES.map((tolerance) => ({ tolerance, design: "any" as const }));
   // COBYQA is younger than the thesis.
   const strongest = RIVALS.filter((name) => name !== "COBYQA").reduce((a, b) =>
     solved(of(b), tight) > solved(of(a), tight) ? b : a
@@ -131,7 +136,8 @@ export default defineExperiment<Job, Attempt>({
   },
 
   present(results) {
-    const all = [...results, ...STORED], groups = FORMULATIONS.map((formulation) => where(all, { formulation }));
+    const all = [...results, ...STORED];
+    const groups = FORMULATIONS.map((formulation) => where(all, { formulation }));
     const profiles = groups.flatMap((runs, k): Block[] => [
       { heading: `Formulation ${EQUATIONS[FORMULATIONS[k]]} (${FORMULATIONS[k]}): Figures 16.${k + 1} and 16.4` },
       {

@@ -31,7 +31,8 @@ export default defineExperiment<{ kind: keyof typeof CASES; runs: number; repeti
     ),
 
   async run({ kind, runs, repetition, seed }) {
-    const pastRuns = golden.oneDimensional.x.map((x1) => ({ x1, f: WAVE.f([x1]) })), isRobust = kind === "robust";
+    const pastRuns = golden.oneDimensional.x.map((x1) => ({ x1, f: WAVE.f([x1]) }));
+    const isRobust = kind === "robust";
     const problem = { ...problemOf(WAVE, kind === "noisy" ? 0.2 : 0), ...isRobust && { minimize: quantile("f", 0.9) } };
     const iago = {
       pastRuns,

@@ -32,9 +32,9 @@ export default defineExperiment<{ method: string; iterations: number; full: bool
       ...options,
       seed: `${studySeed} ${repetition}`,
     });
-    const found = nearestTo(BRANIN, minimizers!),
-      values = found.map(BRANIN.f),
-      [[chart]] = landscapeCharts(landscape!, "f");
+    const found = nearestTo(BRANIN, minimizers!);
+    const values = found.map(BRANIN.f);
+    const [[chart]] = landscapeCharts(landscape!, "f");
     chart.series.push({ label: "true minimizers", style: "points", colour: 4, points: BRANIN.minimizers });
     return {
       distances: found.map((point, k) => distance(point, BRANIN.minimizers[k])),
@@ -46,9 +46,11 @@ export default defineExperiment<{ method: string; iterations: number; full: bool
 
   present(results) {
     const list = (values: number[]): string => values.map((value) => formatNumber(value, 3)).join(", ");
-    const claims: Claim[] = [], rows: string[][] = [];
+    const claims: Claim[] = [];
+    const rows: string[][] = [];
     for (const { method, iterations, distances, values } of published.table2) {
-      const own = where(results, { method, iterations }), label = `${method.toUpperCase()} after ${iterations}`;
+      const own = where(results, { method, iterations });
+      const label = `${method.toUpperCase()} after ${iterations}`;
       const medians = (field: "distances" | "values"): number[] =>
         values.map((_, k) => median(own.map((run) => run[field][k])));
       claims.push(...distances.map((figure, k) => ({

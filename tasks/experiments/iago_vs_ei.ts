@@ -28,12 +28,14 @@ export default defineExperiment<
   jobs: (full) => repeated(full ? 2000 : 200, [{}]),
 
   run({ repetition, seed }) {
-    const { process: example, grid } = waveStep(66), random = new Streams(seed).at(0);
-    const truth = simulate(example, grid, 1, random).data,
-      seen = [0, 1, 2].map((third) => 22 * third + random.below(22));
+    const { process: example, grid } = waveStep(66);
+    const random = new Streams(seed).at(0);
+    const truth = simulate(example, grid, 1, random).data;
+    const seen = [0, 1, 2].map((third) => 22 * third + random.below(22));
     const points = { rows: 3, columns: 1, data: Float64Array.from(seen, (g) => grid.data[g]) };
     const process = new GaussianProcess({ points, values: seen.map((g) => truth[g]) }, example.prior);
-    const values = simulate(process, grid, PATHS, random), { mean, variance } = process.predict(grid);
+    const values = simulate(process, grid, PATHS, random);
+    const { mean, variance } = process.predict(grid);
     const least = Math.min(...seen.map((g) => truth[g]));
     const improvement = mean.map((m, g) => Math.exp(logExpectedImprovement(m, Math.sqrt(variance[g]) + 1e-9, least)));
     const entropies = minimizerEntropies(

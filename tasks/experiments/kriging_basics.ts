@@ -24,29 +24,31 @@ function unconditioned(nu: number, variance: number, range: number): GaussianPro
 }
 
 function figures(random: Stream): Block[] {
-  const { process, grid } = waveStep(201),
-    { points, values } = process.data,
-    { mean, variance } = process.predict(grid);
-  const truth = curve("f", grid, grid.data.map((x) => WAVE.f([x])), "dashed", -1),
-    least = Math.min(...Array.from(values));
+  const { process, grid } = waveStep(201);
+  const { points, values } = process.data;
+  const { mean, variance } = process.predict(grid);
+  const truth = curve("f", grid, grid.data.map((x) => WAVE.f([x])), "dashed", -1);
+  const least = Math.min(...Array.from(values));
   const greedy = tabulate(6, () => 0).reduce((model) => {
     const x = grid.data[argMax(model.predict(grid).mean.map((value) => -value))];
     return model.withPoint([x], WAVE.f([x]));
   }, process);
   const improvement = mean.map((m, g) => Math.exp(logExpectedImprovement(m, Math.sqrt(variance[g]) + 1e-9, least)));
-  const free = simulate(unconditioned(2.5, 9, 1.5), grid, 1, random).data, nodes = [15, 98, 185];
+  const free = simulate(unconditioned(2.5, 9, 1.5), grid, 1, random).data;
+  const nodes = [15, 98, 185];
   const own = new GaussianProcess({
     points: fromRows(nodes.map((g) => row(grid, g))),
     values: nodes.map((g) => free[g]),
   }, process.prior);
-  const paths = simulate(process, grid, 10_000, random), sites = fromRows(tabulate(9, (i) => [0.3 + 0.74 * i]));
+  const paths = simulate(process, grid, 10_000, random);
+  const sites = fromRows(tabulate(9, (i) => [0.3 + 0.74 * i]));
   const exact = sites.data.map((x) => WAVE.f([x]));
   const noisy = new GaussianProcess({ points: sites, values: exact.map((y) => y + 0.5 * random.normal()) }, {
     ...process.prior,
     nugget: 0.25,
   });
-  const unit = fromRows(tabulate(201, (i) => [i / 200])),
-    fitted = fitProcess({ points: sites, values: exact }, { estimateShape: true });
+  const unit = fromRows(tabulate(201, (i) => [i / 200]));
+  const fitted = fitProcess({ points: sites, values: exact }, { estimateShape: true });
   return [
     { heading: "Figures 1 and 2: runs at the prediction's minimum stall, and expected improvement looks further" },
     {
@@ -109,10 +111,11 @@ export default defineExperiment<{ repetition: number }, { gap: number; covered: 
   jobs: (full) => repeated(full ? 1000 : 100, [{}]),
 
   run({ repetition, seed }) {
-    const random = new Streams(seed).at(0), all = tabulate(80, () => [6.5 * random.uniform()]);
+    const random = new Streams(seed).at(0);
+    const all = tabulate(80, () => [6.5 * random.uniform()]);
     const truth = Array.from(simulate(unconditioned(2.5, 9, 1.5), fromRows(all), 1, random).data);
-    const model = fitGaussianProcess(all.slice(0, 30), truth.slice(0, 30)),
-      { mean, variance } = model.predict(all.slice(30));
+    const model = fitGaussianProcess(all.slice(0, 30), truth.slice(0, 30));
+    const { mean, variance } = model.predict(all.slice(30));
     const [path] = model.simulate(all.slice(0, 30), { seed });
     return Promise.resolve({
       gap: maxNorm(path.map((value, i) => value - truth[i])),

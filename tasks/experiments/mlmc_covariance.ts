@@ -20,11 +20,13 @@ type Result = { value: number; terms: Term[] } & Record<typeof RULES[number], nu
 
 /** Example 7: each covariance of a mean with a sigma on the two finest levels, from 100 samples. */
 function twoLevels(problem: Problem, seed: string): Term[] {
-  const random = new Streams(seed).at(0), draws = Array.from({ length: 100 }, () => random.uniform());
+  const random = new Streams(seed).at(0);
+  const draws = Array.from({ length: 100 }, () => random.uniform());
   const outputs = (level: number): number[] =>
     draws.map((u) => (problem.model({ x: 1 }, { u, theta: u - 0.5 }, { level, random: () => u }) as { f: number }).f);
   return TERMS.map((levels) => {
-    const [x, y] = levels.map(outputs), [first, second] = [x, y].map((values) => Float64Array.from(values));
+    const [x, y] = levels.map(outputs);
+    const [first, second] = [x, y].map((values) => Float64Array.from(values));
     const ofSigma = sampleVariance(y.map((value) => (value - average(y)) ** 2)) / (4 * sampleVariance(y));
     return {
       mean: average(x),
@@ -37,7 +39,8 @@ function twoLevels(problem: Problem, seed: string): Term[] {
 }
 
 function covarianceOf(terms: Term[]): number {
-  const mean = average(terms.map((term) => term.mean)), sigma = average(terms.map((term) => term.sigma));
+  const mean = average(terms.map((term) => term.mean));
+  const sigma = average(terms.map((term) => term.sigma));
   return average(terms.map((term) => (term.mean - mean) * (term.sigma - sigma)));
 }
 
@@ -61,11 +64,14 @@ export default defineExperiment<{ problem: string }, Result>({
   },
 
   present(results) {
-    const claims: Claim[] = [], y = { label: "density", min: 0 }, own = where(results, { problem: "skewed" });
+    const claims: Claim[] = [];
+    const y = { label: "density", min: 0 };
+    const own = where(results, { problem: "skewed" });
     const termCharts = TERMS.map(([ofMean, ofSigma], k): Chart => {
-      const terms = own.map((result) => result.terms[k]),
-        title = `mean of level ${ofMean + 1} with sigma of level ${ofSigma + 1}`;
-      const rules = ["correlationLift", "bootstrap", "pearson"] as const, reference = covarianceOf(terms);
+      const terms = own.map((result) => result.terms[k]);
+      const title = `mean of level ${ofMean + 1} with sigma of level ${ofSigma + 1}`;
+      const rules = ["correlationLift", "bootstrap", "pearson"] as const;
+      const reference = covarianceOf(terms);
       for (const rule of rules) {
         const ours = [measured((some: Term[]) => average(some.map((term) => term[rule])) / covarianceOf(some), terms)];
         claims.push({
@@ -90,7 +96,8 @@ export default defineExperiment<{ problem: string }, Result>({
       };
     });
     const totalCharts = Object.keys(PROBLEMS).map((problem): Chart => {
-      const runs = where(results, { problem }), truth = sampleVariance(runs.map(({ value }) => value));
+      const runs = where(results, { problem });
+      const truth = sampleVariance(runs.map(({ value }) => value));
       const ratio = (rule: typeof RULES[number]): Measurement =>
         measured(
           (some: Result[]) => average(some.map((run) => run[rule])) / sampleVariance(some.map(({ value }) => value)),

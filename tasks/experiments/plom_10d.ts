@@ -26,8 +26,8 @@ export default defineExperiment<Way & { repetition: number }, Found & { reductio
   },
 
   present(results) {
-    const printed = where(results, { way: "printed" }),
-      { table, claims } = compareDesigns(TEN_VARIABLES, [{ ...PAPER, rows: results[0].rows }], results, 0.02);
+    const printed = where(results, { way: "printed" });
+    const { table, claims } = compareDesigns(TEN_VARIABLES, [{ ...PAPER, rows: results[0].rows }], results, 0.02);
     const meanOf = (
       key: "estimate" | "reductionError",
     ): ReturnType<typeof measured>[] => [measured((runs) => average(runs.map((run) => run[key]!)), printed)];

@@ -51,8 +51,8 @@ export default defineExperiment<{ application: number; way: string; replicas: nu
     const data = application === 1
       ? batteryRuns(4, 875, `${studySeed} ${repetition}`)
       : batteryRuns(9, 1120, studySeed, true);
-    const model = fitPlom(data, way === "printed" ? PRINTED[application - 1] : {}),
-      constraints = { mean: application === 2 ? TARGETS : {} };
+    const model = fitPlom(data, way === "printed" ? PRINTED[application - 1] : {});
+    const constraints = { mean: application === 2 ? TARGETS : {} };
     const samples = await model.sample(replicas * data.rows.length, { seed, workers: 1, constraints });
     return {
       leastSpread: Math.min(...Object.values(samples.spread)),
@@ -65,8 +65,8 @@ export default defineExperiment<{ application: number; way: string; replicas: nu
   },
 
   present(results) {
-    const truth = indices(batteryRuns(4, 30_000, "reference")),
-      error = (found: number[]): number => norm(addScaled(found, -1, truth));
+    const truth = indices(batteryRuns(4, 30_000, "reference"));
+    const error = (found: number[]): number => norm(addScaled(found, -1, truth));
     const bothWays = (statistic: (runs: Result[]) => number): Claim["ours"] =>
       WAYS.map((way) => ({
         ...measured(statistic, where(results, { application: 1, way })),

@@ -9,7 +9,8 @@ import { defineExperiment, repeated } from "../harness/experiment.ts";
 import { type Claim, within } from "../harness/verdict.ts";
 
 const PRINTED = { epsilon: 5, basisSize: 5, timeStep: 0.11828 };
-const NODES = gridOf(CONSTRAINED, 60), DRAWN = gridOf(CONSTRAINED, 40);
+const NODES = gridOf(CONSTRAINED, 60);
+const DRAWN = gridOf(CONSTRAINED, 40);
 
 function bestNode(withLimits: boolean): number[] {
   return NODES[
@@ -48,7 +49,8 @@ export default defineExperiment<Way & { steps: number; repetition: number }, Fou
   jobs: (full) => repeated(full ? 20 : 3, waysFor(published.table1).map((way) => ({ ...way, steps: full ? 100 : 10 }))),
 
   async run({ steps, repetition, seed, studySeed, ...way }) {
-    const table = CONSTRAINED.draw(way.rows, `${studySeed} ${repetition}`), printed = { ...PRINTED, steps };
+    const table = CONSTRAINED.draw(way.rows, `${studySeed} ${repetition}`);
+    const printed = { ...PRINTED, steps };
     const isDrawn = repetition === 0 && way.replicas !== 2 && way.replicas !== 10;
     const field = isDrawn
       ? (await surface(CONSTRAINED, table, way, printed, DRAWN, seed)).map((value) => Number(value.toPrecision(4)))
@@ -59,7 +61,8 @@ export default defineExperiment<Way & { steps: number; repetition: number }, Fou
   present(results) {
     const { table, claims } = compareDesigns(CONSTRAINED, published.table1, results, 0.015);
     const reference = published.table1ab.flatMap(({ limits, w, f }): Claim[] => {
-      const node = bestNode(limits), row = limits ? "Table I (b)" : "Table I (a)";
+      const node = bestNode(limits);
+      const row = limits ? "Table I (b)" : "Table I (a)";
       const claim = (name: string, figure: number, value: number, tolerance: number): Claim => (
         {
           quantity: `${row}: ${name}`,

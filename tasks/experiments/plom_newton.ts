@@ -14,26 +14,27 @@ const TARGET = [0.5, 1.5];
 
 /** Of (x, x^2) under the normal density times exp(-lambda1 x - lambda2 x^2), which is normal again. */
 function exact([first, second]: number[]): Expectations {
-  const v = 1 / (1 + 2 * second), m = -first * v;
+  const v = 1 / (1 + 2 * second);
+  const m = -first * v;
   return { mean: [m, m * m + v], covariance: fromRows([[v, 2 * m * v], [2 * m * v, 2 * v * v + 4 * m * m * v]]) };
 }
 
 function disturbed(lambda: number[], change: (value: number) => number): Expectations {
-  const { mean, covariance } = exact(lambda),
-    gap = addScaled(mean, -1, TARGET).map(change),
-    [a, b, , c] = covariance.data.map(change);
+  const { mean, covariance } = exact(lambda);
+  const gap = addScaled(mean, -1, TARGET).map(change);
+  const [a, b, , c] = covariance.data.map(change);
   return { mean: addScaled(TARGET, 1, gap), covariance: fromRows([[a, b], [b, c]]) };
 }
 
 /** From 1000 replicas of 400 points, by the Ito equation of the known density. */
 function sampled([first, second]: number[], random: Stream): Expectations {
   const dynamics = new Dynamics(
-      (points) => mapEntries(points, (x) => -x - first - 2 * second * x),
-      undefined,
-      0.15,
-      1.5,
-    ),
-    start = zeros(1, 400);
+    (points) => mapEntries(points, (x) => -x - first - 2 * second * x),
+    undefined,
+    0.15,
+    1.5,
+  );
+  const start = zeros(1, 400);
   const chain = new Chain(dynamics, start, normalsLike(start, random)).advance(200, random);
   return expectationsOf(
     stack(
@@ -86,7 +87,8 @@ export default defineExperiment<Job, Partial<Result>>({
       );
       return { printed, balanced };
     }
-    const random = new Streams(seed).at(0), errors: number[] = [];
+    const random = new Streams(seed).at(0);
+    const errors: number[] = [];
     let lambda = [0, 0];
     while (errors.length < 14) {
       errors.push(Math.max(1e-16, norm(addScaled(exact(lambda).mean, -1, TARGET)) / norm(TARGET)));
@@ -96,7 +98,8 @@ export default defineExperiment<Job, Partial<Result>>({
   },
 
   present(all) {
-    const results = all as (Job & Result)[], runs = (moments: Moments): Result[] => where(results, { moments });
+    const results = all as (Job & Result)[];
+    const runs = (moments: Moments): Result[] => where(results, { moments });
     const floor = (moments: Moments, figure: number): Claim => (
       {
         quantity: `final error, ${moments}`,

@@ -30,9 +30,10 @@ export default defineExperiment<{ way: string; repetition: number }, Result>({
   jobs: (full) => repeated(full ? 20 : 3, Object.keys(WAYS).map((way) => ({ way }))),
 
   async run({ way, repetition, seed, studySeed }) {
-    const data = twentyColumns(`${studySeed} ${repetition}`), model = fitPlom(data, WAYS[way]);
-    const samples = await model.sample(15_000, { seed, workers: 1, constraints: { mean: TARGETS } }),
-      tables = { data, [way]: samples };
+    const data = twentyColumns(`${studySeed} ${repetition}`);
+    const model = fitPlom(data, WAYS[way]);
+    const samples = await model.sample(15_000, { seed, workers: 1, constraints: { mean: TARGETS } });
+    const tables = { data, [way]: samples };
     const [x1, x11] = samples.constraints.map(({ value }) => value);
     const components = [1e-5, 1e-4].map((tolerance) => fitPlom(data, { tolerance, epsilon: 25 }).dimension);
     const charts = repetition > 0
@@ -49,9 +50,9 @@ export default defineExperiment<{ way: string; repetition: number }, Result>({
   },
 
   present(results) {
-    const printed = where(results, { way: "printed" }),
-      components = (k: number): ReturnType<typeof measured> =>
-        measured((runs) => median(runs.map((run) => run.components[k])), printed);
+    const printed = where(results, { way: "printed" });
+    const components = (k: number): ReturnType<typeof measured> =>
+      measured((runs) => median(runs.map((run) => run.components[k])), printed);
     const means = Object.keys(WAYS).flatMap((way) =>
       (["x1", "x11"] as const).map((name): Claim => (
         {

@@ -59,7 +59,8 @@ export default defineExperiment<Job, Result>({
     ),
 
   async run(job) {
-    const problem = problem18(Object.values(STATISTICS)), { seed } = job;
+    const problem = problem18(Object.values(STATISTICS));
+    const { seed } = job;
     const { objectives, cost, samplesPerLevel } = await (job.way === "Monte Carlo"
       ? estimate(
         {
@@ -92,11 +93,14 @@ export default defineExperiment<Job, Result>({
           ...measured(of, runs(statistic, way, small)),
           correction: small ? SMALL_PILOT : undefined,
         }));
-    const share = runs("mean", "Monte Carlo").length / 1000, claims: Claim[] = [], charts: Chart[] = [];
+    const share = runs("mean", "Monte Carlo").length / 1000;
+    const claims: Claim[] = [];
+    const charts: Chart[] = [];
     for (const statistic of NAMES) {
       const values = (runs: Result[]): number[] => runs.map((run) => run[statistic]);
       for (const [way, [expectation, variance]] of Object.entries(published.tables13[statistic])) {
-        const rule = agrees(share, statistic === "scalarization" ? 5e-5 : 0), name = `${statistic}, ${way}`;
+        const rule = agrees(share, statistic === "scalarization" ? 5e-5 : 0);
+        const name = `${statistic}, ${way}`;
         claims.push({
           quantity: `${name}: expectation`,
           published: expectation,
@@ -126,8 +130,8 @@ export default defineExperiment<Job, Result>({
           ours,
         });
       });
-      const ways = [...new Set(["Monte Carlo", "for the mean, 20 rounds", best, "default"])],
-        y = { label: "density", min: 0 };
+      const ways = [...new Set(["Monte Carlo", "for the mean, 20 rounds", best, "default"])];
+      const y = { label: "density", min: 0 };
       const spread = (of: (run: Result) => number, shown: string[]): Chart["series"] =>
         densities(Object.fromEntries(shown.map((way) => [way, runs(statistic, way).map(of)])));
       charts.push(
@@ -147,8 +151,8 @@ export default defineExperiment<Job, Result>({
       );
     }
     const rows = NAMES.map((statistic) => {
-      const own = runs(statistic, "default"),
-        ratio = sampleVariance(own.map((run) => run[statistic])) / PROBLEM18_TRUTH[statistic].target;
+      const own = runs(statistic, "default");
+      const ratio = sampleVariance(own.map((run) => run[statistic])) / PROBLEM18_TRUTH[statistic].target;
       return [statistic, formatNumber(ratio, 3), formatNumber(average(own.map(({ cost }) => cost)), 3)];
     });
     const blocks = [{ heading: "The default, guarded iteration" }, {

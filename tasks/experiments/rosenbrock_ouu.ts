@@ -53,8 +53,8 @@ export default defineExperiment<{ held: Held; estimator: Estimator }, Ending & {
           }],
         }))
       );
-    const plain = runs("variance", "Monte Carlo").map(({ design }) => design),
-      rms = { "root mean square": rmsDistance };
+    const plain = runs("variance", "Monte Carlo").map(({ design }) => design);
+    const rms = { "root mean square": rmsDistance };
     const claims = [
       ...compare("variance", published.rosenbrockDistances, plain, "Monte Carlo", {
         "centres": centreDistance,

@@ -7,7 +7,8 @@ import type { Series } from "../../src/report/page.ts";
 import { defineExperiment, repeated } from "../harness/experiment.ts";
 import { measured, within } from "../harness/verdict.ts";
 
-const [{ center, halfWidth }] = golden.cases, BOXES = center.map((centre, i) => ({ centre, halfWidth: halfWidth[i] }));
+const [{ center, halfWidth }] = golden.cases;
+const BOXES = center.map((centre, i) => ({ centre, halfWidth: halfWidth[i] }));
 
 export default defineExperiment<{ repetition: number }, { true: number; average: number; least: number }>({
   title: "SABBa: three probabilities of being Pareto optimal",

@@ -47,8 +47,8 @@ export default defineExperiment<{ smoothing: SnowpacOptions["smoothing"]; estima
       seed,
       snowpac: { smoothing, radius: 1 },
     });
-    const { design: { x, y }, objectives, history } = result,
-      path = [[4, 3], ...history.map(({ design }) => [design.x, design.y])];
+    const { design: { x, y }, objectives, history } = result;
+    const path = [[4, 3], ...history.map(({ design }) => [design.x, design.y])];
     return { distance: Math.hypot(x - OPTIMUM[0], y - OPTIMUM[1]), error: objectives[0].standardError, path };
   },
 

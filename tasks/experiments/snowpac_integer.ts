@@ -6,7 +6,9 @@ import { lead, profileChart, solved } from "../harness/profile_charts.ts";
 import { type Claim, MORE, NO_LESS } from "../harness/verdict.ts";
 
 const ORDER: SolverName[] = ["default", "heuristic", "Bayesian", "direct search", "random search"];
-const RIVALS = ORDER.slice(2), NAMES = Object.keys(MIXED_PROBLEMS), ALPHA = 25;
+const RIVALS = ORDER.slice(2);
+const NAMES = Object.keys(MIXED_PROBLEMS);
+const ALPHA = 25;
 const GROUPS = {
   "17.9, spheres": { names: NAMES.slice(0, 5), samples: 1 },
   "17.10, the other five": { names: NAMES.slice(5), samples: 1 },
@@ -49,8 +51,8 @@ export default defineExperiment<{ solver: SolverName; name: string; samples: num
       { title, runs: where(results, { samples }).filter(({ name }) => names.includes(name)) }
     ));
     const claims = groups.slice(0, 3).map(({ title, runs }, k): Claim => {
-      const options = { tolerance: k === 1 ? 1e-1 : 1e-2, design: "any" } as const,
-        of = (solver: SolverName): typeof runs => where(runs, { solver });
+      const options = { tolerance: k === 1 ? 1e-1 : 1e-2, design: "any" } as const;
+      const of = (solver: SolverName): typeof runs => where(runs, { solver });
       const strongest = RIVALS.reduce((a, b) => solved(of(b), options, 10) > solved(of(a), options, 10) ? b : a);
       return {
         quantity:

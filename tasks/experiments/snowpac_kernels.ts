@@ -38,7 +38,8 @@ export default defineExperiment<Case & { solver: keyof typeof KERNELS }, Result>
     ),
 
   async run(job) {
-    const arena = arenaOf(job), fits: number[][] = [];
+    const arena = arenaOf(job);
+    const fits: number[][] = [];
     const attempt = await contest(arena, (oracle, settings) =>
       snowpacWith({
         smoothing: "heuristic",
@@ -81,8 +82,8 @@ export default defineExperiment<Case & { solver: keyof typeof KERNELS }, Result>
       },
     ];
     const evolution = LARGE.map((name): Chart => {
-      const lines = where(selected, { name }).map(timeline),
-        used = tabulate(25, (k) => shares(lines.flatMap((line) => line[k])));
+      const lines = where(selected, { name }).map(timeline);
+      const used = tabulate(25, (k) => shares(lines.flatMap((line) => line[k])));
       return {
         title: `${name}: the kernels of its outputs`,
         x: { label: "estimates" },

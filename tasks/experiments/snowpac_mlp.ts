@@ -13,7 +13,8 @@ const SIZES = {
   full: { trainings: 200, images: 8000, pool: 1, doublings: 10, seeds: 5 },
   default: { trainings: 40, images: 500, pool: 4, doublings: 6, seeds: 3 },
 };
-const VALIDATION = 2000, loaded: Record<number, Promise<Examples>> = {};
+const VALIDATION = 2000;
+const loaded: Record<number, Promise<Examples>> = {};
 
 interface Result {
   /** The least validation error after each training. */
@@ -38,8 +39,8 @@ export default defineExperiment<{ solver: SolverName; size: keyof typeof SIZES; 
   },
 
   async run({ solver, size, repetition, seed, studySeed }) {
-    const { trainings, images: count, pool, doublings } = SIZES[size],
-      { images, labels } = await (loaded[pool] ??= loadDigits(pool));
+    const { trainings, images: count, pool, doublings } = SIZES[size];
+    const { images, labels } = await (loaded[pool] ??= loadDigits(pool));
     const part = (from: number, to: number): Examples => ({
       images: rowRange(images, from, to),
       labels: labels.slice(from, to),

@@ -7,7 +7,8 @@ import { type Claim, MORE, within } from "../harness/verdict.ts";
 
 /** In the thesis' order of merit. */
 const PROCESSES = { "full": "none", "FITC": "fitc", "DTC": "dtc", "SoR": "sor" } as const;
-const ORDER = Object.keys(PROCESSES) as (keyof typeof PROCESSES)[], FORMULATIONS = ["mean", "quantile"] as const;
+const ORDER = Object.keys(PROCESSES) as (keyof typeof PROCESSES)[];
+const FORMULATIONS = ["mean", "quantile"] as const;
 
 export default defineExperiment<Case & { solver: keyof typeof PROCESSES }, Attempt>({
   title: "SNOWPAC with sparse Gaussian processes",

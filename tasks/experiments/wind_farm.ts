@@ -72,8 +72,8 @@ export default defineExperiment<Job, Result>({
     ),
 
   async run({ goal, estimator, size, seed }) {
-    const { grid, samples, estimates } = SIZES[size],
-      problem = { ...windFarm(RATED_TURBINE, grid), maximize: GOALS[goal] };
+    const { grid, samples, estimates } = SIZES[size];
+    const problem = { ...windFarm(RATED_TURBINE, grid), maximize: GOALS[goal] };
     const { design, history } = await optimize(estimator === "Monte Carlo" ? finestOnly(problem) : problem, {
       seed,
       samples,

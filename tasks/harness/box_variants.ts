@@ -33,13 +33,15 @@ export interface Scored {
  * time.
  */
 async function doubleLoop({ problem, optima }: BoxCase, budget: number, seed: string): Promise<Scored> {
-  const bounds = Object.entries(problem.design), known = new Map<string, Outcome>();
+  const bounds = Object.entries(problem.design);
+  const known = new Map<string, Outcome>();
   const designOf = (unit: number[]): number[] => bounds.map(([, { min, max }], j) => min! + unit[j] * (max! - min!));
   for (;;) {
     let wanted: number[] | undefined;
     const lookUp = (unit: number[]): Outcome =>
       known.get(unit.join()) ?? (wanted ??= unit, { values: [], violation: Infinity });
-    const random = new Streams(seed).at(0), starts = [0, 1].map(() => bounds.map(() => random.uniform()));
+    const random = new Streams(seed).at(0);
+    const starts = [0, 1].map(() => bounds.map(() => random.uniform()));
     const front = meshSearch((units) => units.map(lookUp), starts, { evaluations: 2 * budget / INNER_RUNS, random });
     if (!wanted || (known.size + 1) * INNER_RUNS > budget) {
       return { indicator: Math.log10(setDistance(front.map(({ point }) => designOf(point)), optima)) };
@@ -57,8 +59,8 @@ export async function score(
   { runs, isotropic, seed }: { runs: number; isotropic: boolean; seed: string },
 ): Promise<Scored> {
   if (way === "double loop") return await doubleLoop(testCase, runs, seed);
-  const sabba = { ...VARIANTS[way] ?? { initial: runs }, isotropic },
-    result = await optimize(testCase.problem, { sabba, budget: runs, seed });
+  const sabba = { ...VARIANTS[way] ?? { initial: runs }, isotropic };
+  const result = await optimize(testCase.problem, { sabba, budget: runs, seed });
   // The metamodel claims no boxes, so it is scored on its centres.
   const { indicator, designs } = qualityOf(testCase, result);
   if (way === "metamodel") return { indicator: Math.log10(setDistance(designs, testCase.optima)) };

@@ -75,8 +75,11 @@ function crossesTolerance(a: number, b: number): boolean {
 }
 
 export async function contest(arena: Arena, solve: Baseline, seed: string): Promise<Attempt> {
-  const { variables } = checkProblem(arena.problem), streams = new Streams(seed), noise = streams.at(0);
-  const start = variables.map((variable) => variable.start!), history: number[][] = [];
+  const { variables } = checkProblem(arena.problem);
+  const streams = new Streams(seed);
+  const noise = streams.at(0);
+  const start = variables.map((variable) => variable.start!);
+  const history: number[][] = [];
   const oracle = {
     box: { lower: variables.map(({ min }) => min), upper: variables.map(({ max }) => max) },
     samples: arena.samples,

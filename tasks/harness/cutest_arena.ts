@@ -15,7 +15,8 @@ import { repeated, where } from "./experiment.ts";
 import { boxChart, type Entry } from "./profile_charts.ts";
 
 export const EQUATIONS = { mean: "16.2", quantile: "16.3", cvar: "16.4" };
-export const SAMPLE_SIZES = [200, 1000, 2000], STORED_STARTS = 20;
+export const SAMPLE_SIZES = [200, 1000, 2000];
+export const STORED_STARTS = 20;
 
 export interface Case {
   formulation: keyof typeof EQUATIONS;
@@ -38,8 +39,10 @@ export function cases(formulation: Case["formulation"], starts: number, names = 
 }
 
 export function arenaOf({ formulation, name, samples, repetition }: Case): Arena {
-  const benchmark = schittkowski(name, formulation, repetition), { problem } = benchmark;
-  const { measures, variables } = checkProblem(problem), { exact } = schittkowski(name, "exact", repetition);
+  const benchmark = schittkowski(name, formulation, repetition);
+  const { problem } = benchmark;
+  const { measures, variables } = checkProblem(problem);
+  const { exact } = schittkowski(name, "exact", repetition);
   const start = variables.map((variable) => variable.start!);
   return {
     problem,
@@ -56,7 +59,8 @@ export const ENDINGS = ["error of the objective", "violation", "distance from th
 
 /** Those three for a returned design. The distance is for the formulation with means only. */
 export function endingOf({ name, formulation }: Case, x: number[]): number[] {
-  const { exact, optimum, units } = schittkowski(name, formulation, 0), [f, ...limits] = exact(x);
+  const { exact, optimum, units } = schittkowski(name, formulation, 0);
+  const [f, ...limits] = exact(x);
   const distances = minimizersOf(name).map((best) => norm(addScaled(x, -1, best)));
   return [Math.abs(f - optimum) / units[0], Math.max(0, ...limits), Math.min(...distances)];
 }

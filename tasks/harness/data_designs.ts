@@ -72,7 +72,8 @@ function optionsOf(
 
 /** Equation 19 on the data: each output at each point. */
 function regressData(table: Table, points: Matrix): number[][] {
-  const data = fromRows(table.rows), inputs = pickColumns(data, Array.from({ length: points.columns }, (_, j) => j));
+  const data = fromRows(table.rows);
+  const inputs = pickColumns(data, Array.from({ length: points.columns }, (_, j) => j));
   const smoothness = { bandwidth: silverman(data.rows, points.columns + 1), degree: 0 };
   return table.columns.slice(points.columns).map((_, k) =>
     new KernelRegression(inputs, pickColumns(data, [points.columns + k]).data, smoothness).at(points).map(({ value }) =>
@@ -90,9 +91,11 @@ export async function findDesign(
   grid: number | undefined,
   seed: string,
 ): Promise<Found> {
-  let design: number[], estimate: number;
+  let design: number[];
+  let estimate: number;
   if (way.replicas === 0) {
-    const nodes = gridOf(application, grid!), [objective, ...limits] = regressData(table, fromRows(nodes));
+    const nodes = gridOf(application, grid!);
+    const [objective, ...limits] = regressData(table, fromRows(nodes));
     const best = argMax(objective.map((value, i) => limits.every((limit) => limit[i] < 0) ? -value : -Infinity));
     [design, estimate] = [nodes[best], objective[best]];
   } else {
@@ -130,18 +133,19 @@ export function compareDesigns(
   results: (Way & Found)[],
   slack: number,
 ): { table: Block; claims: Claim[] } {
-  const middle = (runs: Found[]): number => median(runs.map(({ truth }) => truth)),
-    short = (value: number): string => formatNumber(value, 3);
+  const middle = (runs: Found[]): number => median(runs.map(({ truth }) => truth));
+  const short = (value: number): string => formatNumber(value, 3);
   const cells = (runs: Found[]): string[] => [
     short(median(runs.map(({ estimate }) => estimate))),
     short(middle(runs)),
     `${runs.filter(({ isFeasible }) => isFeasible).length} of ${runs.length}`,
   ];
   const rule: Rule = { words: `no worse than by ${slack}`, holds: (figure, { value }) => value <= figure + slack };
-  const lines: string[][] = [], claims: Claim[] = [];
+  const lines: string[][] = [];
+  const claims: Claim[] = [];
   for (const [k, { rows, replicas, w, estimate }] of published.entries()) {
-    const own = where(results, { way: "printed", rows, replicas }),
-      truth = Number(application.objective(w).toPrecision(4));
+    const own = where(results, { way: "printed", rows, replicas });
+    const truth = Number(application.objective(w).toPrecision(4));
     const label = `N = ${rows}, ${replicas > 0 ? `n_MC = ${replicas}` : "data alone"}`;
     lines.push([label, "the paper", short(estimate), short(truth), application.isFeasible(w) ? "yes" : "no"], [
       "",

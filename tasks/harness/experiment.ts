@@ -44,7 +44,8 @@ export function repeated<Job extends object>(count: number, jobs: readonly Job[]
 /** The jobs of the size asked for. An experiment that repeats nothing has only its own sizes. */
 export function jobsOfSize(experiment: Experiment, full: boolean, repetitions?: number): object[] {
   if (repetitions === undefined) return experiment.jobs(full);
-  const jobs: { repetition?: number }[] = experiment.jobs(full), firsts = where(jobs, { repetition: 0 });
+  const jobs: { repetition?: number }[] = experiment.jobs(full);
+  const firsts = where(jobs, { repetition: 0 });
   const single = where(jobs, { repetition: undefined });
   return (full ? undefined : experiment.jobsFor?.(repetitions)) ?? [...single, ...repeated(repetitions, firsts)];
 }

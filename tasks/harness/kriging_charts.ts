@@ -22,7 +22,8 @@ export function chartOn(grid: Matrix, title: string, y: string, series: Series[]
 
 /** The prediction with its 95% band and its data. */
 export function predictionChart(title: string, process: GaussianProcess, grid: Matrix, others: Series[] = []): Chart {
-  const { mean, variance } = process.predict(grid), { points, values } = process.data;
+  const { mean, variance } = process.predict(grid);
+  const { points, values } = process.data;
   const band = toRows(grid).map((
     [x],
     i,

@@ -10,7 +10,8 @@ import { average } from "../../src/numerics/vector.ts";
 
 /** The samples' mean distance from the curve, over that of as many plain kernel-density samples of the same data. */
 export function offManifold({ distance }: Curve, table: Table, { rows }: Table): number {
-  const data = fromRows(table.rows), normalization = normalize(data, table.columns.map(() => false), 0);
+  const data = fromRows(table.rows);
+  const normalization = normalize(data, table.columns.map(() => false), 0);
   const plain = toData(
     normalization,
     densitySamples(toCoordinates(normalization, data), rows.length, new Streams("plain").at(0)),

@@ -74,7 +74,8 @@ export function performanceChart(
   order: readonly string[],
   options: ProfileOptions,
 ): Chart {
-  const runs = solverRuns(entries), solvers = new Set(runs.map(({ solver }) => solver)).size;
+  const runs = solverRuns(entries);
+  const solvers = new Set(runs.map(({ solver }) => solver)).size;
   const shared = [...Map.groupBy(runs, ({ problem }) => problem).values()].filter(({ length }) => length === solvers);
   return {
     title: `${name}: ${titleOf(options)}`,

@@ -39,8 +39,10 @@ async function indexPage(out: string): Promise<Page> {
 }
 
 export async function publish(run: Run, out: string): Promise<void> {
-  const { name, experiment, full, repetitions, seed, results } = run, { claims, blocks } = experiment.present(results);
-  const judgements = claims.map(judge), [columns, ...rows] = judgementTable(judgements);
+  const { name, experiment, full, repetitions, seed, results } = run;
+  const { claims, blocks } = experiment.present(results);
+  const judgements = claims.map(judge);
+  const [columns, ...rows] = judgementTable(judgements);
   const usual = full ? "The paper's size." : `Default size: ${experiment.reduction}`;
   const size = `${usual} ${repetitions ? `Here with ${repetitions} repetitions. ` : ""}Seed ${seed}.`;
   console.log(

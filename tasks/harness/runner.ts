@@ -35,10 +35,12 @@ async function readLog(path: string): Promise<Map<string, object>> {
 }
 
 export async function runExperiment(name: string, { full, repetitions, seed, out, workers }: Settings): Promise<Run> {
-  const experiment = await loadExperiment(name), jobs = jobsOfSize(experiment, full, repetitions);
-  const keys = jobs.map((job) => `${seed} ${name} ${JSON.stringify(job)}`), log = join(out, `${name}.progress.jsonl`);
-  const done = await readLog(log),
-    pending = jobs.flatMap((job, i) => done.has(keys[i]) ? [] : [{ ...job, seed: keys[i], studySeed: seed }]);
+  const experiment = await loadExperiment(name);
+  const jobs = jobsOfSize(experiment, full, repetitions);
+  const keys = jobs.map((job) => `${seed} ${name} ${JSON.stringify(job)}`);
+  const log = join(out, `${name}.progress.jsonl`);
+  const done = await readLog(log);
+  const pending = jobs.flatMap((job, i) => done.has(keys[i]) ? [] : [{ ...job, seed: keys[i], studySeed: seed }]);
   if (pending.length < jobs.length) {
     console.error(`${name}: resuming with ${jobs.length - pending.length} of ${jobs.length} jobs done`);
   }

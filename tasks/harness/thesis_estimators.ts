@@ -45,7 +45,8 @@ export async function optimizeWith(
   estimator: Estimator,
   { targets, pilot, estimates, seed }: { targets: Targets; pilot: number[]; estimates: number; seed: string },
 ): Promise<Ending> {
-  const level = pilot.length - 1, options = { ...optionsOf(estimator, targets, pilot), seed, workers: 1 };
+  const level = pilot.length - 1;
+  const options = { ...optionsOf(estimator, targets, pilot), seed, workers: 1 };
   const problem: Problem = estimator !== "Monte Carlo" ? multilevel : {
     ...multilevel,
     levels: undefined,

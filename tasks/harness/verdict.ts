@@ -75,7 +75,8 @@ export function measured<T>(statistic: (...groups: T[][]) => number, ...groups: 
     200,
     () => statistic(...groups.map((group) => group.map(() => group[random.below(group.length)]))),
   );
-  const spread = Math.sqrt(sampleVariance(resampled)), value = statistic(...groups);
+  const spread = Math.sqrt(sampleVariance(resampled));
+  const value = statistic(...groups);
   return { value, spread: spread > 1e-12 * Math.abs(value) ? spread : 0 };
 }
 
@@ -102,8 +103,8 @@ export function judgementTable(judgements: readonly Judgement[]): string[][] {
   return [
     ["Quantity", "Published", "Ours ± spread", "Corrected", "Rule", "Verdict"],
     ...judgements.map(({ quantity, published, ours, rule, verdict, correction }) => {
-      const plain = ours.find((m) => !m.correction),
-        corrected = ours.find((m) => m.correction && (!correction || m.correction === correction));
+      const plain = ours.find((m) => !m.correction);
+      const corrected = ours.find((m) => m.correction && (!correction || m.correction === correction));
       return [
         quantity,
         formatNumber(published),

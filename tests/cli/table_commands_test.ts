@@ -8,12 +8,13 @@ import { leeway } from "./run.ts";
 const RUNS = "fixtures/examples/runs.csv";
 
 Deno.test("sample writes rows, a model and a report, and a refusal leaves the old file whole", async () => {
-  const folder = await Deno.makeTempDir(),
-    [out, model, report] = ["out.csv", "model.json", "report.html"].map((name) => join(folder, name));
+  const folder = await Deno.makeTempDir();
+  const [out, model, report] = ["out.csv", "model.json", "report.html"].map((name) => join(folder, name));
   try {
     const common = ["--count", "1500", "--seed", "1", "--mean", "AREA=10"];
     const first = await leeway("sample", RUNS, ...common, "--out", out, "--save", model, "--report", report, "--json");
-    const written = await Deno.readTextFile(out), { rows } = await readTable(out);
+    const written = await Deno.readTextFile(out);
+    const { rows } = await readTable(out);
     assert.deepEqual([first.code, JSON.parse(first.out).count, rows.length], [0, 1500, 1500]);
     assertNear(average(rows.map((row) => row[2])), 10, 0.02);
     assert.match(await Deno.readTextFile(report), /stress against width/);
@@ -36,8 +37,8 @@ Deno.test("optimize reads measures, bounds and limits for a table from its flags
     "--at-most",
     "quantile(stress, 0.95)=40000,deflection=3",
   ];
-  const { code, out } = await leeway("optimize", RUNS, ...question, "--seed", "1", "--json"),
-    { objectives, constraints } = JSON.parse(out);
+  const { code, out } = await leeway("optimize", RUNS, ...question, "--seed", "1", "--json");
+  const { objectives, constraints } = JSON.parse(out);
   assert.deepEqual([code, constraints.map(({ name }) => name)], [0, ["quantile(stress, 0.95)", "mean(deflection)"]]);
   // The exact optimum of the beam under this limit is 8.61.
   assertNear(objectives[0].value, 8.61, 0.2);
@@ -53,7 +54,9 @@ Deno.test("sensitivity ranks the beam's inputs", async () => {
 });
 
 Deno.test("suggest prints rows that it reads back as pending", async () => {
-  const folder = await Deno.makeTempDir(), runs = join(folder, "runs.csv"), study = "fixtures/examples/bread.json";
+  const folder = await Deno.makeTempDir();
+  const runs = join(folder, "runs.csv");
+  const study = "fixtures/examples/bread.json";
   const first = await leeway("suggest", study, runs, "--count", "3", "--seed", "1");
   assert.match(first.out, /^heat,minutes,score,crust\n([\d.]+,\d+,,\n){3}$/);
   await Deno.writeTextFile(runs, first.out);

@@ -42,8 +42,8 @@ function tallyOf(values, measures) {
 
 /** Checks, over many estimates, that the bias is small beside one's error and that the stated error is the true one. */
 function assertCalibrated(estimates, truth, label, varianceFactor = 1.3) {
-  const centre = average(estimates.map((e) => e.debiased)),
-    spread = average(estimates.map((e) => (e.debiased - centre) ** 2));
+  const centre = average(estimates.map((e) => e.debiased));
+  const spread = average(estimates.map((e) => (e.debiased - centre) ** 2));
   assertNear(centre, truth, 0.08 * Math.sqrt(spread), `${label} bias`);
   const ratio = average(estimates.map((e) => e.variance)) / spread;
   assert.ok(ratio > 0.8 && ratio < varianceFactor, `${label}: stated over true variance ${ratio}`);
@@ -51,8 +51,8 @@ function assertCalibrated(estimates, truth, label, varianceFactor = 1.3) {
 
 Deno.test("every measure is next to unbiased at 200 samples, and knows its own error", () => {
   for (const [name, [draw, truths]] of Object.entries(LAWS)) {
-    const random = stream(name),
-      tallies = tabulate(3000, () => tallyOf(tabulate(200, () => draw(random.uniform())), MEASURES));
+    const random = stream(name);
+    const tallies = tabulate(3000, () => tallyOf(tabulate(200, () => draw(random.uniform())), MEASURES));
     MEASURES.forEach((measure, k) => {
       // A quantile's stated error is that of the order statistic, which varies more than the smoothed value does.
       const most = measure.measure === "quantile" ? 1.5 : 1.3;
@@ -62,7 +62,8 @@ Deno.test("every measure is next to unbiased at 200 samples, and knows its own e
 });
 
 Deno.test("extremes are corrected to the ends of a bounded law", () => {
-  const random = stream("extremes"), measures = [leeway.minimum("y"), leeway.maximum("y")];
+  const random = stream("extremes");
+  const measures = [leeway.minimum("y"), leeway.maximum("y")];
   const tallies = tabulate(3000, () => tallyOf(tabulate(100, () => random.uniform()), measures));
   measures.forEach((measure, end) =>
     assertCalibrated(tallies.map((tally) => tally.estimate(measure)), end, measure.measure, 2.5)
@@ -83,15 +84,16 @@ Deno.test("the quantile is the thesis' order statistic", () => {
 Deno.test("CVaR is the least of equation 9.9 over tau", () => {
   const random = stream("cvar");
   for (let trial = 0; trial < 50; trial++) {
-    const sorted = Float64Array.from({ length: 2 + random.below(60) }, () => random.normal()).sort(),
-      p = random.uniform();
+    const sorted = Float64Array.from({ length: 2 + random.below(60) }, () => random.normal()).sort();
+    const p = random.uniform();
     const least = Math.min(...sorted.map((tau) => tau + average(sorted.map((x) => Math.max(0, x - tau))) / (1 - p)));
     assertNear(estimateCvar(new Ranked(p).add(sorted), p).value, least, 1e-10);
   }
 });
 
 Deno.test("the normal score of a probability keeps falling where no sample exceeds", () => {
-  const random = stream("probit"), sorted = Float64Array.from({ length: 400 }, () => random.normal()).sort();
+  const random = stream("probit");
+  const sorted = Float64Array.from({ length: 400 }, () => random.normal()).sort();
   const scores = [-30, -6, -1, 0, 1, 6, 30].map((threshold) =>
     estimateProbit(new Ranked(0.5).add(sorted), threshold, sorted.filter((x) => x > threshold).length).value
   );
@@ -112,9 +114,9 @@ Deno.test("constant samples give exact estimates, however few", () => {
 });
 
 Deno.test("merged moments equal those of all the samples, under a mean of 1e9 too", () => {
-  const random = stream("moments"),
-    fine = tabulate(500, () => random.normal() ** 2),
-    coarse = fine.map((x) => x + random.normal());
+  const random = stream("moments");
+  const fine = tabulate(500, () => random.normal() ** 2);
+  const coarse = fine.map((x) => x + random.normal());
   const whole = momentsOf(fine, coarse);
   for (const [offset, tolerance] of [[0, 1e-12], [1e9, 1e-6]]) {
     const part = (from, to) =>
@@ -130,7 +132,8 @@ Deno.test("a window of order statistics gives the estimates that all the samples
   const random = stream("window");
   for (const draw of [() => random.normal(), () => random.below(3), () => Math.max(0, random.normal() - 1.5)]) {
     for (const p of [0.001, 0.5, 0.9332, 1]) {
-      const whole = new Ranked(p), narrow = new Ranked(p, 500);
+      const whole = new Ranked(p);
+      const narrow = new Ranked(p, 500);
       for (let chunk = 0; chunk < 60; chunk++) {
         const values = Float64Array.from({ length: 1000 }, draw);
         for (const ranked of [whole, narrow]) ranked.add(values);

@@ -30,9 +30,9 @@ Deno.test("every level's terms and their totals match the exact fractions", () =
       Object.values(unbiasedTerms(moments[l])).forEach((value, k) => near(value, expected[k]));
     });
     for (const { alpha, value, variance } of total.scalarization ?? []) {
-      const measure = meanPlusSigma("y", alpha),
-        { p, q } = slopesOf(measure, total.variance),
-        estimate = estimateFromMoments(measure, moments);
+      const measure = meanPlusSigma("y", alpha);
+      const { p, q } = slopesOf(measure, total.variance);
+      const estimate = estimateFromMoments(measure, moments);
       near(estimate.value, value);
       assert.ok(estimate.variance > 0 && estimate.variance >= variance * (1 - 1e-12));
       // Unguarded, each level's part is the unbiased one, or 0 where that is negative.
@@ -46,7 +46,8 @@ Deno.test("every level's terms and their totals match the exact fractions", () =
 });
 
 Deno.test("over every sample of a three-atom law, the estimators average to the truth", () => {
-  const fraction = (text) => text.split("/").reduce((a, b) => a / b), { atoms, exact } = golden.enumeration;
+  const fraction = (text) => text.split("/").reduce((a, b) => a / b);
+  const { atoms, exact } = golden.enumeration;
   for (const { N, varOfMeanDifference, covMeanDifferenceVarianceDifference, varOfVarianceDifference } of exact) {
     const expectation = [0, 0, 0, 0, 0];
     for (let code = 0; code < 3 ** N; code++) {
@@ -70,8 +71,8 @@ Deno.test("the closed-form targets equal those found by quadrature", () => {
 });
 
 Deno.test("the allocation for Problem 18's variance is the known optimum", () => {
-  const a = [6.985028e-5, 8.174688e-6, 1.007915e-6, 6.084736e-7],
-    b = [5.044743e-5, 5.903941e-6, 7.279384e-7, 4.394531e-7];
+  const a = [6.985028e-5, 8.174688e-6, 1.007915e-6, 6.084736e-7];
+  const b = [5.044743e-5, 5.903941e-6, 7.279384e-7, 4.394531e-7];
   const demands = [{ errors: a.map((value, l) => ({ a: value, b: b[l] })), target: 1.380756e-8 }];
   const levels = { costs: [0.001, 0.01, 0.1, 1], counts: [20, 20, 20, 20] };
   const counts = allocate(demands, levels, { budget: Infinity, spendsAll: false, isNumerical: true });
@@ -97,8 +98,8 @@ Deno.test("allocations for two outputs are as good as brute force, for a target 
     }
     const counts = allocate(demands, levels, { budget: Infinity, spendsAll: false, isNumerical: true });
     assert.ok(meets(counts) && dot(counts, levels.costs) <= least + 2, `${dot(counts, levels.costs)} against ${least}`);
-    const budget = least + 2 - dot(levels.counts, levels.costs),
-      spent = allocate(demands, levels, { budget, spendsAll: true, isNumerical: true });
+    const budget = least + 2 - dot(levels.counts, levels.costs);
+    const spent = allocate(demands, levels, { budget, spendsAll: true, isNumerical: true });
     assert.ok(
       dot(spent, levels.costs) <= least + 2 && demands.every(({ errors }) => varianceOf(errors, spent) < 0.0102),
     );

@@ -91,8 +91,8 @@ Deno.test("no shell sees an argument", async () => {
 });
 
 Deno.test("each way to fail is one failed run, with its reason and its directory kept", async () => {
-  const dakota = { format: "dakota", outputs: ["f", "c"] },
-    deck = { format: "template", outputs: { f: { pattern: "f=(\\S+)" } } };
+  const dakota = { format: "dakota", outputs: ["f", "c"] };
+  const deck = { format: "template", outputs: { f: { pattern: "f=(\\S+)" } } };
   for (
     const [model, reason] of [
       [shell("echo no licence >&2; exit 3"), /exited with code 3, after saying "no licence"/],
@@ -109,8 +109,8 @@ Deno.test("each way to fail is one failed run, with its reason and its directory
     ]
   ) {
     using folder = folderWith();
-    const { status, failedRuns, message } = await once(folder, model),
-      kept = message.match(/stderr.txt are in (.*)$/)[1];
+    const { status, failedRuns, message } = await once(folder, model);
+    const kept = message.match(/stderr.txt are in (.*)$/)[1];
     assert.deepEqual([status, failedRuns, folder.list("leeway.runs").length], ["failed", 1, 1]);
     assert.match(message, reason);
     assert.ok(folder.list(kept).includes("stderr.txt"));
@@ -207,8 +207,8 @@ Deno.test("retries hide a failure, and leave no directory", async () => {
 for (const signal of ["SIGINT", "SIGKILL"]) {
   Deno.test(`${signal} ends the runs in progress with their children, and none counts as failed`, async () => {
     using folder = scriptStudy({ before: `trap "" TERM; sleep 1000 & echo $! $$ >> "$here/pids"; wait` });
-    const child = spawn(["optimize", folder.path("study.json"), "--workers", "3"]),
-      pids = () => folder.read("pids").match(/\d+/g) ?? [];
+    const child = spawn(["optimize", folder.path("study.json"), "--workers", "3"]);
+    const pids = () => folder.read("pids").match(/\d+/g) ?? [];
     await until(() => pids().length === 6, "three runs");
     child.kill(signal);
     await child.output();

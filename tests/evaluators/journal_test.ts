@@ -5,7 +5,9 @@ import { leeway, spawn } from "../cli/run.ts";
 import { folderWith, mutated, refusal, stream, until } from "../support.ts";
 import { callsIn, scriptStudy } from "./studies.ts";
 
-const LEVELS = [{ cost: 0.25 }, { cost: 1 }], WORKERS = 3, quiet = { onNotice() {} };
+const LEVELS = [{ cost: 0.25 }, { cost: 1 }];
+const WORKERS = 3;
+const quiet = { onNotice() {} };
 
 for (
   const [name, study, options] of [
@@ -17,19 +19,21 @@ for (
   ]
 ) {
   Deno.test(`${name}, killed at random moments, ends as an unbroken study and repeats only runs in flight`, async () => {
-    const before = `case $2 in *7) exit 1;; esac`, random = stream(name);
-    using unbroken = scriptStudy({ ...study, before }), broken = scriptStudy({ ...study, before });
+    const before = `case $2 in *7) exit 1;; esac`;
+    const random = stream(name);
+    using unbroken = scriptStudy({ ...study, before });
+    using broken = scriptStudy({ ...study, before });
     const expected = await optimize(await loadStudy(unbroken.path("study.json")), { ...options, seed: 5 });
     const flags = Object.entries({ ...options, workers: WORKERS }).flatMap((
       [flag, value],
     ) => [`--${flag}`, String(value)]);
-    const args = ["optimize", broken.path("study.json"), ...flags, "--json"],
-      stored = () => broken.read("study.journal").match(/^\{"run".*\n/gm)?.length ?? 0;
+    const args = ["optimize", broken.path("study.json"), ...flags, "--json"];
+    const stored = () => broken.read("study.journal").match(/^\{"run".*\n/gm)?.length ?? 0;
     let lost = 0;
     for (const share of [0.2 + 0.2 * random.uniform(), 0.5 + 0.3 * random.uniform()]) {
       // Only the first start is told the seed.
-      const child = spawn(stored() === 0 ? [...args, "--seed", "5"] : args),
-        target = Math.max(stored() + 1, share * expected.runs);
+      const child = spawn(stored() === 0 ? [...args, "--seed", "5"] : args);
+      const target = Math.max(stored() + 1, share * expected.runs);
       await until(() => stored() >= target, "runs");
       await new Promise((resolve) => setTimeout(resolve, 10 * random.uniform()));
       child.kill("SIGKILL");
@@ -44,8 +48,8 @@ for (
 }
 
 function counted(changes = {}) {
-  const calls = [],
-    model = ({ x }, { u }, { level }) => (calls.push([x, u, level].join()), { f: (x - 0.3) ** 2 + u / 10, c: x });
+  const calls = [];
+  const model = ({ x }, { u }, { level }) => (calls.push([x, u, level].join()), { f: (x - 0.3) ** 2 + u / 10, c: x });
   return {
     calls,
     problem: {
@@ -67,9 +71,10 @@ Deno.test("a larger budget uses every stored run, and is itself resumed exactly"
     ], [undefined, undefined, 51_000]]
   ) {
     using folder = folderWith();
-    const { calls, problem } = counted({ levels }),
-      solve = (budget) => optimize(problem, { method, budget, seed: 1, journal: folder.path("j"), ...quiet });
-    const first = await solve(small), second = await solve(large);
+    const { calls, problem } = counted({ levels });
+    const solve = (budget) => optimize(problem, { method, budget, seed: 1, journal: folder.path("j"), ...quiet });
+    const first = await solve(small);
+    const second = await solve(large);
     assert.ok(
       second.runs > first.runs && second.cost <= large && second.budget === large,
       `${method} ${first.runs} ${second.runs} ${second.status}`,
@@ -81,7 +86,8 @@ Deno.test("a larger budget uses every stored run, and is itself resumed exactly"
 
 Deno.test("a journal changes no result, keeps measured costs, and serves estimate and sensitivity too", async () => {
   using folder = folderWith();
-  const { calls, problem } = counted(), options = { journal: folder.path("j"), seed: "word", ...quiet };
+  const { calls, problem } = counted();
+  const options = { journal: folder.path("j"), seed: "word", ...quiet };
   assert.deepEqual(
     await optimize(problem, { ...options, budget: 500 }),
     await optimize(problem, { seed: "word", budget: 500 }),
@@ -91,17 +97,18 @@ Deno.test("a journal changes no result, keeps measured costs, and serves estimat
     await estimate(problem, { x: 1 }, { ...options, budget }), await sensitivity(problem, { ...options, budget });
   }
   assert.equal(calls.length, 180);
-  const timed = counted({ levels: [{}, {}] }),
-    again = () => estimate(timed.problem, { x: 1 }, { ...options, budget: 200, journal: folder.path("k") });
+  const timed = counted({ levels: [{}, {}] });
+  const again = () => estimate(timed.problem, { x: 1 }, { ...options, budget: 200, journal: folder.path("k") });
   const { runs } = await again();
   assert.deepEqual([await again(), timed.calls.length], [await again(), runs]);
 });
 
 Deno.test("a torn last line is forgiven wherever it is torn", async () => {
   using folder = folderWith();
-  const { calls, problem } = counted(),
-    solve = () => estimate(problem, { x: 1 }, { budget: 3, seed: 1, journal: folder.path("j"), ...quiet });
-  const expected = await solve(), whole = folder.read("j");
+  const { calls, problem } = counted();
+  const solve = () => estimate(problem, { x: 1 }, { budget: 3, seed: 1, journal: folder.path("j"), ...quiet });
+  const expected = await solve();
+  const whole = folder.read("j");
   for (let length = 0; length < whole.length; length += length < 40 || whole[length + 2] === "\n" ? 1 : 3) {
     folder.write("j", whole.slice(0, length));
     calls.length = 0;
@@ -112,9 +119,9 @@ Deno.test("a torn last line is forgiven wherever it is torn", async () => {
 
 Deno.test("damage, another problem, a newer format, another file and a second user are refused, and change nothing", async () => {
   using folder = folderWith();
-  const path = folder.path("j"),
-    solve = (changes, options) =>
-      estimate(counted(changes).problem, { x: 1 }, { budget: 5, journal: path, ...quiet, ...options });
+  const path = folder.path("j");
+  const solve = (changes, options) =>
+    estimate(counted(changes).problem, { x: 1 }, { budget: 5, journal: path, ...quiet, ...options });
   await solve();
   const whole = folder.read("j");
   for (
@@ -142,7 +149,8 @@ Deno.test("damage, another problem, a newer format, another file and a second us
 
 Deno.test("a script that has changed is warned of before the runs and after them", async () => {
   using folder = scriptStudy();
-  const notices = [], onNotice = (text) => notices.push(text);
+  const notices = [];
+  const onNotice = (text) => notices.push(text);
   const warnings = async () =>
     (await estimate(await loadStudy(folder.path("study.json")), { x: 0 }, { budget: 2, onNotice })).warnings;
   assert.deepEqual([await warnings(), await warnings()], [[], []]);
@@ -191,12 +199,13 @@ Deno.test("failures are tried again if nothing ever ran, and otherwise on reques
 Deno.test("a damaged journal gives only runs that were written, or is refused", async () => {
   using folder = folderWith();
   await optimize(counted().problem, { budget: 8, method: "ego", seed: 1, journal: folder.path("j") });
-  const bytes = Deno.readFileSync(folder.path("j")), random = stream("journals");
+  const bytes = Deno.readFileSync(folder.path("j"));
+  const random = stream("journals");
   function entriesOf(rest) {
-    const entries = [],
-      readSync = (
-        into,
-      ) => (into.set(rest.subarray(0, 700)), [Math.min(700, rest.length), rest = rest.subarray(700)][0]);
+    const entries = [];
+    const readSync = (
+      into,
+    ) => (into.set(rest.subarray(0, 700)), [Math.min(700, rest.length), rest = rest.subarray(700)][0]);
     readJournal("j", { readSync }, (entry) => entries.push(JSON.stringify(entry)));
     return entries;
   }

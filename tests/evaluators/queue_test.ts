@@ -18,7 +18,8 @@ const cheap = {
 };
 
 function serving(problem, url, options) {
-  const stop = new AbortController(), notices = [];
+  const stop = new AbortController();
+  const notices = [];
   const done = serveQueue(problem, url, { signal: stop.signal, onNotice: (text) => notices.push(text), ...options });
   return { notices, [Symbol.asyncDispose]: () => (stop.abort(), done) };
 }
@@ -28,13 +29,13 @@ Deno.test(
   needsRedis,
   async () => {
     const before = `case $2 in *7) exit 1;; esac; while [ -e "$here/hold" ]; do touch "$here/held"; sleep 0.05; done`;
-    using home = scriptStudy({ before }),
-      a = scriptStudy({ before }),
-      b = scriptStudy({ before }),
-      c = scriptStudy({ before });
+    using home = scriptStudy({ before });
+    using a = scriptStudy({ before });
+    using b = scriptStudy({ before });
+    using c = scriptStudy({ before });
     await using redis = await new RedisServer().start();
-    const options = ["--method", "snowpac", "--budget", "200", "--seed", "1", "--json"],
-      stored = () => home.read("study.journal").split("\n").length;
+    const options = ["--method", "snowpac", "--budget", "200", "--seed", "1", "--json"];
+    const stored = () => home.read("study.journal").split("\n").length;
     const expected = JSON.parse((await leeway("optimize", home.path("study.json"), ...options, "--no-journal")).out);
     a.write("hold", "");
     const workers = [a, b, c].map((copy) =>
@@ -79,7 +80,8 @@ Deno.test(
 Deno.test("cheap runs travel in batches, with their failures and random streams", needsRedis, async () => {
   await using redis = await new RedisServer().start();
   await using _ = serving(cheap, redis.url, { workers: 2 });
-  const queue = redisQueue(redis.url), options = { budget: 60_000, seed: "ßeed", onNotice() {} };
+  const queue = redisQueue(redis.url);
+  const options = { budget: 60_000, seed: "ßeed", onNotice() {} };
   assert.deepEqual(
     await estimate(cheap, { x: 0.5 }, { ...options, queue }),
     await estimate(cheap, { x: 0.5 }, options),
@@ -101,7 +103,8 @@ Deno.test("cheap runs travel in batches, with their failures and random streams"
 Deno.test("a worker on which nothing succeeds says why, and leaves the runs to the others", needsRedis, async () => {
   await using redis = await new RedisServer().start();
   const before = `[ -e "$here/broken" ] && echo no numpy >&2 && exit 1; sleep 0.02`;
-  using good = scriptStudy({ before }), bad = scriptStudy({ before });
+  using good = scriptStudy({ before });
+  using bad = scriptStudy({ before });
   bad.write("broken", "");
   await using broken = serving(await loadStudy(bad.path("study.json")), redis.url, { workers: 1 });
   await until(() => broken.notices.length > 0, "the worker");
@@ -114,10 +117,13 @@ Deno.test("a worker on which nothing succeeds says why, and leaves the runs to t
 
 Deno.test("a worker of another study makes no run, and both sides say so", needsRedis, async () => {
   await using redis = await new RedisServer().start();
-  using ours = scriptStudy(), theirs = scriptStudy({ before: "# an older script" });
+  using ours = scriptStudy();
+  using theirs = scriptStudy({ before: "# an older script" });
   await using worker = serving(await loadStudy(theirs.path("study.json")), redis.url);
   await until(() => worker.notices.length > 0, "the worker");
-  const stop = new AbortController(), notices = [], onNotice = (text) => notices.push(text);
+  const stop = new AbortController();
+  const notices = [];
+  const onNotice = (text) => notices.push(text);
   const study = estimate(await loadStudy(ours.path("study.json")), { x: 0 }, {
     queue: redisQueue(redis.url),
     signal: stop.signal,
@@ -157,8 +163,8 @@ Deno.test("the queue example runs as it is", {
   ignore: needsRedis.ignore || !isInstalled("python3", "the queue example"),
 }, async () => {
   const script = fileURLToPath(new URL("../../fixtures/examples/queue/run.sh", import.meta.url));
-  const env = { PORT: String(freePort()), DENO: Deno.execPath() },
-    args = [script, "--budget", "10", "--no-journal", "--json", "--seed", "1"];
+  const env = { PORT: String(freePort()), DENO: Deno.execPath() };
+  const args = [script, "--budget", "10", "--no-journal", "--json", "--seed", "1"];
   const { runs, failedRuns } = JSON.parse(
     new TextDecoder().decode((await new Deno.Command("sh", { args, env }).output()).stdout),
   );
@@ -166,7 +172,8 @@ Deno.test("the queue example runs as it is", {
 });
 
 Deno.test("a job is numbers only, is held to the worker's bounds, and any double comes back", () => {
-  const request = { design: [0.5], level: 0, series: 0, first: 0, count: 2 }, problem = checkProblem(cheap);
+  const request = { design: [0.5], level: 0, series: 0, first: 0, count: 2 };
+  const problem = checkProblem(cheap);
   assert.doesNotMatch(JSON.stringify(jobOf(1, "word", [request])).replace(/"\w+":/g, ""), /[^\d.,[\]{}]/);
   assert.ok(isSound(jobOf(1, 7, [request]), problem));
   for (

@@ -9,7 +9,8 @@ const recorded = (name) => golden.exchanges.find((exchange) => exchange.case ===
 function replay(answer = () => undefined) {
   const seen = [];
   const server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
-    const path = new URL(request.url).pathname, body = request.method === "POST" ? await request.json() : null;
+    const path = new URL(request.url).pathname;
+    const body = request.method === "POST" ? await request.json() : null;
     const own = path === "/Evaluate" && await answer(seen.push({ body, login: request.headers.get("authorization") }));
     if (own instanceof Response) return own;
     const exchange = recorded(own) ??

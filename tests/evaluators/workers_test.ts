@@ -54,7 +54,8 @@ Deno.test("a run that always kills its worker counts as failed", async () => {
 });
 
 Deno.test("an abort does not wait for a worker that hangs", async () => {
-  const controller = new AbortController(), timer = setTimeout(() => controller.abort(), 700);
+  const controller = new AbortController();
+  const timer = setTimeout(() => controller.abort(), 700);
   assert.equal((await run(hanging, { workers: 2, budget: 1e5, signal: controller.signal })).status, "aborted");
   clearTimeout(timer);
 });

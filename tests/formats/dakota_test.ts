@@ -29,10 +29,11 @@ Deno.test("a number that is cut off or misprinted is never taken for a label", (
 });
 
 Deno.test("no damage to a results file makes its reader throw", () => {
-  const random = stream("results"), kinds = new Set();
+  const random = stream("results");
+  const kinds = new Set();
   for (let trial = 0; trial < 20_000; trial++) {
-    const origin = golden.cases[trial % 22],
-      text = new TextDecoder().decode(mutated(new TextEncoder().encode(origin.text), random));
+    const origin = golden.cases[trial % 22];
+    const text = new TextDecoder().decode(mutated(new TextEncoder().encode(origin.text), random));
     const { kind, values, reason } = readResults(text, requestOf(origin));
     assert.ok(kind === "values" ? values.length === requestOf(origin).responses.length : reason.length > 0);
     kinds.add(kind);
@@ -41,8 +42,8 @@ Deno.test("no damage to a results file makes its reader throw", () => {
   assert.equal(readResults("1".repeat(1e6) + "x", requestOf({})).kind, "malformed");
 });
 
-const SAMPLES = new URL("../../../shared/reference/coupling/samples/", import.meta.url),
-  hasSamples = existsSync(SAMPLES);
+const SAMPLES = new URL("../../../shared/reference/coupling/samples/", import.meta.url);
+const hasSamples = existsSync(SAMPLES);
 if (!hasSamples) console.error("Skipping the comparison with Dakota's own files, which are not part of this project.");
 
 Deno.test("parameters files have the lines of Dakota's own, and its Hessian is read", { ignore: !hasSamples }, () => {

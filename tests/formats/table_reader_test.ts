@@ -5,7 +5,8 @@ import { parseTable } from "../../src/formats/table_reader.ts";
 import { tabulate } from "../../src/numerics/vector.ts";
 import { refusal, stream } from "../support.ts";
 
-const CLEAN = "a,b\n1.5,-2000\n0.25,3\n", ROWS = [[1.5, -2000], [0.25, 3]];
+const CLEAN = "a,b\n1.5,-2000\n0.25,3\n";
+const ROWS = [[1.5, -2000], [0.25, 3]];
 const read = (content, options) => parseTable("runs.csv", content, options);
 
 Deno.test("a table reads the same however it was saved", () => {
@@ -86,8 +87,8 @@ Deno.test("what is ambiguous or not a table is refused with its cause", async ()
 });
 
 Deno.test("random text gives a table of finite numbers or a LeewayError", () => {
-  const random = stream("fuzz"),
-    pieces = ["1", "2.5", "3,5", "a", "b", ",", ",", ";", "\t", " ", "\n", "\n", '"', "#", "-", "e", "NaN", "%"];
+  const random = stream("fuzz");
+  const pieces = ["1", "2.5", "3,5", "a", "b", ",", ",", ";", "\t", " ", "\n", "\n", '"', "#", "-", "e", "NaN", "%"];
   for (let trial = 0; trial < 3000; trial++) {
     const text = tabulate(random.below(40), () => pieces[random.below(pieces.length)]).join("");
     try {

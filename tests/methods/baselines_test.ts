@@ -26,7 +26,8 @@ const solve = (solver, arena) => contest(arena, SOLVERS[solver](arena), "1");
 for (const solver of ["SPSA", "Kiefer-Wolfowitz", "direct search", "Bayesian"]) {
   Deno.test(`${solver} finds the nearest point of a disc, with and without noise, within its budget`, async () => {
     for (const noise of [0, 0.01]) {
-      const arena = disc(noise), { error } = await solve(solver, arena);
+      const arena = disc(noise);
+      const { error } = await solve(solver, arena);
       assertNear(error, 0, 0.15, `noise ${noise}`);
       assert.ok(arena.points.length <= 150);
     }

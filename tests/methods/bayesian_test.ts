@@ -18,7 +18,8 @@ import { simulate } from "../../src/surrogates/simulate.ts";
 import { assertAllNear, assertNear, randomMatrix, stream } from "../support.ts";
 
 function supposed({ process, grid }, paths, options = {}) {
-  const random = stream("paths"), values = simulate(process, grid, paths, random);
+  const random = stream("paths");
+  const values = simulate(process, grid, paths, random);
   return {
     values,
     ...suppositions({ process, noise: 0 }, grid, { values, feasible: values }, { outcomes: 10, random, ...options }),
@@ -32,7 +33,8 @@ Deno.test("the logarithm of the expected improvement holds where the improvement
 });
 
 Deno.test("the minimizer's distribution, entropies and stopping probabilities in one variable", () => {
-  const truth = golden.oneDimensional, step = supposed(waveStep(), 60_000);
+  const truth = golden.oneDimensional;
+  const step = supposed(waveStep(), 60_000);
   minimizerShares(step.values).forEach((share, g) => assertNear(share, truth.minimizerPmf[g], 0.006));
   assertNear(entropyOf(step.values), truth.entropy, 0.02);
   minimizerEntropies(step).forEach((bits, c) => assertNear(bits, truth.conditionalEntropy[c], 0.02, `candidate ${c}`));
@@ -47,11 +49,13 @@ Deno.test("the minimizer's distribution, entropies and stopping probabilities in
 });
 
 Deno.test("the entropies of a step on Branin's function, with hopeless points pruned", () => {
-  const truth = golden.braninStep, step = supposed(braninStep(), 5000);
+  const truth = golden.braninStep;
+  const step = supposed(braninStep(), 5000);
   assert.ok(step.paths.columns < 900);
   const part = { ...step, moves: rowRange(step.moves, 0, 120), scores: rowRange(step.scores, 0, 120) };
   // The error of the paths themselves is common to all candidates, and cancels in the gains.
-  const now = entropyOf(step.values), gains = minimizerEntropies(part).map((bits) => now - bits);
+  const now = entropyOf(step.values);
+  const gains = minimizerEntropies(part).map((bits) => now - bits);
   assertNear(now, truth.entropy, 0.1);
   assertNear(average(gains.map((gain, c) => Math.abs(gain - truth.entropy + truth.conditionalEntropy[c]))), 0, 0.02);
 });
@@ -72,7 +76,8 @@ Deno.test("the entropy kernel equals its twin at every size, on any number of th
 });
 
 Deno.test("the gradient of EGO's criterion, with noise, a limit and failures, equals finite differences", () => {
-  const random = stream("gradient"), space = new Space({ lower: [0, 0], upper: [1, 1] }, [false, false]);
+  const random = stream("gradient");
+  const space = new Space({ lower: [0, 0], upper: [1, 1] }, [false, false]);
   const runs = space.spread(16, random).map(([x, y]) => ({
     point: [x, y],
     observation: x > 0.8 ? undefined : { values: [Math.sin(6 * x) + y * y, Math.cos(5 * y) - x], variances: [0.01, 0] },

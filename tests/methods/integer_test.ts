@@ -11,8 +11,10 @@ import { assertNear, randomMatrix, stream } from "../support.ts";
 const lattice = (lists) => lists.reduce((points, list) => points.flatMap((p) => list.map((v) => [...p, v])), [[]]);
 
 function randomQuadratic(n, constant, isConvex, random) {
-  const root = randomMatrix(n, n, random), { data } = isConvex ? multiplyTransposed(root, root) : root;
-  const basis = monomialsUpTo(n, 2), second = ([i, j]) => data[i * n + j] * (i === j ? 1 : 2);
+  const root = randomMatrix(n, n, random);
+  const { data } = isConvex ? multiplyTransposed(root, root) : root;
+  const basis = monomialsUpTo(n, 2);
+  const second = ([i, j]) => data[i * n + j] * (i === j ? 1 : 2);
   return new Polynomial(
     basis,
     Float64Array.from(basis, (m) => m.length === 2 ? second(m) : m.length ? 2 * random.normal() : constant),
@@ -24,7 +26,10 @@ Deno.test("branch and bound agrees with enumeration on random problems with cons
   let infeasible = 0;
   for (let trial = 0; trial < 90; trial++) {
     // Convex with 3 integers of 7 values, the same with two continuous variables, and not convex with 27 choices.
-    const isConvex = trial % 3 < 2, n = trial % 3 === 1 ? 4 : 3, integers = n === 4 ? 2 : 3, radius = isConvex ? 3 : 1;
+    const isConvex = trial % 3 < 2;
+    const n = trial % 3 === 1 ? 4 : 3;
+    const integers = n === 4 ? 2 : 3;
+    const radius = isConvex ? 3 : 1;
     const objective = randomQuadratic(n, 0, isConvex, random);
     const constraints = tabulate(2, () => randomQuadratic(n, random.normal() - 1, isConvex, random));
     const problem = { objective, constraints, margins: [0, 0], units: [1, 1], isExact: [false, false], isBall: false };
@@ -53,7 +58,8 @@ Deno.test("every local model solves a mixed sphere, with and without noise, and 
 });
 
 Deno.test("a limit that the best integers meet exactly is met, and no exact design is run twice", async () => {
-  const seen = [], count = { min: 0, max: 30.5, start: 1, integer: true };
+  const seen = [];
+  const count = { min: 0, max: 30.5, start: 1, integer: true };
   const { design, status, method } = await optimize({
     design: { a: count, b: count, c: count },
     model({ a, b, c }) {

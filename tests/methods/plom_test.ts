@@ -13,11 +13,11 @@ import { KernelRegression } from "../../src/surrogates/kernel_regression.ts";
 import { gridOf } from "../../tasks/harness/data_designs.ts";
 import { assertAllNear, assertNear } from "../support.ts";
 
-const data = fromRows(golden.X),
-  normalization = normalize(data, [false, false, false, false], 0),
-  coordinates = toCoordinates(normalization, data);
-const diffusion = diffusionMap(coordinates, golden.diffusion.epsilon, 40),
-  basisOf = (from, to) => orthonormalRows(rowRange(diffusion.vectors, from, to)).basis;
+const data = fromRows(golden.X);
+const normalization = normalize(data, [false, false, false, false], 0);
+const coordinates = toCoordinates(normalization, data);
+const diffusion = diffusionMap(coordinates, golden.diffusion.epsilon, 40);
+const basisOf = (from, to) => orthonormalRows(rowRange(diffusion.vectors, from, to)).basis;
 const assertMatches = (actual, expected) => assertAllNear(actual.data ?? actual, expected.flat(), 1e-9);
 
 Deno.test("scaling, principal components and the density match the golden case", () => {
@@ -25,7 +25,8 @@ Deno.test("scaling, principal components and the density match the golden case",
   assertMatches(normalization.variances, golden.pca.eigenvalues);
   assertMatches(normalization.components, golden.pca.eigenvectors_as_rows);
   assertMatches(coordinates, golden.pca.eta);
-  const { width, timeStep } = densityScales(coordinates), at = fromRows(golden.drift.u);
+  const { width, timeStep } = densityScales(coordinates);
+  const at = fromRows(golden.drift.u);
   assertMatches([silverman(40, 4), width, timeStep], Object.values(golden.kde));
   assertMatches(densityDrift(coordinates, "double")(at), golden.drift.L);
   assertAllNear(densityDrift(coordinates, "single")(at).data, golden.drift.L.flat(), 1e-6);
@@ -59,7 +60,8 @@ Deno.test("one Stormer-Verlet step matches the golden case in each basis", () =>
 });
 
 Deno.test("Nadaraya-Watson matches the golden case, and local polynomials are exact for their degree", () => {
-  const { bandwidth, w0, mean } = golden.nadaraya_watson, inputs = pickColumns(data, [0, 1]);
+  const { bandwidth, w0, mean } = golden.nadaraya_watson;
+  const inputs = pickColumns(data, [0, 1]);
   const fit = (values, degree, at) =>
     new KernelRegression(inputs, values, { bandwidth, degree }).at(fromRows(at)).map(({ value }) => value);
   [2, 3].forEach((j, k) => assertMatches(fit(pickColumns(data, [j]).data, 0, w0), mean.map((row) => row[k])));
@@ -76,21 +78,21 @@ Deno.test("the two fixed data sets give their stored spectra and grid optima", (
       golden.dataSets.application2_N256,
     ]]
   ) {
-    const table = fromRows(stored.X),
-      settings = { algorithm: "printed", epsilon: stored.epsilon, basisSize: stored.nu + 1 };
-    const manifold = learn(table, { ...settings, isLogarithmic: stored.X[0].map(() => false) }),
-      grid = gridOf(application, nodes),
-      d = grid[0].length;
+    const table = fromRows(stored.X);
+    const settings = { algorithm: "printed", epsilon: stored.epsilon, basisSize: stored.nu + 1 };
+    const manifold = learn(table, { ...settings, isLogarithmic: stored.X[0].map(() => false) });
+    const grid = gridOf(application, nodes);
+    const d = grid[0].length;
     assert.equal(manifold.coordinates.columns, stored.nu);
     assertAllNear(manifold.eigenvalues.slice(0, 8), stored.diffusion_eigenvalues, 1e-7);
     assertNear(reductionError(manifold) / stored.e_red_vectors_1_to_nu_plus_1, 1, 1e-4);
     for (const { bandwidth, w, estimate, true_f } of stored.nw_grid_optimum) {
-      const inputs = pickColumns(table, tabulate(d, (j) => j)),
-        [objective, ...limits] = tabulate(
-          table.columns - d,
-          (k) =>
-            new KernelRegression(inputs, pickColumns(table, [d + k]).data, { bandwidth, degree: 0 }).at(fromRows(grid)),
-        );
+      const inputs = pickColumns(table, tabulate(d, (j) => j));
+      const [objective, ...limits] = tabulate(
+        table.columns - d,
+        (k) =>
+          new KernelRegression(inputs, pickColumns(table, [d + k]).data, { bandwidth, degree: 0 }).at(fromRows(grid)),
+      );
       const best = argMax(
         objective.map(({ value }, i) => limits.every((limit) => limit[i].value < 0) ? -value : -Infinity),
       );

@@ -40,26 +40,31 @@ Deno.test("the three Pareto optimal probabilities, also of boxes with no width",
 });
 
 Deno.test("dominance is a strict order, and agrees with the probabilities", () => {
-  const random = stream("boxes"),
-    box = () => ({ centre: tabulate(3, () => random.below(7) - 4), halfWidth: tabulate(3, () => random.below(3) / 2) });
+  const random = stream("boxes");
+  const box = () => ({
+    centre: tabulate(3, () => random.below(7) - 4),
+    halfWidth: tabulate(3, () => random.below(3) / 2),
+  });
   let chains = 0;
   for (let k = 0; k < 3000; k++) {
-    const [a, b, c] = tabulate(3, box), beats = (x, y) => dominates(x, y, 2);
+    const [a, b, c] = tabulate(3, box);
+    const beats = (x, y) => dominates(x, y, 2);
     assert.ok(!beats(a, a) && !(beats(a, b) && beats(b, a)));
     if (beats(a, b)) assert.equal(chanceNotDominated(b, a, 2), 0);
     if (beats(a, b) && beats(b, c)) assert.ok(++chains && beats(a, c));
   }
   assert.ok(chains > 20);
   for (let k = 0; k < 10; k++) {
-    const boxes = tabulate(4, box), least = leastChances(boxes, 2);
+    const boxes = tabulate(4, box);
+    const least = leastChances(boxes, 2);
     trueChances(boxes, 2, 1000, random).forEach((chance, i) => assert.ok(chance <= least[i] + 0.06));
   }
 });
 
 Deno.test("half-widths match, and hold every measure of values within their errors", () => {
-  const { prediction, error, centerAndHalfWidth: truth } = golden.boxWidths,
-    values = Float64Array.from(prediction),
-    errors = Float64Array.from(error);
+  const { prediction, error, centerAndHalfWidth: truth } = golden.boxWidths;
+  const values = Float64Array.from(prediction);
+  const errors = Float64Array.from(error);
   const measures = {
     mean: mean("f"),
     variance: variance("f"),
@@ -100,13 +105,15 @@ Deno.test("the test cases, the indicator and the heat shield match their referen
   }
   const { profile } = heatShield(0.1, 7.21, NOMINAL);
   tacot.inDepth.depthFromOriginalSurface.forEach((depth, k) => {
-    const place = depth / 0.058 * profile.length - 0.5, i = Math.floor(place);
+    const place = depth / 0.058 * profile.length - 0.5;
+    const i = Math.floor(place);
     assertNear(profile[i] + (place - i) * (profile[i + 1] - profile[i]), tacot.inDepth.temperature.at(-1)[k], 35);
   });
 });
 
 Deno.test("the mesh search finds an optimum on a limit from outside, and a front", () => {
-  const random = stream("mesh"), disc = ([x, y]) => Math.max(0, Math.hypot(x - 0.5, y - 0.5) - 0.2);
+  const random = stream("mesh");
+  const disc = ([x, y]) => Math.max(0, Math.hypot(x - 0.5, y - 0.5) - 0.2);
   const [best] = meshSearch(
     (points) => points.map((p) => ({ values: [p[0] + p[1]], violation: disc(p) })),
     [[1, 0.9]],

@@ -14,7 +14,8 @@ import { dot, tabulate } from "../../src/numerics/vector.ts";
 import { assertAllNear, assertNear, stream } from "../support.ts";
 
 async function assertSolves(benchmark, options, tolerance) {
-  const result = await optimize(benchmark.problem, { seed: 1, ...options }), error = errorOf(benchmark, result.design);
+  const result = await optimize(benchmark.problem, { seed: 1, ...options });
+  const error = errorOf(benchmark, result.design);
   assert.ok(error <= tolerance, `${benchmark.name} ${JSON.stringify(options)}: error ${error}`);
   return result;
 }
@@ -76,8 +77,11 @@ Deno.test("a problem with no feasible point ends at its least bad design", async
 Deno.test("the Frobenius model solves 14.8, stated directly as a quadratic program", () => {
   const random = stream("frobenius");
   for (const count of [5, 7, 10]) {
-    const nodes = tabulate(count, () => tabulate(3, () => random.normal())), values = nodes.map(() => random.normal());
-    const interpolation = new Interpolation(nodes), { basis } = interpolation, terms = basisMatrix(basis, nodes);
+    const nodes = tabulate(count, () => tabulate(3, () => random.normal()));
+    const values = nodes.map(() => random.normal());
+    const interpolation = new Interpolation(nodes);
+    const { basis } = interpolation;
+    const terms = basisMatrix(basis, nodes);
     interpolation.lagrangeAt(nodes).forEach((line, j) =>
       assertAllNear(line, nodes.map((_, i) => Number(i === j)), 1e-7)
     );

@@ -9,11 +9,12 @@ import { assertAllNear, randomMatrix, stream } from "../support.ts";
 Deno.test("the Gaussian sum equals its twin at every kind of edge, near the centres and far from them", () => {
   const random = stream("gaussian sum");
   for (const [count, d, k, m] of [[1, 1, 1, 1], [3, 2, 5, 2], [9, 4, 4, 7], [203, 3, 2, 30], [150, 19, 19, 13]]) {
-    const centres = randomMatrix(count, d, random), values = randomMatrix(count, k, random);
+    const centres = randomMatrix(count, d, random);
+    const values = randomMatrix(count, k, random);
     const points = mapEntries(randomMatrix(m, d, random), (x, _, i) => i % 3 === 2 ? 30 * x : x);
     for (const [precision, tolerance] of [["double", 1e-11], ["single", 3e-4]]) {
-      const actual = new GaussianSum(centres, values, 0.4, precision).at(points),
-        expected = gaussianMeans(centres, values, 0.4, points);
+      const actual = new GaussianSum(centres, values, 0.4, precision).at(points);
+      const expected = gaussianMeans(centres, values, 0.4, points);
       assertAllNear(actual.means.data, expected.means.data, tolerance, precision);
       assertAllNear(actual.logSums(), expected.logSums(), tolerance, precision);
     }

@@ -26,7 +26,8 @@ Deno.test("products and distances equal their twins at every kind of edge", () =
   for (const m of SIZES) {
     for (const n of SIZES) {
       for (const k of [1, 2, 7, 640]) {
-        const a = randomMatrix(m, k, random), b = randomMatrix(n, k, random);
+        const a = randomMatrix(m, k, random);
+        const b = randomMatrix(n, k, random);
         assertAllNear(tuned.multiplyTransposed(a, b).data, twins.multiplyTransposed(a, b).data, 1e-13);
         assertAllNear(squaredDistances(a, b).data, twins.squaredDistances(a, b).data, 1e-13);
         if (m === n) assertAllNear(tuned.multiplyTransposed(a, a).data, twins.multiplyTransposed(a, a).data, 1e-13);
@@ -38,13 +39,15 @@ Deno.test("products and distances equal their twins at every kind of edge", () =
 Deno.test("factors, solves and inverses are right at every kind of edge", () => {
   const random = stream("factors");
   for (const n of [...SIZES, 203]) {
-    const a = definite(n, random), lower = tuned.cholesky(a);
+    const a = definite(n, random);
+    const lower = tuned.cholesky(a);
     assertAllNear(lower.data, twins.cholesky(a).data, 1e-12);
     for (const m of [1, 2, 5, 39]) {
       const rows = randomMatrix(m, n, random);
       assertAllNear(tuned.solveRows(lower, rows).data, twins.solveRows(lower, rows).data, 1e-12);
     }
-    const b = randomMatrix(1, n, random).data, upper = tuned.invertUpper(lower);
+    const b = randomMatrix(1, n, random).data;
+    const upper = tuned.invertUpper(lower);
     assertAllNear(times(a, tuned.solveFactored(lower, b)), b, 1e-10);
     assertAllNear(twins.multiplyTransposed(a, tuned.invertFactored(lower)).data, identity(n).data, 1e-10);
     assertAllNear(twins.multiplyTransposed(upper, upper).data, tuned.invertFactored(lower).data, 1e-12);
@@ -69,14 +72,16 @@ Deno.test("correlations equal their twins from tiny to huge distances", () => {
     ...[1.5, 2.5].map((shape) => ({ form: "matern", shape })),
   ];
   for (const kernel of kernels) {
-    const actual = correlate(squared, kernel), expected = twins.correlate(squared, kernel);
+    const actual = correlate(squared, kernel);
+    const expected = twins.correlate(squared, kernel);
     assertAllNear(actual.values, expected.values, 1e-14, kernel.form);
     assertAllNear(actual.slopes, expected.slopes, 1e-14, kernel.form);
   }
 });
 
 Deno.test("the kernels' memory does not grow with use, even after an error", () => {
-  const a = definite(100, stream("memory")), state = () => withKernels((_, { size, top }) => ({ size, top }));
+  const a = definite(100, stream("memory"));
+  const state = () => withKernels((_, { size, top }) => ({ size, top }));
   tuned.cholesky(a);
   const before = state();
   for (let i = 0; i < 300; i++) tuned.cholesky(a);

@@ -31,7 +31,9 @@ Deno.test("a stream depends on its seed, labels and position, and on nothing els
 });
 
 Deno.test("neighbouring streams are uniform and uncorrelated", () => {
-  const streams = new Streams(1), count = 100_000, draws = tabulate(count + 1, (i) => streams.at(i).uniform() - 0.5);
+  const streams = new Streams(1);
+  const count = 100_000;
+  const draws = tabulate(count + 1, (i) => streams.at(i).uniform() - 0.5);
   assertNear(average(draws), 0, 4 / Math.sqrt(12 * count));
   assertNear(average(draws.map((u) => u * u)), 1 / 12, 4 / Math.sqrt(180 * count));
   assertNear(average(tabulate(count, (i) => draws[i] * draws[i + 1])), 0, 4 / 12 / Math.sqrt(count));

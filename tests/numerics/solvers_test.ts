@@ -16,11 +16,12 @@ function randomPolynomial(n, degree, random) {
 }
 
 Deno.test("a polynomial's derivatives equal its differences", () => {
-  const p = randomPolynomial(3, 4, stream("polynomial")),
-    x = [0.3, -0.7, 0.5],
-    { gradient, hessian } = p.derivatives(x);
+  const p = randomPolynomial(3, 4, stream("polynomial"));
+  const x = [0.3, -0.7, 0.5];
+  const { gradient, hessian } = p.derivatives(x);
   x.forEach((value, i) => {
-    const up = x.with(i, value + 1e-5), down = x.with(i, value - 1e-5);
+    const up = x.with(i, value + 1e-5);
+    const down = x.with(i, value - 1e-5);
     assertNear(gradient[i], (p.value(up) - p.value(down)) / 2e-5, 1e-7);
     const change = addScaled(p.derivatives(up).gradient, -1, p.derivatives(down).gradient);
     assertAllNear(hessian.data.subarray(3 * i, 3 * i + 3), change.map((d) => d / 2e-5), 1e-7);
@@ -30,7 +31,9 @@ Deno.test("a polynomial's derivatives equal its differences", () => {
 Deno.test("quadratic programs end at points that meet the optimality conditions", () => {
   const random = stream("quadratic programs");
   for (let trial = 0; trial < 300; trial++) {
-    const n = 1 + random.below(8), root = randomMatrix(n, n, random), gradient = tabulate(n, () => 5 * random.normal());
+    const n = 1 + random.below(8);
+    const root = randomMatrix(n, n, random);
+    const gradient = tabulate(n, () => 5 * random.normal());
     const hessian = addToDiagonal(multiplyTransposed(root, root), 0.01);
     const constraints = tabulate(
       random.below(20),
@@ -57,7 +60,9 @@ Deno.test("nonconvex programs end at feasible stationary points no worse than th
   const random = stream("programs");
   let stationary = 0;
   for (let trial = 0; trial < 200; trial++) {
-    const n = 1 + random.below(6), origin = tabulate(n, () => 0), objective = randomPolynomial(n, 3, random);
+    const n = 1 + random.below(6);
+    const origin = tabulate(n, () => 0);
+    const objective = randomPolynomial(n, 3, random);
     const constraints = tabulate(random.below(5), () => randomPolynomial(n, 2, random))
       .map((c) => c.affine(1, -c.value(origin) - random.uniform()));
     const { x, multipliers } = solveProgram({ objective, constraints, box: cube(n) }, origin);

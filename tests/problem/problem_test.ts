@@ -21,7 +21,8 @@ Deno.test("every distribution has its closed-form mean and variance", () => {
     [leeway.empirical([4, 1, 1, 2]), 2, 1.5],
   ];
   for (const [law, expectedMean, expectedVariance] of laws) {
-    const draw = inverseCdf(law), draws = tabulate(100_000, (i) => draw((i + 0.5) / 100_000));
+    const draw = inverseCdf(law);
+    const draws = tabulate(100_000, (i) => draw((i + 0.5) / 100_000));
     assertNear(average(draws), expectedMean, 1e-4, law.distribution);
     assertNear(average(draws.map((x) => (x - expectedMean) ** 2)) / expectedVariance, 1, 1e-3, law.distribution);
     assert.ok([2 ** -53, 1 - 2 ** -53].map(draw).every(Number.isFinite), law.distribution);

@@ -14,10 +14,12 @@ const FLAGS =
   "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync";
 
 export async function openPage(path) {
-  const browser = await chromium.launch({ executablePath: BROWSER, args: FLAGS.split(" ") }),
-    url = pathToFileURL(path).href;
+  const browser = await chromium.launch({ executablePath: BROWSER, args: FLAGS.split(" ") });
+  const url = pathToFileURL(path).href;
   try {
-    const page = await browser.newPage(), errors = [], requests = [];
+    const page = await browser.newPage();
+    const errors = [];
+    const requests = [];
     page.on("console", (message) => ["error", "warning"].includes(message.type()) && errors.push(message.text()));
     page.on("pageerror", (error) => errors.push(error.message));
     page.on("request", (request) => request.url() !== url && requests.push(request.url()));

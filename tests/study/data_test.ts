@@ -14,7 +14,8 @@ import { tabulate } from "../../src/numerics/vector.ts";
 import { assertNear, refusal } from "../support.ts";
 
 const runs = drawTable(["X", "y", "cost", "load"], 200, 1, (random) => {
-  const x = 4 * random.uniform(), y = 4 * random.uniform();
+  const x = 4 * random.uniform();
+  const y = 4 * random.uniform();
   return [x, y, (x - 3) ** 2 + (y - 1.2) ** 2 + 0.2 * random.normal(), x + 0.3 * random.normal()];
 });
 const ask = (change) => optimizeFromData(runs, { design: ["x", "y"], minimize: mean("cost"), seed: 1, ...change });
@@ -49,7 +50,8 @@ Deno.test("bounds, integers, maximizing, no feasible design, and a design beyond
 });
 
 const ishigami = ([a, b, c]) => 1e6 + Math.sin(a) + 7 * Math.sin(b) ** 2 + 0.1 * c ** 4 * Math.sin(a);
-const FIRST = [0.3139, 0.4424, 0], TOTAL = [0.5576, 0.4424, 0.2437];
+const FIRST = [0.3139, 0.4424, 0];
+const TOTAL = [0.5576, 0.4424, 0.2437];
 
 function assertIshigami({ inputs, variance }) {
   assertNear(variance, 13.845, 0.7);
@@ -61,13 +63,13 @@ function assertIshigami({ inputs, variance }) {
 }
 
 Deno.test("Sobol indices of Ishigami's function, from a model that sometimes fails", async () => {
-  const angle = uniform(-Math.PI, Math.PI),
-    problem = {
-      design: { unused: { start: 0 } },
-      uncertain: { a: angle, b: angle, c: angle },
-      model: (_, inputs, { random }) => ({ y: random() < 0.01 ? NaN : ishigami(Object.values(inputs)) }),
-      minimize: mean("y"),
-    };
+  const angle = uniform(-Math.PI, Math.PI);
+  const problem = {
+    design: { unused: { start: 0 } },
+    uncertain: { a: angle, b: angle, c: angle },
+    model: (_, inputs, { random }) => ({ y: random() < 0.01 ? NaN : ishigami(Object.values(inputs)) }),
+    minimize: mean("y"),
+  };
   const { outputs: [y], runs, samples, warnings } = await sensitivity(problem, { budget: 40_002, seed: 1 });
   assertIshigami(y);
   assert.ok(runs === 40_000 && samples < 8000 && /runs failed/.test(warnings.join()));

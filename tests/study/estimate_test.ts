@@ -154,8 +154,8 @@ Deno.test("levels that mislead get a sound answer and a warning", async () => {
 });
 
 Deno.test("a negative variance falls back on the finest level", async () => {
-  const model = (_, { z }, { level }) => ({ y: level === 1 ? z : 5 * z }),
-    options = { targetVariance: 1e6, multilevel: { pilot: 4 } };
+  const model = (_, { z }, { level }) => ({ y: level === 1 ? z : 5 * z });
+  const options = { targetVariance: 1e6, multilevel: { pilot: 4 } };
   const problem = gaussian({ levels: TWO_LEVELS, model, minimize: standardDeviation("y") });
   const results = await Promise.all(Array.from({ length: 20 }, (_, seed) => run(problem, { ...options, seed })));
   assert.ok(results.every(({ objectives: [{ value, standardError }] }) => value > 0 && standardError > 0));

@@ -24,9 +24,10 @@ Deno.test("EGO finds Branin's minimum and lists all three minimizers, in plain J
 
 Deno.test("IAGO locates both minimizers of the wave, with and without noise, on any number of workers", async () => {
   const options = { method: "iago", seed: 1, iago: { candidates: 100, paths: 200 } };
-  const pastRuns = [0.5, 3.2, 6].map((x1) => ({ x1, f: WAVE.f([x1]) })),
-    iago = { ...options.iago, pastRuns, initial: 3 };
-  const from = (workers) => optimize(problemOf(WAVE), { ...options, iago, budget: 15, workers }), exact = await from(1);
+  const pastRuns = [0.5, 3.2, 6].map((x1) => ({ x1, f: WAVE.f([x1]) }));
+  const iago = { ...options.iago, pastRuns, initial: 3 };
+  const from = (workers) => optimize(problemOf(WAVE), { ...options, iago, budget: 15, workers });
+  const exact = await from(1);
   nearestTo(WAVE, exact.minimizers).forEach(([x], k) => assertNear(x, WAVE.minimizers[k][0], 0.02));
   assert.deepEqual((await from(2)).landscape, exact.landscape);
   const { design, objectives: [f] } = await optimize(problemOf(WAVE, 0.2), { ...options, budget: 30 });
@@ -74,7 +75,8 @@ Deno.test("measures of uncertain inputs", async () => {
 });
 
 Deno.test("integers are never repeated, and a small space is run whole", async () => {
-  const seen = [], design = { x: { min: -20, max: 20, integer: true }, y: { min: 0.5, max: 9.5, integer: true } };
+  const seen = [];
+  const design = { x: { min: -20, max: 20, integer: true }, y: { min: 0.5, max: 9.5, integer: true } };
   const model = ({ x, y }) => (seen.push(`${x} ${y}`), { f: (x - 6.8) ** 2 + 3 * (y - 2.2) ** 2 });
   assert.deepEqual((await solve({ design, model }, { method: undefined, ego: undefined })).design, { x: 7, y: 2 });
   assert.ok(new Set(seen).size === 25 && seen.every((text) => /^-?\d+ \d$/.test(text)));
@@ -108,7 +110,8 @@ Deno.test("past runs, a tolerance and an abort", async () => {
   assert.ok(resumed.runs === 6 && resumed.objectives[0].value < 1e-4);
   const early = await solve({}, { budget: 100, ego: { tolerance: 0.01 } });
   assert.ok(early.status === "converged" && early.runs < 25 && early.objectives[0].value < 0.01);
-  const controller = new AbortController(), onProgress = ({ runs }) => runs >= 10 && controller.abort();
+  const controller = new AbortController();
+  const onProgress = ({ runs }) => runs >= 10 && controller.abort();
   const aborted = await solve({}, { signal: controller.signal, onProgress });
   assert.ok(aborted.status === "aborted" && aborted.runs === 10 && aborted.objectives.length === 1);
 });

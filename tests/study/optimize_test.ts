@@ -196,7 +196,8 @@ Deno.test("flat, unbounded and impossible exact problems all end, and say how", 
 
 Deno.test("aborting returns the best design so far, even while a run hangs", async () => {
   const controller = new AbortController();
-  let runs = 0, seen;
+  let runs = 0;
+  let seen;
   const hang = () => new Promise(() => controller.abort());
   const result = await run(watched(bowl(), () => ++runs === 3000 ? hang() : undefined), {
     signal: controller.signal,

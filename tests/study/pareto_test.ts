@@ -11,8 +11,8 @@ const line = {
 };
 
 Deno.test("the front of the Taguchi case and its lone point, in boxes that hold the exact values", async () => {
-  const result = await optimize(TAGUCHI.problem, { budget: 70, seed: 1 }),
-    { indicator, holds, designs } = qualityOf(TAGUCHI, result);
+  const result = await optimize(TAGUCHI.problem, { budget: 70, seed: 1 });
+  const { indicator, holds, designs } = qualityOf(TAGUCHI, result);
   assert.ok(result.method === "sabba" && indicator < -1.5 && holds.every(Boolean), `${indicator}`);
   assert.ok(designs.some(([x, y]) => Math.hypot(x - 2, y - 1) < 0.02));
   assert.ok(result.pareto.every(({ probabilityOptimal: p, box }) => p > 0 && p <= 1 && box.length === 2));
@@ -42,7 +42,8 @@ Deno.test("a maximum over many inputs reaches their corner", async () => {
 });
 
 Deno.test("three objectives of both senses, with an integer and no uncertain input", async () => {
-  const seen = new Set(), model = ({ x, n }) => (seen.add(`${x} ${n}`), { a: x * x + n, b: -((x - 1) ** 2), c: n });
+  const seen = new Set();
+  const model = ({ x, n }) => (seen.add(`${x} ${n}`), { a: x * x + n, b: -((x - 1) ** 2), c: n });
   const design = { x: { min: -1, max: 2 }, n: { min: 1, max: 3, integer: true } };
   const { pareto, runs } = await optimize({ design, model, minimize: mean("a"), maximize: [mean("b"), mean("c")] }, {
     budget: 25,
@@ -53,8 +54,8 @@ Deno.test("three objectives of both senses, with an integer and no uncertain inp
 });
 
 Deno.test("failed runs, no feasible design, and settings that do not apply", async () => {
-  const options = { budget: 25, seed: 1 },
-    failing = (design, inputs) => design.x < 1 ? { f: NaN } : line.model(design, inputs);
+  const options = { budget: 25, seed: 1 };
+  const failing = (design, inputs) => design.x < 1 ? { f: NaN } : line.model(design, inputs);
   const partly = await optimize({ ...line, model: failing }, options);
   assert.ok(Math.abs(partly.design.x - 3) < 0.05 && partly.failedRuns > 0);
   assert.equal((await optimize({ ...line, model: () => ({ f: NaN }) }, options)).status, "failed");

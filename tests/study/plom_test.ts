@@ -14,8 +14,8 @@ const gaussian = drawTable(["a", "b"], 600, 1, (random) => [random.normal(), ran
 const spreadsOf = ({ rows }) => columnMoments(fromRows(rows)).spreads;
 
 async function assertKeepsSpread(table, options, tolerance = 0.1) {
-  const samples = await fitPlom(table, options).sample(Math.max(1000, 2 * table.rows.length), { seed: 1 }),
-    expected = spreadsOf(table);
+  const samples = await fitPlom(table, options).sample(Math.max(1000, 2 * table.rows.length), { seed: 1 });
+  const expected = spreadsOf(table);
   spreadsOf(samples).forEach((spread, j) => assertNear(spread, expected[j], tolerance * expected[j], table.columns[j]));
   return samples;
 }
@@ -39,18 +39,21 @@ Deno.test({ name: "the spread of real structural responses is kept", ignore: !ex
 
 Deno.test("samples stay near a circle or a helix without copying the data, in either precision", async () => {
   for (const curve of Object.values(MANIFOLDS)) {
-    const table = curve.draw(300, 1),
-      [single, double] = await Promise.all(
-        ["single", "double"].map((precision) => fitPlom(table, { precision }).sample(600, { seed: 1 })),
-      );
+    const table = curve.draw(300, 1);
+    const [single, double] = await Promise.all(
+      ["single", "double"].map((precision) => fitPlom(table, { precision }).sample(600, { seed: 1 })),
+    );
     assert.ok(offManifold(curve, table, single) < 0.5 && single.novelty > 0.5);
     assertAllNear(single.rows.flat(), double.rows.flat(), 1e-3);
   }
 });
 
 Deno.test("constant, dependent and duplicated data, and more columns than rows", async () => {
-  const { rows } = cube(2, 60),
-    odd = { columns: ["a", "b", "sum", "same"], rows: [...rows, ...rows].map(([a, b]) => [a, 1e9 * b, a + b, 0.1]) };
+  const { rows } = cube(2, 60);
+  const odd = {
+    columns: ["a", "b", "sum", "same"],
+    rows: [...rows, ...rows].map(([a, b]) => [a, 1e9 * b, a + b, 0.1]),
+  };
   for (const [a, b, sum, same] of (await assertKeepsSpread(odd)).rows) {
     assert.ok(Math.abs(a + b / 1e9 - sum) < 1e-9 && same === 0.1);
   }
@@ -60,9 +63,9 @@ Deno.test("constant, dependent and duplicated data, and more columns than rows",
 });
 
 Deno.test("rows depend on the seed alone: not on workers, streaming or saving", async () => {
-  const model = fitPlom(cube(3), { logarithm: ["X1"] }),
-    { rows } = await model.sample(1100, { seed: 5, workers: 1 }),
-    streamed = [];
+  const model = fitPlom(cube(3), { logarithm: ["X1"] });
+  const { rows } = await model.sample(1100, { seed: 5, workers: 1 });
+  const streamed = [];
   assert.deepEqual((await model.sample(1100, { seed: 5, workers: 3 })).rows, rows);
   await loadPlom(JSON.stringify(model)).sample(1100, { seed: 5, onRows: (block) => void streamed.push(...block) });
   assert.deepEqual(streamed, rows);
@@ -70,8 +73,8 @@ Deno.test("rows depend on the seed alone: not on workers, streaming or saving", 
 });
 
 Deno.test("a model saved in format 1 opens, and a damaged or newer one is refused", async () => {
-  const text = await Deno.readTextFile(new URL("../../fixtures/formats/plom_1.json", import.meta.url)),
-    saved = JSON.parse(text);
+  const text = await Deno.readTextFile(new URL("../../fixtures/formats/plom_1.json", import.meta.url));
+  const saved = JSON.parse(text);
   assert.deepEqual(JSON.parse(JSON.stringify(loadPlom(text))), saved);
   assertNear((await loadPlom(text).sample(200, { seed: 1 })).spread.x, 1, 0.02);
   assert.throws(() => loadPlom(text.slice(0, 300)), refusal("model", /cut short/));
@@ -84,8 +87,8 @@ Deno.test("the Gaussian test finds its multipliers, with either algorithm", asyn
   // Evenly spaced quantiles are as normal as a sample of this size can be.
   const even = tabulate(400, (i) => ({ a: normalQuantile((i + 0.5) / 400) }));
   for (const options of [{}, { algorithm: "printed", basisSize: 400, steps: 4 }]) {
-    const samples = await fitPlom(even, options).sample(8000, { seed: 1, constraints }),
-      [first, second] = samples.constraints;
+    const samples = await fitPlom(even, options).sample(8000, { seed: 1, constraints });
+    const [first, second] = samples.constraints;
     assertNear(first.multiplier, -0.4, 0.08);
     assertNear(second.multiplier, -0.1, 0.05);
     assertNear(average(samples.rows.map(([a]) => a * a)), 1.5, options.steps ? 0.15 : 0.005);

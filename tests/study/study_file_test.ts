@@ -12,12 +12,14 @@ import { mutated, refusal, stream } from "../support.ts";
 const PATHS = ["dakota/beam.json", "deck/pipe.json"].map((name) =>
   fileURLToPath(new URL(`../../fixtures/examples/${name}`, import.meta.url))
 );
-const [PATH] = PATHS, TEXT = Deno.readTextFileSync(PATH), BEAM = parseStudy(PATH, TEXT);
+const [PATH] = PATHS;
+const TEXT = Deno.readTextFileSync(PATH);
+const BEAM = parseStudy(PATH, TEXT);
 const read = (content) => describeProblem(checkProblem(studyFrom(PATH, content)));
 
 Deno.test("a study reads the same in UTF-16, with a byte-order mark, and with comments and trailing commas", () => {
-  const wide = Buffer.from(`\ufeff${TEXT}`, "utf16le"),
-    loose = TEXT.replace('"max": 5 }', '"max": 5, /* // " */ }').replaceAll("\n", "\r\n");
+  const wide = Buffer.from(`\ufeff${TEXT}`, "utf16le");
+  const loose = TEXT.replace('"max": 5 }', '"max": 5, /* // " */ }').replaceAll("\n", "\r\n");
   for (const content of [wide, Buffer.from(wide).swap16(), wide.subarray(2), `\ufeff${TEXT}`, loose]) {
     assert.deepEqual(read(content), read(TEXT));
   }
@@ -40,12 +42,12 @@ Deno.test("errors give the field's path and the nearest name, or the line and co
 });
 
 Deno.test("the schema and the reader agree on the examples, and on every change of one field's name or type", () => {
-  const isValid = new Ajv({ strict: false }).compile(schema),
-    server = { url: "http://localhost:4242", outputs: ["area", "stress", "deflection"], retries: 2 };
+  const isValid = new Ajv({ strict: false }).compile(schema);
+  const server = { url: "http://localhost:4242", outputs: ["area", "stress", "deflection"], retries: 2 };
   function* changes(value) {
     for (const [key, part] of typeof value === "object" ? Object.entries(value) : []) {
-      const isList = Array.isArray(value),
-        put = (other) => isList ? value.with(Number(key), other) : { ...value, [key]: other };
+      const isList = Array.isArray(value);
+      const put = (other) => isList ? value.with(Number(key), other) : { ...value, [key]: other };
       yield put(typeof part === "number" ? "1" : true);
       if (!isList) yield { ...value, unknown: 1 };
       for (const other of changes(part)) yield put(other);
@@ -66,7 +68,8 @@ Deno.test("the schema and the reader agree on the examples, and on every change 
 });
 
 Deno.test("a damaged study is read or refused, and never crashes the reader", () => {
-  const random = stream("studies"), { error } = console;
+  const random = stream("studies");
+  const { error } = console;
   let refused = 0;
   console.error = () => {};
   for (let trial = 0; trial < 3000; trial++) {

@@ -37,10 +37,13 @@ Deno.test("finished, failed and pending rows are never suggested again", async (
 });
 
 Deno.test("simulated paths have the prediction's mean and variance, with and without noise", () => {
-  const points = [[0], [1], [1], [3]], at = [[0.4], [1], [5]], parameters = { variance: 2, lengthScales: [1.5] };
+  const points = [[0], [1], [1], [3]];
+  const at = [[0.4], [1], [5]];
+  const parameters = { variance: 2, lengthScales: [1.5] };
   for (const noise of [0, 0.3]) {
     const model = fitGaussianProcess(points, [1, 2, 2, 0], { parameters, noise, trend: "linear" });
-    const paths = model.simulate(at, { count: 20_000, seed: 1 }), { mean, variance } = model.predict(at);
+    const paths = model.simulate(at, { count: 20_000, seed: 1 });
+    const { mean, variance } = model.predict(at);
     tabulate(3, (g) => {
       assertNear(average(paths.map((path) => path[g])), mean[g], 0.03 * Math.sqrt(variance[g]) + 1e-6);
       assertNear(average(paths.map((path) => (path[g] - mean[g]) ** 2)), variance[g], 0.04 * variance[g] + 1e-9);

@@ -23,8 +23,11 @@ const testPoints = (name) => fromRows(golden.datasets[name].xTest);
 Deno.test("predictions, leave-one-out and likelihoods match STK in all 18 cases", () => {
   assert.equal(golden.cases.length, 18);
   for (const expected of golden.cases) {
-    const data = dataOf(expected.data), prior = priorOf(expected), at = testPoints(expected.data);
-    const process = new GaussianProcess(data, prior), { mean, variance } = process.predict(at);
+    const data = dataOf(expected.data);
+    const prior = priorOf(expected);
+    const at = testPoints(expected.data);
+    const process = new GaussianProcess(data, prior);
+    const { mean, variance } = process.predict(at);
     assertAllNear(mean, expected.mean, 1e-9);
     assertAllNear(variance, expected.predictionVariance, 1e-9);
     assertAllNear(process.covariance(at).data, expected.covariance.flat(), 1e-9);
@@ -58,7 +61,9 @@ Deno.test("adding points one at a time gives the same process", () => {
 Deno.test("the likelihood's gradient equals its differences", () => {
   for (const entry of golden.cases) {
     for (const criterion of ["ml", "reml"]) {
-      const data = dataOf(entry.data), prior = { ...priorOf(entry), nugget: 0.05 }, { kernel, lengthScales } = prior;
+      const data = dataOf(entry.data);
+      const prior = { ...priorOf(entry), nugget: 0.05 };
+      const { kernel, lengthScales } = prior;
       const slope = (change) => {
         const at = (step) => evaluateLikelihood(data, { ...prior, ...change(Math.exp(step)) }, criterion).value;
         return (at(1e-5) - at(-1e-5)) / 2e-5;
@@ -84,8 +89,8 @@ Deno.test("fits reach STK's best restricted likelihood", () => {
 });
 
 Deno.test("a fit does not depend on units or offsets", () => {
-  const { x, y, xTest } = golden.datasets.kink40,
-    move = (points) => fromRows(points.map(([a, b]) => [2e6 * a, 1e-4 * b + 1]));
+  const { x, y, xTest } = golden.datasets.kink40;
+  const move = (points) => fromRows(points.map(([a, b]) => [2e6 * a, 1e-4 * b + 1]));
   for (const kernel of [{ family: "squaredExponential" }, { family: "rationalQuadratic", alpha: 1 }]) {
     const options = { kernel, criterion: "ml", trend: "linear" };
     const plain = fitProcess({ points: fromRows(x), values: y }, options).predict(fromRows(xTest));
@@ -95,8 +100,8 @@ Deno.test("a fit does not depend on units or offsets", () => {
 });
 
 Deno.test("one point, constant values and duplicate points give sound processes", () => {
-  const at = fromRows([[1], [2.5]]),
-    fit = (x, values, trend) => fitProcess({ points: fromRows(x.map((v) => [v])), values }, { trend });
+  const at = fromRows([[1], [2.5]]);
+  const fit = (x, values, trend) => fitProcess({ points: fromRows(x.map((v) => [v])), values }, { trend });
   for (const trend of TRENDS.slice(1)) {
     const single = fit([1], [7], trend).predict(at);
     assertAllNear(single.mean, [7, 7], 1e-12);
@@ -106,7 +111,8 @@ Deno.test("one point, constant values and duplicate points give sound processes"
       assert.deepEqual([...flat.mean], [level, level]);
       assert.ok(flat.variance.every((v) => v >= 0 && v < 1e-6));
     }
-    const x = [0, 1, 1, 1, 2, 3, 4, 5], repeated = fit(x, x.map(Math.sin), trend);
+    const x = [0, 1, 1, 1, 2, 3, 4, 5];
+    const repeated = fit(x, x.map(Math.sin), trend);
     assertAllNear(repeated.withPoint([2], Math.sin(2)).predict(at).mean, [Math.sin(1), Math.sin(2.5)], 0.05);
     const conflicting = fit(x, x.map(Math.sin).with(1, Math.sin(1) + 0.05).with(2, Math.sin(1) - 0.05), trend);
     assertAllNear(conflicting.predict(at).mean, [Math.sin(1), Math.sin(2.5)], 0.1);

@@ -10,7 +10,9 @@ import { evaluateSparse } from "../../src/surrogates/sparse_likelihood.ts";
 import { SparseProcess } from "../../src/surrogates/sparse_process.ts";
 import { assertAllNear, assertNear, randomMatrix, refusal, stream } from "../support.ts";
 
-const random = stream("sparse"), points = randomMatrix(30, 2, random), at = randomMatrix(7, 2, random);
+const random = stream("sparse");
+const points = randomMatrix(30, 2, random);
+const at = randomMatrix(7, 2, random);
 const data = {
   points,
   values: toRows(points).map(([a, b]) => 3 + Math.sin(2 * a) + b + 0.1 * random.normal()),
@@ -23,7 +25,8 @@ const few = randomMatrix(6, 2, random);
 Deno.test("with the data as inducing points, FITC and DTC are the full process, and SoR has its mean", () => {
   for (const kernel of KERNELS) {
     for (const trend of ["zero", "constant", "linear"]) {
-      const prior = priorOf(kernel, trend), full = new GaussianProcess(data, prior);
+      const prior = priorOf(kernel, trend);
+      const full = new GaussianProcess(data, prior);
       for (const approximation of ["fitc", "dtc", "sor"]) {
         const sparse = new SparseProcess(data, prior, { approximation, points });
         assertAllNear(sparse.predict(at).mean, full.predict(at).mean, 1e-7);
@@ -42,18 +45,22 @@ Deno.test("with the data as inducing points, FITC and DTC are the full process, 
 });
 
 Deno.test("with few inducing points, predictions are those of equations 17.21, 17.24 and 17.27 written out", () => {
-  const prior = priorOf(KERNELS[0], "zero"), root = cholesky(covarianceMatrix(prior, few, few));
+  const prior = priorOf(KERNELS[0], "zero");
+  const root = cholesky(covarianceMatrix(prior, few, few));
   const q = (a, b) => {
-    const left = covarianceMatrix(prior, a, few), right = covarianceMatrix(prior, b, few);
+    const left = covarianceMatrix(prior, a, few);
+    const right = covarianceMatrix(prior, b, few);
     return mapEntries(
       covarianceMatrix(prior, a, b),
       (_, j, i) => dot(row(left, i), solveFactored(root, row(right, j))),
     );
   };
   for (const approximation of ["fitc", "dtc", "sor"]) {
-    const own = q(points, points), lost = (i) => approximation === "fitc" ? prior.variance - row(own, i)[i] : 0;
+    const own = q(points, points);
+    const lost = (i) => approximation === "fitc" ? prior.variance - row(own, i)[i] : 0;
     const lower = cholesky(addToDiagonal(own, data.noise.map((noise, i) => noise + prior.nugget + lost(i))));
-    const cross = q(at, points), before = (i) => approximation === "sor" ? row(q(at, at), i)[i] : prior.variance;
+    const cross = q(at, points);
+    const before = (i) => approximation === "sor" ? row(q(at, at), i)[i] : prior.variance;
     const { mean, variance } = new SparseProcess(data, prior, { approximation, points: few }).predict(at);
     assertAllNear(mean, times(cross, solveFactored(lower, data.values)), 1e-7);
     assertAllNear(variance, toRows(cross).map((k, i) => before(i) - dot(k, solveFactored(lower, k))), 1e-6);
@@ -61,13 +68,15 @@ Deno.test("with few inducing points, predictions are those of equations 17.21, 1
 });
 
 Deno.test("leaving one out is refitting without it", () => {
-  const prior = priorOf(KERNELS[0], "linear"), inducing = { approximation: "fitc", points: few };
+  const prior = priorOf(KERNELS[0], "linear");
+  const inducing = { approximation: "fitc", points: few };
   const rest = {
     points: pickRows(points, tabulate(29, (i) => i)),
     values: data.values.slice(0, 29),
     noise: data.noise,
   };
-  const without = new SparseProcess(rest, prior, inducing), expected = without.predict(pickRows(points, [29]));
+  const without = new SparseProcess(rest, prior, inducing);
+  const expected = without.predict(pickRows(points, [29]));
   const { mean, variance } = without.withPoint(row(points, 29), data.values[29], data.noise[29]).leaveOneOut();
   assertAllNear([mean[29], variance[29]], [expected.mean[0], expected.variance[0]], 1e-8);
 });
@@ -91,7 +100,8 @@ Deno.test("the gradients in the parameters, the period and the inducing points m
       assertAllNear(moves.data, expected, 1e-6);
     }
   }
-  const prior = priorOf(KERNELS[1], "constant"), full = (p) => evaluateLikelihood(data, p, "reml");
+  const prior = priorOf(KERNELS[1], "constant");
+  const full = (p) => evaluateLikelihood(data, p, "reml");
   const { variance, lengthScales, nugget, shape } = full(prior).gradient();
   const inPeriod = slope((h) => full({ ...prior, kernel: { ...prior.kernel, period: 7 * Math.exp(h) } }).value);
   assertAllNear(
@@ -102,11 +112,13 @@ Deno.test("the gradients in the parameters, the period and the inducing points m
 });
 
 Deno.test("large noisy data get DTC unasked, which finds the function and the noise", () => {
-  const x = tabulate(2100, () => [random.uniform(), 100 * random.uniform()]), f = ([a, b]) => Math.sin(6 * a) * b / 100;
+  const x = tabulate(2100, () => [random.uniform(), 100 * random.uniform()]);
+  const f = ([a, b]) => Math.sin(6 * a) * b / 100;
   const model = fitGaussianProcess(x, x.map((p) => f(p) + 0.1 * random.normal()), { noise: "estimate" });
   assert.equal(model.approximation, "dtc");
   assertNear(model.parameters.noise, 0.01, 0.001);
-  const tests = x.slice(0, 200), { mean, variance } = model.predict(tests);
+  const tests = x.slice(0, 200);
+  const { mean, variance } = model.predict(tests);
   assert.ok(average(tests.map((p, i) => (mean[i] - f(p)) ** 2)) < 0.02 ** 2);
   const paths = model.simulate(tests.slice(0, 2), { count: 2000, seed: 1 });
   assertNear(average(paths.map(([y]) => (y - mean[0]) ** 2)) / variance[0], 1, 0.1);
@@ -126,7 +138,8 @@ Deno.test("selection finds the kernel that drew the data, and a period carries b
   const chosen = (values) => fitGaussianProcess(x, values, { kernel: "select", noise: 1e-4 });
   assert.equal(chosen(draw({ family: "squaredExponential" }, 0.7)).parameters.kernel.family, "squaredExponential");
   assert.equal(chosen(draw({ family: "matern", nu: 1.5 }, 1)).parameters.kernel.family, "matern");
-  const wave = (t) => Math.exp(Math.sin(2 * Math.PI * t / 1.7)), model = chosen(x.map(([t]) => wave(t)));
+  const wave = (t) => Math.exp(Math.sin(2 * Math.PI * t / 1.7));
+  const model = chosen(x.map(([t]) => wave(t)));
   assertNear(model.parameters.kernel.period, 1.7, 0.01);
   assertNear(model.predict([[25]]).mean[0], wave(25), 0.05);
 });

@@ -10,9 +10,9 @@ import { assertNear } from "../support.ts";
 
 Deno.test("a verdict follows from the figures", () => {
   const verdict = (...ours) => judge({ quantity: "q", published: 10, rule: agrees(0), ours }).verdict;
-  const near = { value: 10.2, spread: 0.1 },
-    far = { value: 10.4, spread: 0.1 },
-    fixed = { ...near, correction: "a sign" };
+  const near = { value: 10.2, spread: 0.1 };
+  const far = { value: 10.4, spread: 0.1 };
+  const fixed = { ...near, correction: "a sign" };
   assert.deepEqual([verdict(near, fixed), verdict(far, fixed), verdict(far), verdict({ value: NaN, spread: 1 })], [
     "reproduced",
     "reproduced with a correction",
@@ -23,7 +23,8 @@ Deno.test("a verdict follows from the figures", () => {
 });
 
 Deno.test("the three distances", () => {
-  const designs = [[3, 0], [3, 8]], reference = [[0, 0], [0, 0]];
+  const designs = [[3, 0], [3, 8]];
+  const reference = [[0, 0], [0, 0]];
   assert.deepEqual([centreDistance, spreadDistance(1), rmsDistance].map((metric) => metric(designs, reference)), [
     5,
     Math.sqrt(32),
@@ -33,13 +34,16 @@ Deno.test("the three distances", () => {
 
 Deno.test("every experiment has distinct jobs, and no fewer at the paper's size", async () => {
   for (const name of EXPERIMENT_NAMES) {
-    const { jobs } = await loadExperiment(name), keys = jobs(false).map((job) => JSON.stringify(job));
+    const { jobs } = await loadExperiment(name);
+    const keys = jobs(false).map((job) => JSON.stringify(job));
     assert.ok(keys.length > 0 && new Set(keys).size === keys.length && jobs(true).length >= keys.length, name);
   }
 });
 
 Deno.test("an interrupted run resumes from its log, torn line and all, and publishes its files", async () => {
-  const out = await Deno.makeTempDir(), name = "mlmc-covariance", experiment = await loadExperiment(name);
+  const out = await Deno.makeTempDir();
+  const name = "mlmc-covariance";
+  const experiment = await loadExperiment(name);
   try {
     const keys = experiment.jobs(false).map((job) => `7 ${name} ${JSON.stringify(job)}`);
     const runJob = (i) => experiment.run({ ...experiment.jobs(false)[i], seed: keys[i], studySeed: "7" });

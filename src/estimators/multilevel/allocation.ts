@@ -31,7 +31,8 @@ function analyticShape(demands: Demand[], { costs, counts }: Levels): number[] {
  * solves its stationarity conditions for the present multipliers, then raises those of the targets that are missed.
  */
 function numericalShape(demands: Demand[], levels: Levels): number[] {
-  const { costs, counts } = levels, atLeastHeld = (n: number, l: number): number => Math.max(n, counts[l], 2);
+  const { costs, counts } = levels;
+  const atLeastHeld = (n: number, l: number): number => Math.max(n, counts[l], 2);
   let shape = analyticShape(demands, levels).map(atLeastHeld);
   let multipliers = demands.map(({ target }) => dot(shape, costs) / target / demands.length);
   for (let pass = 0; pass < 100; pass++) {
@@ -53,7 +54,8 @@ export function varianceOf(errors: readonly LevelError[], counts: readonly numbe
 
 /** Where, in the logarithm of a scale, a condition that holds for all large scales begins to. */
 function threshold(holds: (scale: number) => boolean): { below: number; above: number } {
-  let below = 1e-30, above = 1e30;
+  let below = 1e-30;
+  let above = 1e30;
   for (let step = 0; step < 45; step++) {
     const middle = Math.sqrt(below * above);
     if (holds(middle)) above = middle;

@@ -15,8 +15,8 @@ export interface Base {
  * gains nothing, and cuts the chain to every level below; so does a pair that does not run.
  */
 export function betterBase(tally: Tally, measures: readonly Measure[]): Base | undefined {
-  const finest = tally.levels.length - 1,
-    outputs = measures.filter(isMomentMeasure).map(({ of }) => tally.outputs.indexOf(of));
+  const finest = tally.levels.length - 1;
+  const outputs = measures.filter(isMomentMeasure).map(({ of }) => tally.outputs.indexOf(of));
   for (let level = finest; level > tally.base; level--) {
     const { alone, paired } = tally.levels[level];
     if (alone[0].count < 2) return undefined;

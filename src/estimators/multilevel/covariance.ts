@@ -21,14 +21,16 @@ export interface Pairs {
 const RESAMPLES = 100;
 
 function centred(values: Float64Array): Float64Array {
-  const mean = average(values), result = values.slice();
+  const mean = average(values);
+  const result = values.slice();
   for (let i = 0; i < result.length; i++) result[i] -= mean;
   return result;
 }
 
 /** N Cov[mean of x, sigma of y] by 12.36, which with the first-order variance of sigma is E[x y^2] / (2 sigma). */
 export function liftedCovariance(x: Float64Array, y: Float64Array): number {
-  const n = x.length, squares = centred(y);
+  const n = x.length;
+  const squares = centred(y);
   for (let i = 0; i < n; i++) squares[i] *= squares[i];
   const variance = average(squares) * n / (n - 1);
   return variance > 0 ? dot(centred(x), squares) * n / ((n - 1) * Math.max(1, n - 2)) / (2 * Math.sqrt(variance)) : 0;
@@ -41,17 +43,18 @@ export function bootstrapCovariance(
   random: Stream,
   resamples: number = RESAMPLES,
 ): number {
-  const n = x.length,
-    means = new Float64Array(resamples),
-    sigmas = new Float64Array(resamples),
-    picks = new Uint32Array(n);
+  const n = x.length;
+  const means = new Float64Array(resamples);
+  const sigmas = new Float64Array(resamples);
+  const picks = new Uint32Array(n);
   const parts = ys.map(({ y, sign }) => ({ y: centred(y), sign }));
   for (let s = 0; s < resamples; s++) {
     let sum = 0;
     for (let i = 0, scale = n / 2 ** 32; i < n; i++) sum += x[picks[i] = random.bits() * scale | 0];
     means[s] = sum / n;
     for (const { y, sign } of parts) {
-      let total = 0, squares = 0;
+      let total = 0;
+      let squares = 0;
       for (let i = 0; i < n; i++) {
         const value = y[picks[i]];
         total += value;
@@ -77,8 +80,8 @@ export function approximateErrors(
   levels: { moments: Moments; pairs(): Pairs }[],
   { k, q, guarded, random }: { k: number; q: number; guarded: boolean; random: Stream },
 ): LevelError[] {
-  const ofMean = levels.map(({ moments }) => levelError(moments, 1, 0)),
-    counts = levels.map(({ moments }) => moments.count);
+  const ofMean = levels.map(({ moments }) => levelError(moments, 1, 0));
+  const counts = levels.map(({ moments }) => moments.count);
   const ofSigma = levels.map(({ moments }) => levelError(moments, 0, q, guarded));
   if (rule === "pearson") {
     // (sqrt(u) + sqrt(v))^2 of 12.31 equals (1 + t) u + (1 + 1 / t) v at t = sqrt(v / u), which splits it by level.

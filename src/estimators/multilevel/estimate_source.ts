@@ -65,7 +65,8 @@ export class EstimateSource {
   }
 
   #affordable(): number {
-    const { budgets, samples, iteratesEach } = this.plan, left = budgets[this.#stage] - this.sampler.meter.cost;
+    const { budgets, samples, iteratesEach } = this.plan;
+    const left = budgets[this.#stage] - this.sampler.meter.cost;
     if (iteratesEach) return Math.max(0, Math.floor((left - samples) / this.#lastCost) + 1);
     if (!this.#counts) return Math.floor(left / samples) - 1;
     const cost = dot(this.#counts, this.sampler.costs(this.#from));
@@ -73,8 +74,8 @@ export class EstimateSource {
   }
 
   async #iterate(design: readonly number[], budget: number): Promise<Tally> {
-    const before = this.sampler.meter.cost,
-      { tally, base } = await iterate(this.sampler, { design, budget, firsts: this.#firsts });
+    const before = this.sampler.meter.cost;
+    const { tally, base } = await iterate(this.sampler, { design, budget, firsts: this.#firsts });
     if (!this.plan.commonRandomNumbers) tally.levels.forEach(({ tried }, l) => this.#firsts[l] += tried);
     this.#lastCost = this.sampler.meter.cost - before || this.#lastCost;
     this.base ??= base;
@@ -82,15 +83,17 @@ export class EstimateSource {
   }
 
   #reallocate(tallies: Tally[]): void {
-    const { sampler, plan } = this, { targets, isNumerical } = sampler.settings, costs = sampler.costs(this.#from);
+    const { sampler, plan } = this;
+    const { targets, isNumerical } = sampler.settings;
+    const costs = sampler.costs(this.#from);
     const usable = tallies.filter((tally) => tally.counts.slice(this.#from).every((count) => count >= 2));
     const finite = (demands: Demand[]): boolean =>
       demands.every(({ errors }) => errors.every(({ a, b }) => a + b < Infinity));
     this.#recent.push(...usable.slice(-MEMORY).map((tally) => sampler.demands(tally, true)).filter(finite));
     this.#recent.splice(0, this.#recent.length - MEMORY);
     // With nothing known, every level gets the same share of the cost.
-    const even = [{ errors: costs.map((cost) => ({ a: 1 / cost, b: 0 })), target: 1 }],
-      isKnown = this.#recent.length > 0;
+    const even = [{ errors: costs.map((cost) => ({ a: 1 / cost, b: 0 })), target: 1 }];
+    const isKnown = this.#recent.length > 0;
     const counts = costs.map(() => Math.min(LEAST_SAMPLES, Math.floor(plan.samples)));
     const goal = { budget: plan.samples - dot(counts, costs), spendsAll: !targets || !isKnown, isNumerical };
     this.#counts = allocate(isKnown ? averageDemands(this.#recent) : even, { costs, counts }, goal);
@@ -98,7 +101,8 @@ export class EstimateSource {
 
   /** One tally for each design, of which there must be no more than `remaining`. */
   async sample(designs: readonly (readonly number[])[]): Promise<Tally[]> {
-    const { sampler, plan } = this, tallies: Tally[] = [];
+    const { sampler, plan } = this;
+    const tallies: Tally[] = [];
     if (plan.iteratesEach) {
       for (const [i, design] of designs.entries()) {
         const share = (plan.budgets[this.#stage] - sampler.meter.cost) / (designs.length - i);

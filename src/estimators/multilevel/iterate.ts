@@ -19,7 +19,8 @@ const PILOT = 20;
 
 /** The first level to use, and the pilot samples from there on, for at most `budget`. */
 export function pilotFor(sampler: LevelSampler, budget: number): { base: number; counts: number[] } {
-  const { pilot, measures, targets } = sampler.settings, finest = sampler.problem.levels.length - 1;
+  const { pilot, measures, targets } = sampler.settings;
+  const finest = sampler.problem.levels.length - 1;
   const costs = sampler.costs(0);
   // A coarse level's pilot grows until it costs as much as one fine run, since it is next to free.
   const wanted = pilot ?? costs.map((cost) => clamp(Math.round(1 / cost), PILOT, 1000));
@@ -42,7 +43,8 @@ export interface Iteration {
 
 /** The counts for the next round. `held` are the successful samples so far. */
 function nextCounts(sampler: LevelSampler, tally: Tally, round: number, budget: number): number[] {
-  const { iteration, isNumerical, targets, measures } = sampler.settings, held = tally.counts.slice(tally.base);
+  const { iteration, isNumerical, targets, measures } = sampler.settings;
+  const held = tally.counts.slice(tally.base);
   const inflate = ({ errors, target }: Demand): Demand => ({
     errors: errors.map(({ a, b }, l) => ({ a: a * (1 + 2 / Math.sqrt(held[l])), b: b * (1 + 2 / Math.sqrt(held[l])) })),
     target,
@@ -71,9 +73,12 @@ export async function iterate(
   sampler: LevelSampler,
   { design, budget, firsts, onSamples }: Iteration,
 ): Promise<{ tally: Tally; base?: Base }> {
-  const { meter, settings } = sampler, end = meter.cost + budget, pilot = pilotFor(sampler, budget);
+  const { meter, settings } = sampler;
+  const end = meter.cost + budget;
+  const pilot = pilotFor(sampler, budget);
   const tally = sampler.newTally(pilot.base);
-  let counts = pilot.counts, base: Base | undefined;
+  let counts = pilot.counts;
+  let base: Base | undefined;
   for (let round = 1; counts.some((count) => count > 0); round++) {
     const next = tally.levels.map(({ tried }, l) => firsts[l] + tried).slice(tally.base);
     await sampler.fill([{ design, tally, counts, firsts: next }], () => onSamples?.(tally));
@@ -94,7 +99,8 @@ export async function iterate(
 
 /** Whether every measure's variance is within its target. */
 export function meetsTargets(sampler: LevelSampler, tally: Tally): boolean {
-  const counts = tally.counts.slice(tally.base), guarded = sampler.settings.iteration === "guarded";
+  const counts = tally.counts.slice(tally.base);
+  const guarded = sampler.settings.iteration === "guarded";
   return sampler.demands(tally, guarded).every(({ errors, target }) =>
     varianceOf(errors, counts) <= target * (1 + 1e-9)
   );

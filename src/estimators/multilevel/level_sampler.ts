@@ -42,7 +42,8 @@ export class LevelSampler {
   constructor(readonly problem: CheckedProblem, readonly meter: Meter, readonly settings: MultilevelSettings) {}
 
   newTally(base: number): Tally {
-    const { outputs, measures, levels } = this.problem, { covariance } = this.settings;
+    const { outputs, measures, levels } = this.problem;
+    const { covariance } = this.settings;
     const keep = covariance === "bootstrap" || covariance === "correlationLift" ? KEPT_PAIRS : undefined;
     return Object.assign(new Tally(outputs, [...measures, ...this.settings.measures], levels.length, keep), { base });
   }
@@ -57,8 +58,10 @@ export class LevelSampler {
 
   /** Makes the runs of the orders, whose lists start at their tallies' base. `onGroup` is called as they come in. */
   async fill(orders: readonly Order[], onGroup?: () => void): Promise<void> {
-    const size = Math.ceil(GROUP_RUNS / this.problem.outputs.length), isFree = this.settings.coarseIsFree;
-    let group: { order: Order; level: number; first: number; count: number }[] = [], runs = 0;
+    const size = Math.ceil(GROUP_RUNS / this.problem.outputs.length);
+    const isFree = this.settings.coarseIsFree;
+    let group: { order: Order; level: number; first: number; count: number }[] = [];
+    let runs = 0;
     const flush = async (): Promise<void> => {
       const batches = await this.meter.run(group.flatMap(({ order: { design, tally }, level, first, count }) => {
         const fine = { design, level, series: level, first, count };
@@ -95,7 +98,8 @@ export class LevelSampler {
 
   /** A measure's error on each level from the base. One with no multilevel estimator rests on the finest alone. */
   errors(tally: Tally, measure: Measure, guarded: boolean = true): LevelError[] {
-    const terms = tally.terms(measure.of), { covariance, random } = this.settings;
+    const terms = tally.terms(measure.of);
+    const { covariance, random } = this.settings;
     if (!isMomentMeasure(measure)) {
       return terms.map((_, l) => ({
         a: l === terms.length - 1 ? tally.estimate(measure).variance * tally.count : 0,
@@ -117,9 +121,11 @@ export class LevelSampler {
   /** What each measure asks of the next allocation. With no targets, all are to gain alike on plain Monte Carlo. */
   demands(tally: Tally, guarded: boolean): Demand[] {
     return this.settings.measures.map((measure, k) => {
-      const errors = this.errors(tally, measure, guarded), finest = tally.finestMoments(measure.of);
+      const errors = this.errors(tally, measure, guarded);
+      const finest = tally.finestMoments(measure.of);
       if (!isMomentMeasure(measure)) return { errors, target: this.settings.targets?.[k] ?? errors.at(-1)!.a };
-      const { p, q } = slopesOf(measure, totalVariance([finest])), plain = levelError(finest, p, q);
+      const { p, q } = slopesOf(measure, totalVariance([finest]));
+      const plain = levelError(finest, p, q);
       return {
         errors,
         target: this.settings.targets?.[k] ?? (plain.a + plain.b / 10 || Math.max(...errors.map(({ a }) => a))),

@@ -86,9 +86,11 @@ class Program implements Connection {
     isLast: boolean,
     signal: AbortSignal,
   ): Promise<Record<string, unknown>> {
-    const { timeout, keep = "failed" } = this.options, directory = await this.#directories.take();
+    const { timeout, keep = "failed" } = this.options;
+    const directory = await this.#directories.take();
     try {
-      const stdin = this.#prepare(directory, name, values), command = this.#command.map(({ fill }) => fill(values));
+      const stdin = this.#prepare(directory, name, values);
+      const command = this.#command.map(({ fill }) => fill(values));
       const ending = await runProcess({
         command,
         setsid: this.#setsid,
@@ -103,7 +105,8 @@ class Program implements Connection {
         },
       );
       this.#checkInputs();
-      let { fault } = ending, outputs: Record<string, unknown> = {};
+      let { fault } = ending;
+      let outputs: Record<string, unknown> = {};
       try {
         fault ??= flawIn(outputs = this.#exchange.read(directory, ending.stdout.toString()), this.signature.outputs);
       } catch (error) {

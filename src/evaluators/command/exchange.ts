@@ -24,10 +24,12 @@ export interface Exchange {
   read(directory: string, stdout: string): Record<string, unknown>;
 }
 
-const { parameters: PARAMETERS, results: RESULTS } = DAKOTA_FILES, MAX_OUTPUT_BYTES = 200e6;
+const { parameters: PARAMETERS, results: RESULTS } = DAKOTA_FILES;
+const MAX_OUTPUT_BYTES = 200e6;
 
 function readOutput(directory: string, file: string): string {
-  const path = join(directory, file), info = statSync(path, { throwIfNoEntry: false });
+  const path = join(directory, file);
+  const info = statSync(path, { throwIfNoEntry: false });
   if (!info?.isFile()) throw new Error(`it left no file ${file}`);
   if (info.size > MAX_OUTPUT_BYTES) throw new Error(`${file} has more than ${MAX_OUTPUT_BYTES / 1e6} MB`);
   try {
@@ -75,7 +77,8 @@ function dakota(
   { design, uncertain }: Signature,
   { format, outputs, labeled }: CommandOptions,
 ): Exchange {
-  const responses = outputs as string[], spaced = [...names, ...responses].find((name) => /[\s{}=]/.test(name));
+  const responses = outputs as string[];
+  const spaced = [...names, ...responses].find((name) => /[\s{}=]/.test(name));
   if (spaced) refuse("model.format", spaced, "names with no blanks, braces or equals signs, as Dakota's files need");
   const isState = (i: number): boolean => i >= design.length + uncertain.length;
   // Dakota lists the continuous design variables before the integers.
@@ -137,8 +140,8 @@ function deck(names: string[], { templates = {}, outputs, directory }: CommandOp
       return Object.fromEntries(
         Object.entries(outputs as Record<string, OutputPattern>).map(([name, { file, pattern }]) => {
           if (!texts.has(file)) texts.set(file, readOutput(directory, file!));
-          const found = [...texts.get(file)!.matchAll(new RegExp(pattern, "gm"))].at(-1)?.[1],
-            where = file ?? "its standard output";
+          const found = [...texts.get(file)!.matchAll(new RegExp(pattern, "gm"))].at(-1)?.[1];
+          const where = file ?? "its standard output";
           if (found === undefined) throw new Error(`nothing in ${where} matches the pattern of ${name}`);
           const value = parseReal(found.trim());
           if (value === undefined) {

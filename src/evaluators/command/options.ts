@@ -68,7 +68,8 @@ function checkInside(field: string, path: unknown): void {
 function checkPatterns(outputs: unknown): void {
   const allowed = 'a pattern for each output, such as { "mass": { "file": "out.txt", "pattern": "mass = (\\\\S+)" } }';
   for (const [name, value] of Object.entries(checkRecord("model.outputs", outputs, allowed))) {
-    const field = `model.outputs.${name}`, { file, pattern } = checkFields(field, value, ["file", "pattern"]);
+    const field = `model.outputs.${name}`;
+    const { file, pattern } = checkFields(field, value, ["file", "pattern"]);
     if (file !== undefined) checkInside(`${field}.file`, file);
     if (typeof pattern !== "string") refuse(`${field}.pattern`, pattern, "a regular expression");
     try {

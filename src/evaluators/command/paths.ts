@@ -36,8 +36,8 @@ function isStudyFile(
 
 /** The path of a program: beside the study if it is there, or else on the PATH. */
 function findProgram(field: string, name: string, directory: string): string {
-  const own = resolve(directory, name),
-    folders = /[\\/]/.test(name) ? [] : (Deno.env.get("PATH") ?? "").split(delimiter);
+  const own = resolve(directory, name);
+  const folders = /[\\/]/.test(name) ? [] : (Deno.env.get("PATH") ?? "").split(delimiter);
   const endings = Deno.build.os === "windows" ? ["", ".exe"] : [""];
   const files = [own, ...folders.map((folder) => resolve(folder, name))].flatMap((path) =>
     endings.map((ending) => path + ending)
@@ -65,7 +65,8 @@ export function findSetsid(): string | undefined {
 
 /** The launcher and the command, with their paths resolved. Throws if the first program is not there. */
 export function resolveCommand(options: CommandOptions): string[] {
-  const { launcher = [], command, directory } = options, [program, ...rest] = [...launcher, ...command];
+  const { launcher = [], command, directory } = options;
+  const [program, ...rest] = [...launcher, ...command];
   return [
     findProgram(launcher.length > 0 ? "model.launcher[0]" : "model.command[0]", program, directory!),
     ...rest.map((argument) => isStudyFile(argument, options) ? resolve(directory!, argument) : argument),

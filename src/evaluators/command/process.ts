@@ -61,20 +61,22 @@ async function tailOf(reader: ReadableStreamDefaultReader<Uint8Array>): Promise<
 export async function runProcess(
   { command, setsid, directory, stdin, timeout, signal, reaper }: Launch,
 ): Promise<Ending> {
-  const [program, ...args] = setsid ? [setsid, ...command] : command,
-    child = new Deno.Command(program, {
-      args,
-      cwd: directory,
-      env: reaper.mark,
-      stdin: stdin === undefined ? "null" : "piped",
-      stdout: "piped",
-      stderr: "piped",
-      detached: !setsid,
-    }).spawn();
+  const [program, ...args] = setsid ? [setsid, ...command] : command;
+  const child = new Deno.Command(program, {
+    args,
+    cwd: directory,
+    env: reaper.mark,
+    stdin: stdin === undefined ? "null" : "piped",
+    stdout: "piped",
+    stderr: "piped",
+    detached: !setsid,
+  }).spawn();
   reaper.watch(child.pid);
-  const timers: ReturnType<typeof setTimeout>[] = [], readers = [child.stdout.getReader(), child.stderr.getReader()];
+  const timers: ReturnType<typeof setTimeout>[] = [];
+  const readers = [child.stdout.getReader(), child.stderr.getReader()];
   const began = performance.now();
-  let fault: string | undefined, deadline = 0;
+  let fault: string | undefined;
+  let deadline = 0;
   const end = (reason: string): void => {
     fault ??= reason;
     deadline = performance.now() + GRACE_MILLISECONDS;
@@ -91,7 +93,8 @@ export async function runProcess(
     const writer = child.stdin.getWriter();
     writer.write(Buffer.from(stdin)).then(() => writer.close()).catch(() => {});
   }
-  const streams = Promise.all(readers.map(tailOf)), status = await child.status;
+  const streams = Promise.all(readers.map(tailOf));
+  const status = await child.status;
   signal.removeEventListener("abort", onAbort);
   timers.forEach((timer) => clearTimeout(timer));
   // A wrapper that ends at once must not cut short the time that its children have.

@@ -27,8 +27,8 @@ function stampOf(path: string, isPortable: boolean): string | undefined {
 
 /** A stamp for each file that the command names or a run is given. A linked folder may be scratch space, and has none. */
 export function sourcesFor(options: CommandOptions, isPortable: boolean): Record<string, string> {
-  const { command, copy = [], link = [], directory } = options,
-    pathOf = (name: string): string => resolve(directory!, name);
+  const { command, copy = [], link = [], directory } = options;
+  const pathOf = (name: string): string => resolve(directory!, name);
   const scripts = command.filter((argument) => isScript(pathOf(argument)));
   const names = [
     ...scripts,

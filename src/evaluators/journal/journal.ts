@@ -25,7 +25,8 @@ export const MAX_RUNS = 1e7;
 /** Runs that are not needed yet still reach the disk this often. */
 const SYNC_MILLISECONDS = 1000;
 
-let numbers = new Float64Array(0), keyBytes = Buffer.from(numbers.buffer);
+let numbers = new Float64Array(0);
+let keyBytes = Buffer.from(numbers.buffer);
 
 /** The bytes of its numbers, as a string. */
 function keyOf({ design, inputs, level, series, sample }: RunKey): string {
@@ -101,7 +102,8 @@ export class Journal {
 
   #apply(entry: Entry): void {
     if ("run" in entry) {
-      const { outputs, failure, seconds, random } = entry.run, key = keyOf(entry.run);
+      const { outputs, failure, seconds, random } = entry.run;
+      const key = keyOf(entry.run);
       if (++this.#size > MAX_RUNS) {
         throw new LeewayError(
           this.path,
@@ -145,7 +147,8 @@ export class Journal {
 
   /** Writes the runs, and whatever was noted. They then survive the end of this process. */
   append(runs: StoredRun[]): void {
-    const { header, length, isEnded } = this.#content, entries = runs.map((run) => ({ run }));
+    const { header, length, isEnded } = this.#content;
+    const entries = runs.map((run) => ({ run }));
     for (const entry of entries) this.#apply(entry);
     const lines = [...header ? [] : [this.header], ...this.#waiting, ...entries].map(journalLine);
     const bytes = Buffer.from((isEnded ? "" : "\n") + lines.join(""));

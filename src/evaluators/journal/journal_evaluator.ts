@@ -19,17 +19,20 @@ export class JournalEvaluator implements Evaluator {
   }
 
   #keysOf(request: RunRequest): (index: number) => RunKey {
-    const { design, level, series, first } = request, { draw } = this.#inputs.of(request);
+    const { design, level, series, first } = request;
+    const { draw } = this.#inputs.of(request);
     return (index) => ({ design, inputs: [...draw(index)], level, series, sample: first + index });
   }
 
   /** The request's runs as the journal has them, and requests for the stretches that it lacks. */
   #recall(request: RunRequest): { batch: RunBatch; lacking: RunRequest[] } {
-    const batch = emptyBatch(request.count, this.problem.outputs.length),
-      keyAt = this.#keysOf(request),
-      lacking: RunRequest[] = [];
+    const batch = emptyBatch(request.count, this.problem.outputs.length);
+    const keyAt = this.#keysOf(request);
+    const lacking: RunRequest[] = [];
     for (let index = 0; index < request.count; index++) {
-      const stored = this.journal.find(keyAt(index)), first = request.first + index, open = lacking.at(-1);
+      const stored = this.journal.find(keyAt(index));
+      const first = request.first + index;
+      const open = lacking.at(-1);
       if (stored) {
         batch.outputs.forEach((column, k) => column[index] = stored.outputs?.[k] ?? NaN);
         if (!stored.outputs) batch.failures.push({ index, message: stored.failure! });
@@ -43,7 +46,8 @@ export class JournalEvaluator implements Evaluator {
   }
 
   #store(request: RunRequest, offset: number, { count, outputs, failures, drewRandom, seconds }: RunBatch): void {
-    const keyAt = this.#keysOf(request), reasons = new Map(failures.map(({ index, message }) => [index, message]));
+    const keyAt = this.#keysOf(request);
+    const reasons = new Map(failures.map(({ index, message }) => [index, message]));
     const shared = { seconds: Number((seconds / count).toPrecision(3)), random: drewRandom || undefined };
     this.journal.append(Array.from({ length: count }, (_, i): StoredRun => ({
       ...keyAt(offset + i),
@@ -54,9 +58,11 @@ export class JournalEvaluator implements Evaluator {
 
   /** All batches are read from the journal, so that a resumed study and an unbroken one see the very same values. */
   async evaluate(requests: readonly RunRequest[], signal?: AbortSignal): Promise<RunBatch[]> {
-    const recalled = requests.map((request) => this.#recall(request)), lacking = recalled.flatMap((one) => one.lacking);
+    const recalled = requests.map((request) => this.#recall(request));
+    const lacking = recalled.flatMap((one) => one.lacking);
     if (lacking.length === 0) return recalled.map(({ batch }) => batch);
-    const stop = new AbortController(), onAbort = (): void => stop.abort(null);
+    const stop = new AbortController();
+    const onAbort = (): void => stop.abort(null);
     let isOver = false;
     const onRuns: OnRuns = (request, offset, made) => {
       try {

@@ -58,7 +58,8 @@ export class Link {
 
   /** Throws if Redis cannot be reached now. Later outages are waited out. */
   async open(): Promise<void> {
-    const { redis, address, onNotice } = this, failure = Promise.withResolvers<never>();
+    const { redis, address, onNotice } = this;
+    const failure = Promise.withResolvers<never>();
     const timer = setTimeout(failure.reject, CONNECT_MILLISECONDS, new Error("no answer"));
     redis.once("error", failure.reject);
     try {
@@ -86,9 +87,11 @@ export class Link {
 
   /** Says that this side is here with so many slots. Gives those of the other side, for this study and for others. */
   async beat(slots: number): Promise<{ own: number; foreign: number }> {
-    const { redis, fingerprint, role } = this, key = `${PREFIX}:present:${role}`;
+    const { redis, fingerprint, role } = this;
+    const key = `${PREFIX}:present:${role}`;
     // Redis' own clock serves all, as the machines' may differ.
-    const now = Number((await redis.time())[0]), member = `${fingerprint} ${slots} ${this.#id}`;
+    const now = Number((await redis.time())[0]);
+    const member = `${fingerprint} ${slots} ${this.#id}`;
     await redis.pipeline().zadd(key, now, member).zremrangebyscore(key, 0, now - SILENCE_SECONDS).expire(key, 60)
       .exec();
     const others = await redis.zrangebyscore(

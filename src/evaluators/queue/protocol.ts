@@ -15,7 +15,8 @@ export const MAX_JOB_RUNS = 50_000;
 
 /** A number that only copies of the same study share. */
 export function fingerprintOf(problem: CheckedProblem): number {
-  const description = describeProblem(problem), order = [description.design, description.uncertain].map(Object.keys);
+  const description = describeProblem(problem);
+  const order = [description.design, description.uncertain].map(Object.keys);
   return parseInt(digest([PROTOCOL, description, order, sourcesOf(problem, true)]), 16);
 }
 

@@ -64,7 +64,8 @@ class QueueEvaluator implements Evaluator {
   }
 
   #store(backlog: Backlog, id: string, batches: RunBatch[]): void {
-    const waiting = this.#out.get(id), { length } = this.problem.outputs;
+    const waiting = this.#out.get(id);
+    const { length } = this.problem.outputs;
     if (!waiting) return void (this.#early.size < 10_000 && this.#early.set(id, batches));
     const fits = ({ count }: Piece, i: number): boolean =>
       batches[i]?.count === count && batches[i].outputs.length === length &&
@@ -90,12 +91,15 @@ class QueueEvaluator implements Evaluator {
 
   /** Keeps two jobs out for each slot, so that no worker waits for its next. */
   async #send(backlog: Backlog, queue: Queue): Promise<void> {
-    const jobs = [], sharers = Math.max(1, this.#slots), { least, most } = JOB_SECONDS;
+    const jobs = [];
+    const sharers = Math.max(1, this.#slots);
+    const { least, most } = JOB_SECONDS;
     while (!backlog.isEmpty && this.#out.size < 2 * sharers + 2) {
       const seconds = Math.min(Math.max(backlog.seconds(this.#pace.perRun) / (2 * sharers), least), most);
-      const pieces = backlog.take(seconds, this.#mostRuns, this.#pace.perRun),
-        data = jobOf(this.#link.fingerprint, this.seed, pieces);
-      const id = `runs-${digest(data)}`, early = this.#early.get(id);
+      const pieces = backlog.take(seconds, this.#mostRuns, this.#pace.perRun);
+      const data = jobOf(this.#link.fingerprint, this.seed, pieces);
+      const id = `runs-${digest(data)}`;
+      const early = this.#early.get(id);
       this.#out.set(id, [...this.#out.get(id) ?? [], pieces]);
       if (early) this.#early.delete(id), this.#store(backlog, id, early);
       else jobs.push({ name: "runs", data, opts: { jobId: id, removeOnComplete: true } });
@@ -119,7 +123,8 @@ class QueueEvaluator implements Evaluator {
 
   /** Counts the workers, and takes back the jobs that Redis has lost or given up on. */
   async #check(backlog: Backlog, queue: Queue): Promise<void> {
-    const workers = await this.#link.beat(1), ids = [...this.#out.keys()];
+    const workers = await this.#link.beat(1);
+    const ids = [...this.#out.keys()];
     this.#remind(workers);
     [this.#slots, this.#checkedAt] = [workers.own, performance.now()];
     const states = await Promise.all(ids.map((id) => queue.getJobState(id)));
@@ -127,10 +132,12 @@ class QueueEvaluator implements Evaluator {
     await this.#collect(backlog);
     for (const [i, id] of ids.entries()) {
       if (!this.#out.has(id) || (states[i] !== "unknown" && states[i] !== "failed")) continue;
-      const reason = (await queue.getJob(id))?.failedReason ?? "", waiting = this.#out.get(id)!;
+      const reason = (await queue.getJob(id))?.failedReason ?? "";
+      const waiting = this.#out.get(id)!;
       await queue.remove(id);
       if (reason.startsWith("refused")) throw new LeewayError("queue", `a worker ${reason}`);
-      const isDeadly = reason.includes("stalled"), isSingle = waiting[0].length === 1 && waiting[0][0].count === 1;
+      const isDeadly = reason.includes("stalled");
+      const isSingle = waiting[0].length === 1 && waiting[0][0].count === 1;
       if (isDeadly && isSingle) this.#store(backlog, id, [this.#failure()]);
       else {
         // The run that ends workers is found by giving the runs of its job one by one.

@@ -43,7 +43,8 @@ class Slots {
   constructor(readonly problem: CheckedProblem, readonly onNotice: (message: string) => void) {}
 
   async use<T>(seed: string, work: (evaluator: Evaluator) => Promise<T>): Promise<T> {
-    const { problem } = this, old = this.#idle.pop();
+    const { problem } = this;
+    const old = this.#idle.pop();
     if (old && old.seed !== seed) await old.evaluator.close?.();
     // A function that held this thread would keep the worker from renewing its lease.
     const evaluator = old?.seed === seed
@@ -80,23 +81,32 @@ export async function serveQueue<Design extends string, Uncertain extends string
   await unlessImportedByWorker();
   checkFields("", options, ["workers", "lease", "signal", "onNotice"]);
   checkOptionalType("onNotice", options.onNotice, "function");
-  const checked = checkProblem(problem), simulator = simulatorOf(checked.model), { onNotice = printNotice } = options;
+  const checked = checkProblem(problem);
+  const simulator = simulatorOf(checked.model);
+  const { onNotice = printNotice } = options;
   const workers = checkOptionalNumber("workers", options.workers, wholeNumber(1, 256)) ?? simulator?.workers ??
     navigator.hardwareConcurrency;
-  const lease = 1000 * (checkOptionalNumber("lease", options.lease, LEASE) ?? 10), fatal = new AbortController();
+  const lease = 1000 * (checkOptionalNumber("lease", options.lease, LEASE) ?? 10);
+  const fatal = new AbortController();
   const signal = AbortSignal.any([fatal.signal, ...options.signal ? [options.signal] : []]);
-  const fingerprint = fingerprintOf(checked), link = new Link(new Address(url), "worker", fingerprint, onNotice);
+  const fingerprint = fingerprintOf(checked);
+  const link = new Link(new Address(url), "worker", fingerprint, onNotice);
   await (await simulator?.connect(signatureOf(checked), signal, onNotice))?.close();
   await link.open();
-  const slots = new Slots(checked, () => {}), inHand = new Set<Promise<unknown>>();
-  let runs = 0, hasRefused = false, hasSucceeded = false, setbacks = 0;
+  const slots = new Slots(checked, () => {});
+  const inHand = new Set<Promise<unknown>>();
+  let runs = 0;
+  let hasRefused = false;
+  let hasSucceeded = false;
+  let setbacks = 0;
 
   async function serve(job: QueuedJob<Job>, token?: string): Promise<void> {
     const { data } = job;
     if (data?.study !== fingerprint || !isSound(data, checked)) {
       throw new Error("refused a job that its copy of the study does not allow");
     }
-    const seed = data.seed.map((code) => String.fromCodePoint(code)).join(""), key = resultsKey(fingerprint, seed);
+    const seed = data.seed.map((code) => String.fromCodePoint(code)).join("");
+    const key = resultsKey(fingerprint, seed);
     const batches = await slots.use(seed, (evaluator) => evaluator.evaluate(data.requests, signal)).catch((error) =>
       fatal.abort(error)
     );
@@ -118,7 +128,8 @@ export async function serveQueue<Design extends string, Uncertain extends string
   }
 
   async function beat(): Promise<void> {
-    const { own, foreign } = await link.beat(workers), isRefusing = own === 0 && foreign > 0;
+    const { own, foreign } = await link.beat(workers);
+    const isRefusing = own === 0 && foreign > 0;
     if (isRefusing && !hasRefused) {
       onNotice(
         "Refusing the jobs of a study that differs from this copy, in its file, its scripts or its version of Leeway.",

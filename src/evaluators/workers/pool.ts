@@ -17,7 +17,8 @@ export class PoolWorker extends Thread<Slice, Reply> {
   study: object | undefined;
 
   constructor(readonly locator: Locator) {
-    const outputs = new SharedArrayBuffer(8 * BUFFER_DOUBLES), control = new SharedArrayBuffer(8);
+    const outputs = new SharedArrayBuffer(8 * BUFFER_DOUBLES);
+    const control = new SharedArrayBuffer(8);
     super(WORKER_URL, { locator, outputs, control } satisfies WorkerSetup);
     [this.outputs, this.control, this.started] = [new Float64Array(outputs), new Int32Array(control), this.reply()];
   }

@@ -11,7 +11,8 @@ export type Locator = { module: string } & ({ definition: number } | { exportNam
 export const BUFFER_DOUBLES = 1 << 18;
 
 /** The words of a worker's control array. They tell what a worker had done even if it dies. */
-export const RUNS_DONE = 0, DREW_RANDOM = 1;
+export const RUNS_DONE = 0;
+export const DREW_RANDOM = 1;
 
 /** What a worker starts with. */
 export interface WorkerSetup {

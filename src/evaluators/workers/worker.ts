@@ -34,12 +34,15 @@ function findModel(locator: Locator): Promise<Problem["model"]> {
 }
 
 async function runSlice(runner: ModelRunner, { requests }: Slice, setup: WorkerSetup): Promise<Reply> {
-  const outputs = new Float64Array(setup.outputs), control = new Int32Array(setup.control);
-  const columns = columnsOf(outputs, requests, runner.problem.outputs.length), failures: RunBatch["failures"][] = [];
+  const outputs = new Float64Array(setup.outputs);
+  const control = new Int32Array(setup.control);
+  const columns = columnsOf(outputs, requests, runner.problem.outputs.length);
+  const failures: RunBatch["failures"][] = [];
   const seconds: number[] = [];
   for (const [i, request] of requests.entries()) {
     const batch: RunBatch = { count: 0, outputs: columns[i], failures: [], drewRandom: false, seconds: 0 };
-    const next = runner.begin(request, batch), began = performance.now();
+    const next = runner.begin(request, batch);
+    const began = performance.now();
     while (batch.count < request.count) {
       const pending = next();
       if (pending) await pending;
@@ -54,8 +57,10 @@ async function runSlice(runner: ModelRunner, { requests }: Slice, setup: WorkerS
 
 /** Serves the pool until the worker is ended. */
 export async function serve(): Promise<void> {
-  const setup: WorkerSetup = workerData, reply = (message: Reply): void => parentPort!.postMessage(message);
-  let model: Problem["model"], runner: ModelRunner;
+  const setup: WorkerSetup = workerData;
+  const reply = (message: Reply): void => parentPort!.postMessage(message);
+  let model: Problem["model"];
+  let runner: ModelRunner;
   try {
     model = await findModel(setup.locator);
   } catch (error) {

@@ -49,7 +49,8 @@ export class WorkerEvaluator implements Evaluator {
   }
 
   #take(backlog: Backlog, sharers: number): Piece[] {
-    const share = backlog.seconds(this.#pace.perRun) / (2 * sharers), { least, most } = SLICE_SECONDS;
+    const share = backlog.seconds(this.#pace.perRun) / (2 * sharers);
+    const { least, most } = SLICE_SECONDS;
     return backlog.take(
       Math.min(Math.max(share, least), most),
       Math.max(1, Math.floor(BUFFER_DOUBLES / this.problem.outputs.length)),
@@ -71,7 +72,8 @@ export class WorkerEvaluator implements Evaluator {
     if (this.#workers[place]?.isAlive) return this.#workers[place];
     const locator = await (this.#locator ??= locateModel(this.problem));
     if (typeof locator === "string") return void (this.obstacle = locator);
-    const worker = this.#workers[place] = borrowWorker(locator), answer = await worker.started;
+    const worker = this.#workers[place] = borrowWorker(locator);
+    const answer = await worker.started;
     if (answer.kind === "ready" && answer.source === String(this.problem.model)) return worker;
     this.obstacle ??= `a worker could not use ${locator.module}: ${
       "reason" in answer ? answer.reason : "it got another model"
@@ -81,8 +83,8 @@ export class WorkerEvaluator implements Evaluator {
 
   /** Takes what a worker did with its slice, and puts back what it did not get to. */
   #collect(backlog: Backlog, pieces: Piece[], worker: PoolWorker, answer: Answer): void {
-    const columns = columnsOf(worker.outputs, pieces, this.problem.outputs.length),
-      drewRandom = worker.control[DREW_RANDOM] === 1;
+    const columns = columnsOf(worker.outputs, pieces, this.problem.outputs.length);
+    const drewRandom = worker.control[DREW_RANDOM] === 1;
     let done = worker.control[RUNS_DONE];
     pieces.forEach((piece, i) => {
       const outputs = columns[i];
@@ -115,7 +117,8 @@ export class WorkerEvaluator implements Evaluator {
     while (!backlog.isEmpty && !signal?.aborted) {
       const worker = await this.#worker(place);
       if (!worker || signal?.aborted) return;
-      const requests = this.#take(backlog, this.#count), { model: _, ...problem } = this.problem;
+      const requests = this.#take(backlog, this.#count);
+      const { model: _, ...problem } = this.problem;
       if (requests.length === 0) return;
       const study = worker.study === this ? undefined : { problem, seed: this.seed };
       worker.study = this;

@@ -15,7 +15,9 @@ import { fillSpace, isAmong, type Space } from "../space.ts";
 import type { BaselineSettings } from "./baseline.ts";
 import { spaceAround, squaredViolation } from "./direct_search.ts";
 
-const PARENTS = 12, OFFSPRING = 48, GENERATIONS = 2;
+const PARENTS = 12;
+const OFFSPRING = 48;
+const GENERATIONS = 2;
 /** The parameters are estimated again when the runs have grown by this factor. */
 const REFIT = 1.6;
 
@@ -24,11 +26,11 @@ function beliefsAt(
   processes: GaussianProcess[],
   units: number[][],
 ): { mean: number; sd: number; logFeasible: number }[] {
-  const at = fromRows(units),
-    [objective, ...limits] = processes.map((process) => {
-      const { mean, variance } = process.predict(at);
-      return { mean, sd: variance.map((v) => Math.sqrt(v + 1e-16 * process.prior.variance)) };
-    });
+  const at = fromRows(units);
+  const [objective, ...limits] = processes.map((process) => {
+    const { mean, variance } = process.predict(at);
+    return { mean, sd: variance.map((v) => Math.sqrt(v + 1e-16 * process.prior.variance)) };
+  });
   return units.map((_, i) => ({
     mean: objective.mean[i],
     sd: objective.sd[i],
@@ -48,10 +50,15 @@ function breed(space: Space, parents: number[][], random: Stream): number[][] {
 
 /** `reach` is how far from the start it searches where there is no bound. */
 export async function constrainedBayesian(oracle: Oracle, settings: BaselineSettings, reach: number): Promise<void> {
-  const { start, random, onIteration } = settings, space = spaceAround(oracle, settings, reach);
-  const tried: number[][] = [], seen: (Observation & { unit: number[] })[] = [];
+  const { start, random, onIteration } = settings;
+  const space = spaceAround(oracle, settings, reach);
+  const tried: number[][] = [];
+  const seen: (Observation & { unit: number[] })[] = [];
   let next = [space.toUnit(start), ...fillSpace(space, [], 2 * space.dimension + 2, random)];
-  let processes: GaussianProcess[] = [], fittedAt = 0, parents: number[][] = [], leaders: number[][] = [];
+  let processes: GaussianProcess[] = [];
+  let fittedAt = 0;
+  let parents: number[][] = [];
+  let leaders: number[][] = [];
   while (oracle.remaining >= 1 && next.length > 0) {
     const fresh = (await oracle.observe(next.map((unit) => space.toPoint(unit))))
       .flatMap((observation, i) => observation ? [{ ...observation, unit: next[i] }] : []);

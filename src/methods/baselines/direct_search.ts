@@ -24,7 +24,8 @@ export function squaredViolation(values: number[]): number {
 const REACH = 16;
 
 export async function directSearch(oracle: Oracle, settings: BaselineSettings): Promise<void> {
-  const { start, random, onIteration } = settings, space = spaceAround(oracle, settings, REACH);
+  const { start, random, onIteration } = settings;
+  const space = spaceAround(oracle, settings, REACH);
   const steps = meshSteps([space.toUnit(start)], {
     evaluations: Infinity,
     random,
@@ -37,7 +38,8 @@ export async function directSearch(oracle: Oracle, settings: BaselineSettings): 
     const { points: [unit], best: [best] } = step.value;
     if (best) onIteration({ point: space.toPoint(best.point) });
     if (step.done || oracle.remaining < 1) return;
-    const point = space.toPoint(unit), key = point.join();
+    const point = space.toPoint(unit);
+    const key = point.join();
     if (!known.has(key)) known.set(key, (await oracle.observe([point]))[0]?.values);
     const values = known.get(key);
     step = steps.next([{ values: [values?.[0] ?? Infinity], violation: values ? squaredViolation(values) : Infinity }]);

@@ -28,14 +28,16 @@ async function descend(
   gains: Gains,
   directions: () => number[][],
 ): Promise<void> {
-  const multipliers: number[] = [], sizes: number[] = [];
+  const multipliers: number[] = [];
+  const sizes: number[] = [];
   let x = settings.start;
   for (
     let k = 0, along = directions(), total = oracle.remaining / (2 * along.length);
     k + 1 <= total;
     k++, along = directions()
   ) {
-    const step = gains.step / (1 + k / (1 + total / 20)) ** 0.602, difference = gains.difference / (k + 1) ** 0.101;
+    const step = gains.step / (1 + k / (1 + total / 20)) ** 0.602;
+    const difference = gains.difference / (k + 1) ** 0.101;
     const points = along.flatMap((d) => [difference, -difference].map((h) => project(addScaled(x, h, d), oracle.box)));
     const seen = (await oracle.observe(points)).map((observation) => observation?.values);
     if (!seen.every((values) => values !== undefined)) continue;
@@ -45,7 +47,8 @@ async function descend(
         x.map(() => 0),
       );
       sizes[j] = (sizes[j] ?? dot(gradient, gradient)) * (1 - FORGETTING) + FORGETTING * dot(gradient, gradient);
-      const size = Math.sqrt(sizes[j]) || 1, distance = average(seen.map((values) => values[j])) / size;
+      const size = Math.sqrt(sizes[j]) || 1;
+      const distance = average(seen.map((values) => values[j])) / size;
       if (j === 0) return addScaled(sum, 1 / size, gradient);
       const weight = Math.max(0, (multipliers[j] ?? 0) + gains.penalty * distance / step);
       multipliers[j] = Math.min(3, (multipliers[j] ?? 0) * 0.8 + 0.2 * weight);

@@ -43,7 +43,8 @@ const TRUSTED_SAMPLES = 8;
 
 /** Each variance drawn towards the typical one, so that a run that looks quiet by chance does not rule the fit. */
 function steadied(variances: number[], { isNoisy, samples }: Setting): number[] | undefined {
-  const known = variances.filter((variance) => !Number.isNaN(variance)), typical = median(known);
+  const known = variances.filter((variance) => !Number.isNaN(variance));
+  const typical = median(known);
   if (!isNoisy || (samples > 1 && known.length > 0 && known.every((v) => v === 0))) return variances.map(() => 0);
   if (samples < TRUSTED_SAMPLES || known.length === 0) return undefined;
   return variances.map((v) => Number.isNaN(v) ? samples * typical : v + (typical - v) * 4 / (samples + 3));
@@ -57,9 +58,11 @@ function scoreOf(means: number[], variances: number[], safety: number): Score {
 
 /** Predictions at a point of the cube, in the outputs' own units. */
 export function believedAt({ models, setting }: Pick<Belief, "models" | "setting">, unit: number[]): Incumbent {
-  const values: number[] = [], variances: number[] = [];
+  const values: number[] = [];
+  const variances: number[] = [];
   for (const { process, scale } of models) {
-    const { mean, variance } = process.predict(fromRows([unit])), value = scale.back(mean[0]);
+    const { mean, variance } = process.predict(fromRows([unit]));
+    const value = scale.back(mean[0]);
     values.push(value);
     variances.push(variance[0] / scale.slope(value) ** 2);
   }
@@ -93,7 +96,8 @@ export function fitBelief(
   isThorough: boolean = true,
 ): Belief {
   const unitOf = ({ point }: Run): number[] => setting.space.toUnit(point);
-  const good = runs.filter(({ observation }) => observation), points = fromRows(good.map(unitOf));
+  const good = runs.filter(({ observation }) => observation);
+  const points = fromRows(good.map(unitOf));
   const models = good[0].observation!.values.map((_, k) =>
     fitOutput(
       {

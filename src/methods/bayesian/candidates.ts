@@ -23,7 +23,8 @@ export function candidates(
 
 /** The point of the cube with the best prediction in the valley of `unit`. */
 export function bestNear(belief: Belief, unit: number[], random: Stream): number[] {
-  const { space } = belief.setting, size = 10 + 3 * space.dimension;
+  const { space } = belief.setting;
+  const size = 10 + 3 * space.dimension;
   const starts = [unit, ...tabulate(2 * size, () => space.near(unit, 0.03 * random.uniform() ** 2, random))];
   const scores = (units: number[][]): ReturnType<typeof scoresAt> =>
     scoresAt(belief, fromRows(units.map((u) => space.snap(u))));

@@ -30,11 +30,15 @@ function improvement({ models: [{ process, noise }], target }: Belief): Factor {
   return {
     process,
     log(mean, variance) {
-      const total = variance + noise, discount = variance / (total + Math.sqrt(noise * total));
+      const total = variance + noise;
+      const discount = variance / (total + Math.sqrt(noise * total));
       return logExpectedImprovement(mean, Math.sqrt(variance), target) + Math.log(discount);
     },
     slopes(mean, variance) {
-      const sd = Math.sqrt(variance), u = (target - mean) / sd, log = logNormalExcess(u), total = variance + noise;
+      const sd = Math.sqrt(variance);
+      const u = (target - mean) / sd;
+      const log = logNormalExcess(u);
+      const total = variance + noise;
       const discount = 1 / variance - (1 + Math.sqrt(noise / total) / 2) / (total + Math.sqrt(noise * total));
       return [-Math.exp(logNormalCdf(u) - log) / sd, Math.exp(logNormalDensity(u) - log) / (2 * variance) + discount];
     },
@@ -46,7 +50,9 @@ function feasibility({ process, noise }: ReturnType<typeof hurdles>[number]): Fa
     process,
     log: (mean, variance) => logNormalCdf(-mean / Math.sqrt(variance + noise)),
     slopes(mean, variance) {
-      const sd = Math.sqrt(variance + noise), u = -mean / sd, hazard = Math.exp(logNormalDensity(u) - logNormalCdf(u));
+      const sd = Math.sqrt(variance + noise);
+      const u = -mean / sd;
+      const hazard = Math.exp(logNormalDensity(u) - logNormalCdf(u));
       return [-hazard / sd, -hazard * u / (2 * sd * sd)];
     },
   };
@@ -76,7 +82,8 @@ export function probeCriterion(belief: Belief, unit: number[]): Probe {
     value: -sum(parts.map(({ log, mean, variance }) => log(mean, variance))),
     derivatives: () => ({
       gradient: parts.reduce((total, { process, slopes, mean, variance }) => {
-        const [byMean, byVariance] = slopes(mean, variance), gradients = predictionGradients(process, unit);
+        const [byMean, byVariance] = slopes(mean, variance);
+        const gradients = predictionGradients(process, unit);
         const next = addScaled(addScaled(total, -byMean, gradients.mean), -byVariance, gradients.variance);
         return next.every(Number.isFinite) ? next : total;
       }, unit.map(() => 0)),
@@ -97,9 +104,9 @@ type Test = (unit: number[]) => boolean;
 
 /** The best few of the points that are not taken, each moved uphill within the box. */
 export function polish(belief: Belief, units: number[][], box: Box, isTaken: Test): Choice[] {
-  const { space } = belief.setting,
-    logs = logsAt(factorsOf(belief), fromRows(units, space.dimension)),
-    starts: Choice[] = [];
+  const { space } = belief.setting;
+  const logs = logsAt(factorsOf(belief), fromRows(units, space.dimension));
+  const starts: Choice[] = [];
   for (const entry of units.map((unit, i) => ({ unit, log: logs[i] })).sort((a, b) => b.log - a.log)) {
     if (!isTaken(entry.unit) && starts.push(entry) === POLISHED) break;
   }
@@ -115,7 +122,8 @@ export function polish(belief: Belief, units: number[][], box: Box, isTaken: Tes
 
 /** The best choice, with its improvement as a share of the objective's range. */
 export function bestOf({ models: [{ scale }], target }: Belief, choices: Choice[]): Choice | undefined {
-  const [best] = choices.sort((a, b) => b.log - a.log), stretch = scale.slope(scale.back(target)) * scale.range;
+  const [best] = choices.sort((a, b) => b.log - a.log);
+  const stretch = scale.slope(scale.back(target)) * scale.range;
   return best && { unit: best.unit, log: target < Infinity ? best.log - Math.log(stretch) : Infinity };
 }
 

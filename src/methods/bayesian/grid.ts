@@ -60,10 +60,11 @@ export function resampledGrid(belief: Belief, size: number, random: Stream): num
     );
     return [...new Map(rounded.map((unit) => [unit.join(), unit])).values()];
   };
-  const { far, near } = candidates(belief, 1 / LATTICE, random), pool = distinct([...far, ...near]);
-  const units = fromRows(pool),
-    { mean, variance } = process.predict(units),
-    feasibility = logFeasibility(belief, units);
+  const { far, near } = candidates(belief, 1 / LATTICE, random);
+  const pool = distinct([...far, ...near]);
+  const units = fromRows(pool);
+  const { mean, variance } = process.predict(units);
+  const feasibility = logFeasibility(belief, units);
   // Adding Gumbel numbers to the logarithms of weights, and sorting, draws without replacement.
   const drawn = pool.map((unit, i) => {
     const improves = target < Infinity

@@ -26,7 +26,8 @@ const HOPELESS = 4.5;
 
 /** The points that may be the minimizer, the likeliest first, which lets the kernel skip whole blocks of the others. */
 function hopefulPoints(mean: Float64Array, { data, rows: n }: Matrix, feasible: Matrix): number[] {
-  const merits = mean.map((value) => -value), all = tabulate(n, (g) => g);
+  const merits = mean.map((value) => -value);
+  const all = tabulate(n, (g) => g);
   for (let at = 0; at < feasible.data.length; at++) if (feasible.data[at] === Infinity) merits[at % n] = -Infinity;
   const best = argMax(merits);
   if (merits[best] === -Infinity) return all;
@@ -44,11 +45,14 @@ export function suppositions(
   { values, feasible }: Paths,
   { outcomes, random, isPruned = true }: { outcomes: number; random: Stream; isPruned?: boolean },
 ): Suppositions {
-  const n = grid.rows, { mean } = process.predict(grid), covariance = process.covariance(grid);
+  const n = grid.rows;
+  const { mean } = process.predict(grid);
+  const covariance = process.covariance(grid);
   const points = isPruned ? hopefulPoints(mean, covariance, feasible) : tabulate(n, (g) => g);
   const usable = minimaOf(feasible).flatMap(({ value }, p) => value < Infinity ? [p] : []);
   // Variances below the floor are round-off, and a run there is supposed to tell nothing.
-  const floor = 1e-12 * process.prior.variance, scatter = Math.sqrt(noise);
+  const floor = 1e-12 * process.prior.variance;
+  const scatter = Math.sqrt(noise);
   const sds = tabulate(n, (c) => Math.sqrt(Math.max(0, covariance.data[c * n + c]) + noise + floor));
   return {
     paths: pickColumns(usable.length < feasible.rows ? pickRows(feasible, usable) : feasible, points),
@@ -76,13 +80,15 @@ export async function chooseByEntropy(
   settings: EntropySettings,
   random: Stream,
 ): Promise<number[] | undefined> {
-  const units = resampledGrid(belief, settings.candidates, random), grid = fromRows(units);
+  const units = resampledGrid(belief, settings.candidates, random);
+  const grid = fromRows(units);
   const paths = pathsOn(belief, grid, settings.paths, random);
   if (!paths.feasible.data.some(Number.isFinite)) return undefined;
-  const supposed = suppositions(belief.models[0], grid, paths, { ...settings, random }),
-    now = entropyOf(supposed.paths);
-  const after = await threadedEntropies(supposed, settings.workers), feasibility = logFeasibility(belief, grid);
-  const gains = units.map((unit, c) => isTaken(unit) ? 0 : (now - after[c]) * Math.exp(feasibility[c])),
-    best = argMax(gains);
+  const supposed = suppositions(belief.models[0], grid, paths, { ...settings, random });
+  const now = entropyOf(supposed.paths);
+  const after = await threadedEntropies(supposed, settings.workers);
+  const feasibility = logFeasibility(belief, grid);
+  const gains = units.map((unit, c) => isTaken(unit) ? 0 : (now - after[c]) * Math.exp(feasibility[c]));
+  const best = argMax(gains);
   return gains[best] > LEAST_GAIN ? units[best] : undefined;
 }

@@ -13,7 +13,8 @@ import { joinValleys } from "./valleys.ts";
 /** A valley whose expected improvement is below this share of the range has little more to give. */
 const SETTLED = Math.log(3e-4);
 /** How far a step may go from the valley's best run, and how many valleys are looked at. */
-const REACH = 0.25, VALLEYS = 3;
+const REACH = 0.25;
+const VALLEYS = 3;
 /** The ridge that sets a valley of the full depth apart, as a share of the range. A lower one may be only a bend. */
 const RIDGE = 0.2;
 
@@ -33,11 +34,12 @@ export function chooseInLesserValley(
   random: Stream,
 ): Choice | undefined {
   if (usual.log > SETTLED && !hasFloor(belief)) return undefined;
-  const { setting, ranked, failure } = belief,
-    { space } = setting,
-    units = ranked.map(({ point }) => space.toUnit(point));
+  const { setting, ranked, failure } = belief;
+  const { space } = setting;
+  const units = ranked.map(({ point }) => space.toUnit(point));
   // A shallow valley is known from a run or two, and the prediction shows little of the ridge around it.
-  const { origin, range } = belief.models[0].scale, depth = (value: number): number => 1 - (value - origin) / range;
+  const { origin, range } = belief.models[0].scale;
+  const depth = (value: number): number => 1 - (value - origin) / range;
   const rim = (floor: number): number => floor + RIDGE * range * Math.max(0.05, depth(floor)) ** 3;
   const valleys = joinValleys(belief, units.map((unit) => [unit]), rim);
   const staysApart = ({ unit }: Choice): boolean => joinValleys(belief, [[valleys[0][0]], [unit]], rim).length === 2;

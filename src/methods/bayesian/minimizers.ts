@@ -8,9 +8,11 @@ import { bestNear } from "./candidates.ts";
 import { minimaOf, minimizerShares, pathsOn, resampledGrid } from "./grid.ts";
 import { joinValleys } from "./valleys.ts";
 
-const GRID = 300, PATHS = 500;
+const GRID = 300;
+const PATHS = 500;
 /** Valleys beyond this many are not refined, and those less likely than this are not listed. */
-const MOST_VALLEYS = 12, LEAST_PROBABILITY = 0.01;
+const MOST_VALLEYS = 12;
+const LEAST_PROBABILITY = 0.01;
 /** Without a tolerance, objectives that differ by this share of their range are ties. */
 const TIE = 2e-5;
 
@@ -23,8 +25,10 @@ export interface MinimizerLaw {
 }
 
 export function minimizerLaw(belief: Belief, tolerance: number | undefined, random: Stream): MinimizerLaw {
-  const { setting: { space }, ranked, models: [{ scale }] } = belief, grid = resampledGrid(belief, GRID, random);
-  const tie = tolerance ?? TIE * scale.range, rim = (floor: number): number => floor + tie;
+  const { setting: { space }, ranked, models: [{ scale }] } = belief;
+  const grid = resampledGrid(belief, GRID, random);
+  const tie = tolerance ?? TIE * scale.range;
+  const rim = (floor: number): number => floor + tie;
   const shares = minimizerShares(pathsOn(belief, fromRows(grid), PATHS, random).feasible);
   const points = grid.map((unit, g) => ({ unit, probability: shares[g] })).filter(({ probability }) => probability > 0);
   if (points.length === 0) return { valleys: [], points };
@@ -34,10 +38,13 @@ export function minimizerLaw(belief: Belief, tolerance: number | undefined, rand
   const refined = rough.map((valley, k) =>
     k < MOST_VALLEYS ? [bestNear(belief, valley[0], random), ...valley] : valley
   );
-  const valleys = joinValleys(belief, refined, rim), owners = valleys.flatMap((valley, k) => valley.map(() => k));
-  const { feasible } = pathsOn(belief, fromRows(valleys.flat()), PATHS, random), votes = valleys.map(() => 0);
+  const valleys = joinValleys(belief, refined, rim);
+  const owners = valleys.flatMap((valley, k) => valley.map(() => k));
+  const { feasible } = pathsOn(belief, fromRows(valleys.flat()), PATHS, random);
+  const votes = valleys.map(() => 0);
   minimaOf(feasible).forEach(({ value }, p) => {
-    const path = row(feasible, p), level = scale.forward(rim(scale.back(value)));
+    const path = row(feasible, p);
+    const level = scale.forward(rim(scale.back(value)));
     const tied = new Set(owners.filter((_, g) => path[g] < Infinity && path[g] <= Math.max(value, level)));
     for (const k of tied) votes[k] += 1 / tied.size;
   });
@@ -48,7 +55,8 @@ export function minimizerLaw(belief: Belief, tolerance: number | undefined, rand
 
 /** P(F* < fMin - delta). The paper's stopping rule has + delta, with which this never falls below one half. */
 export function chanceOfBetter(belief: Belief, tolerance: number, random: Stream): number {
-  const [{ scale }] = belief.models, level = scale.forward(scale.back(belief.target) - tolerance);
+  const [{ scale }] = belief.models;
+  const level = scale.forward(scale.back(belief.target) - tolerance);
   const grid = resampledGrid(belief, GRID, random);
   grid.push(bestNear(belief, belief.setting.space.toUnit(belief.ranked[0].point), random));
   const { feasible } = pathsOn(belief, fromRows(grid), PATHS, random);

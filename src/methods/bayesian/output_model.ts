@@ -52,8 +52,8 @@ export interface OutputData {
  * optimum favour it. So the first runs decide, as they fill the space.
  */
 function kneesFor({ points, values }: OutputData, origin: number, range: number): number[] {
-  const first = values.slice(0, points.columns + 6),
-    typical = median(first.map((value) => Math.abs(value - origin))) / range;
+  const first = values.slice(0, points.columns + 6);
+  const typical = median(first.map((value) => Math.abs(value - origin))) / range;
   return typical > 1e-12 && typical < 0.1 ? [Infinity, typical, typical / 10, typical / 100] : [Infinity];
 }
 
@@ -62,8 +62,11 @@ const SEARCH_FIT: FitOptions = { lengthScaleDoubt: 0.8, tolerance: 0.01 };
 
 /** With a `previous` model, a fit that is not thorough only adjusts its parameters. */
 export function fitOutput(data: OutputData, previous: OutputModel | undefined, isThorough: boolean): OutputModel {
-  const { points, values, variances } = data, { min, max } = rangeOf(values), origin = data.origin ?? min;
-  const range = Math.max(max - origin, origin - min) || 1, isQuick = previous !== undefined && !isThorough;
+  const { points, values, variances } = data;
+  const { min, max } = rangeOf(values);
+  const origin = data.origin ?? min;
+  const range = Math.max(max - origin, origin - min) || 1;
+  const isQuick = previous !== undefined && !isThorough;
   // Noise that is even on the output's own scale would not be on a bent one.
   const isExact = variances?.every((variance) => variance === 0);
   const knees = !isExact || min === max || points.rows < points.columns + 4
@@ -72,8 +75,8 @@ export function fitOutput(data: OutputData, previous: OutputModel | undefined, i
     ? [previous.scale.knee]
     : kneesFor(data, origin, range);
   const models = knees.map((knee): OutputModel => {
-    const scale = new Scale(origin, range, knee),
-      noise = isExact ? undefined : variances?.map((v) => v / range / range);
+    const scale = new Scale(origin, range, knee);
+    const noise = isExact ? undefined : variances?.map((v) => v / range / range);
     const process = fitProcess({ points, values: values.map((value) => scale.forward(value)), noise }, {
       ...SEARCH_FIT,
       estimateNugget: variances ? undefined : true,

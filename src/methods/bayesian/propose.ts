@@ -41,9 +41,11 @@ export async function propose(
   { count, taken, pending, entropy, left = Infinity }: Request,
   random: Stream,
 ): Promise<{ units: number[][]; logImprovement: number }> {
-  const { space } = known.setting, units: number[][] = [];
+  const { space } = known.setting;
+  const units: number[][] = [];
   const isTaken = (unit: number[]): boolean => isAmong(unit, taken) || isAmong(unit, pending) || isAmong(unit, units);
-  let belief = pending.reduce(supposing, known), logImprovement = Infinity;
+  let belief = pending.reduce(supposing, known);
+  let logImprovement = Infinity;
   while (units.length < count) {
     let unit = left <= count && units.length === 0
       ? bestNear(belief, space.toUnit(belief.ranked[0].point), random)

@@ -19,7 +19,9 @@ export interface FactorNoise {
 }
 
 /** The draws behind a measure while searching, and behind each of the paths that give its error. */
-const SEARCH_DRAWS = 128, PATH_DRAWS = 64, PATHS = 24;
+const SEARCH_DRAWS = 128;
+const PATH_DRAWS = 64;
+const PATHS = 24;
 
 /** The measures over the noise, from a belief about the outputs. */
 export class RobustView {
@@ -45,7 +47,8 @@ export class RobustView {
 
   /** The measures of the prediction, and their mean squared error over paths. */
   observe(point: number[], random: Stream): Observation {
-    const cloud = this.#cloud(point, PATH_DRAWS), centre = this.#predict(point, PATH_DRAWS);
+    const cloud = this.#cloud(point, PATH_DRAWS);
+    const centre = this.#predict(point, PATH_DRAWS);
     const paths = this.outputs.models.map(({ process }) => simulate(process, cloud, PATHS, random));
     const seen = tabulate(PATHS, (p) => this.#measure(paths.map((matrix) => row(matrix, p))));
     const variances = centre.map((value, k) => average(seen.map((values) => (values[k] - value) ** 2)));
@@ -54,10 +57,11 @@ export class RobustView {
 
   /** The design with the best predicted measures, searched from `starts`. `margins` are kept from the limits. */
   #best(starts: number[][], margins: number[], draws: number, random: Stream): number[] {
-    const { space } = this.outputs.setting, { failure } = this.outputs;
+    const { space } = this.outputs.setting;
+    const { failure } = this.outputs;
     const score = (unit: number[]): Score => {
-      const [value, ...limits] = this.#predict(space.toPoint(unit), draws),
-        fails = failure?.predict(fromRows([unit])).mean[0] ?? 0;
+      const [value, ...limits] = this.#predict(space.toPoint(unit), draws);
+      const fails = failure?.predict(fromRows([unit])).mean[0] ?? 0;
       return {
         value,
         violation: fails > 0 ? Infinity : sum(limits.map((limit, k) => Math.max(0, limit + margins[k + 1]))),
@@ -72,8 +76,8 @@ export class RobustView {
 
   /** The observations that stand for the runs, after one at the best design. A final one is searched more finely. */
   pseudoRuns(runs: readonly Run[], isFinal: boolean, random: Stream): Run[] {
-    const none = this.noise.measures.map(() => 0),
-      good = runs.filter((run) => run.observation).map(({ point }) => point);
+    const none = this.noise.measures.map(() => 0);
+    const good = runs.filter((run) => run.observation).map(({ point }) => point);
     let best = this.#best(good, none, SEARCH_DRAWS, random);
     if (isFinal) {
       const margins = this.observe(best, random).variances.map((v) => this.outputs.setting.safety * Math.sqrt(v));
@@ -88,7 +92,8 @@ export class RobustView {
 
   /** Of the allowed designs that the noise makes of `unit`, the one whose outputs are least known. */
   leastKnownAround(unit: number[]): number[] {
-    const { space } = this.outputs.setting, cloud = this.#cloud(space.toPoint(unit), PATH_DRAWS / 4);
+    const { space } = this.outputs.setting;
+    const cloud = this.#cloud(space.toPoint(unit), PATH_DRAWS / 4);
     const units = [unit, ...tabulate(cloud.rows, (i) => space.snap(Array.from(row(cloud, i))))];
     const errors = this.outputs.models.map(({ process }) => process.predict(fromRows(units)).variance);
     return units[argMax(units.map((_, i) => sum(errors.map((variance) => variance[i]))))];

@@ -49,7 +49,8 @@ export class GlobalSearch {
   }
 
   #refit(isFinal: boolean): Belief {
-    const { runs, settings } = this, { factorNoise, streams } = settings;
+    const { runs, settings } = this;
+    const { factorNoise, streams } = settings;
     const isThorough = isFinal || runs.length >= 1.15 * this.#thoroughAt;
     if (isThorough) this.#thoroughAt = runs.length;
     if (!factorNoise) {
@@ -72,10 +73,13 @@ export class GlobalSearch {
   }
 
   async run(): Promise<SearchReason> {
-    const { oracle, runs, settings } = this, { space, initial, batch, tolerance, entropy, streams } = settings;
-    const most = runs.length + MOST_DESIGNS, start = settings.start && space.toUnit(settings.start);
+    const { oracle, runs, settings } = this;
+    const { space, initial, batch, tolerance, entropy, streams } = settings;
+    const most = runs.length + MOST_DESIGNS;
+    const start = settings.start && space.toUnit(settings.start);
     for (let calm = 0; oracle.remaining > 0 && runs.length < most;) {
-      const random = streams.at(2 * runs.length), left = Math.min(oracle.remaining, most - runs.length);
+      const random = streams.at(2 * runs.length);
+      const left = Math.min(oracle.remaining, most - runs.length);
       const tried = runs.map(({ point }) => space.toUnit(point));
       let units: number[][] = [];
       if (runs.length < initial || !canModel(runs, space)) {
@@ -85,7 +89,9 @@ export class GlobalSearch {
       }
       if (units.length === 0 && canModel(runs, space)) {
         // Only runs show whether a model draws random numbers.
-        const belief = this.#refit(false), view = this.#view, { isNoisy } = settings;
+        const belief = this.#refit(false);
+        const view = this.#view;
+        const { isNoisy } = settings;
         settings.onIteration(this.#best!);
         // Under noise a design may be worth running again, but not one that failed.
         const taken = view ? [] : tried.filter((_, i) => !isNoisy || !runs[i].observation);

@@ -11,7 +11,8 @@ type Valley = number[][];
 
 /** Joins each group to a better one that no ridge parts it from. A ridge rises above the objective `rim(floor)`. */
 export function joinValleys(belief: Belief, groups: Valley[], rim: (floor: number) => number): Valley[] {
-  const scores = scoresAt(belief, fromRows(groups.map(([best]) => best)), 0), valleys: Valley[] = [];
+  const scores = scoresAt(belief, fromRows(groups.map(([best]) => best)), 0);
+  const valleys: Valley[] = [];
   const { scale } = belief.models[0];
   const isRidge = (between: Score, end: Score): boolean =>
     between.violation > end.violation + 1 ||
@@ -21,8 +22,8 @@ export function joinValleys(belief: Belief, groups: Valley[], rim: (floor: numbe
     const nearest = valleys.flatMap((valley) => valley.map((unit) => ({ valley, unit, gap: squaredGap(from, unit) })))
       .sort((a, b) => a.gap - b.gap).slice(0, 1);
     const home = [...nearest, ...valleys.map((valley) => ({ valley, unit: valley[0] }))].find(({ unit }) => {
-      const way = addScaled(unit, -1, from),
-        line = tabulate(5, (k) => belief.setting.space.snap(addScaled(from, (k + 1) / 6, way)));
+      const way = addScaled(unit, -1, from);
+      const line = tabulate(5, (k) => belief.setting.space.snap(addScaled(from, (k + 1) / 6, way)));
       const [end, ...between] = scoresAt(belief, fromRows([unit, ...line]), 0);
       return !between.some((score) => isRidge(score, end.value > scores[i].value ? end : scores[i]));
     });

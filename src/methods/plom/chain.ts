@@ -51,9 +51,13 @@ export class Chain {
 
   /** `noise` holds standard normal numbers in the shape of the position. */
   step(noise: Matrix): void {
-    const { drift, timeStep: dt, damping } = this.dynamics, z = this.position.data, y = this.velocity.data;
+    const { drift, timeStep: dt, damping } = this.dynamics;
+    const z = this.position.data;
+    const y = this.velocity.data;
     for (let i = 0; i < z.length; i++) z[i] += dt / 2 * y[i];
-    const force = this.dynamics.reduce(drift(this.points)).data, b = damping * dt / 4, kick = Math.sqrt(damping * dt);
+    const force = this.dynamics.reduce(drift(this.points)).data;
+    const b = damping * dt / 4;
+    const kick = Math.sqrt(damping * dt);
     for (let i = 0; i < z.length; i++) {
       y[i] = ((1 - b) * y[i] + dt * force[i] + kick * noise.data[i]) / (1 + b);
       z[i] += dt / 2 * y[i];
@@ -70,7 +74,8 @@ export class Chain {
    * constant vector.
    */
   whiten(): this {
-    const centred = mapEntries(this.position, (z, j) => j === 0 ? 0 : z), count = this.dynamics.basis!.columns;
+    const centred = mapEntries(this.position, (z, j) => j === 0 ? 0 : z);
+    const count = this.dynamics.basis!.columns;
     const { values, vectors } = symmetricEigen(multiplyTransposed(centred, centred));
     const stretched = mapEntries(vectors, (value, _, k) => value * Math.sqrt((count - 1) / values[k]));
     this.position = multiply(multiply(transpose(vectors), stretched), centred);

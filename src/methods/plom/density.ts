@@ -14,7 +14,8 @@ export function silverman(count: number, dimension: number): number {
 export function densityScales(
   { rows, columns }: { rows: number; columns: number },
 ): { width: number; shrink: number; timeStep: number } {
-  const plain = silverman(rows, columns), width = plain / Math.sqrt(plain ** 2 + (rows - 1) / rows);
+  const plain = silverman(rows, columns);
+  const width = plain / Math.sqrt(plain ** 2 + (rows - 1) / rows);
   return { width, shrink: width / plain, timeStep: 2 * Math.PI * width / 20 };
 }
 
@@ -22,10 +23,14 @@ export function densityScales(
 export type Drift = (points: Matrix) => Matrix;
 
 export function densityDrift(coordinates: Matrix, precision: Precision): Drift {
-  const { width, shrink } = densityScales(coordinates), centres = mapEntries(coordinates, (x) => shrink * x);
-  const sum = new GaussianSum(centres, centres, width, precision), stiffness = width ** -2;
+  const { width, shrink } = densityScales(coordinates);
+  const centres = mapEntries(coordinates, (x) => shrink * x);
+  const sum = new GaussianSum(centres, centres, width, precision);
+  const stiffness = width ** -2;
   return (points) => {
-    const { means } = sum.at(points), { data } = means, at = points.data;
+    const { means } = sum.at(points);
+    const { data } = means;
+    const at = points.data;
     for (let i = 0; i < data.length; i++) data[i] = (data[i] - at[i]) * stiffness;
     return means;
   };
@@ -33,7 +38,8 @@ export function densityDrift(coordinates: Matrix, precision: Precision): Drift {
 
 /** Independent draws from the density itself, which scatter around the data where PLoM's do not. */
 export function densitySamples(coordinates: Matrix, count: number, random: Stream): Matrix {
-  const { width, shrink } = densityScales(coordinates), { rows, columns, data } = coordinates;
+  const { width, shrink } = densityScales(coordinates);
+  const { rows, columns, data } = coordinates;
   let centre = 0;
   return mapEntries(zeros(count, columns), (_, j) => {
     if (j === 0) centre = random.below(rows);

@@ -43,7 +43,8 @@ export class Diagnostics {
   }
 
   add(rows: Matrix): void {
-    const columns = transpose(rows), room = KEPT_ROWS - this.moments[0].count;
+    const columns = transpose(rows);
+    const room = KEPT_ROWS - this.moments[0].count;
     if (room > 0) this.#kept.push(rowRange(rows, 0, room));
     this.moments = this.moments.map((moments, j) => mergeMoments(moments, momentsOf(row(columns, j))));
     for (let at = 0; at < rows.data.length; at++) if (rows.data[at] <= 0) this.notPositive[at % rows.columns]++;

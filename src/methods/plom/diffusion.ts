@@ -22,10 +22,11 @@ const GAP = 0.1;
 
 /** The first `count` eigenpairs for the kernel exp(-distance^2 / (4 epsilon)); fewer if the rest are round-off. */
 export function diffusionMap(coordinates: Matrix, epsilon: number, count: number, tolerance: number = 1e-6): Diffusion {
-  const { rows: n, columns: nu, data } = coordinates,
-    width = Math.sqrt(2 * epsilon),
-    random = new Streams("diffusion").at(0);
-  const size = Math.min(n, count + clamp(count, 12, 24)), degrees = new GaussianSum(coordinates, zeros(n, 0), width);
+  const { rows: n, columns: nu, data } = coordinates;
+  const width = Math.sqrt(2 * epsilon);
+  const random = new Streams("diffusion").at(0);
+  const size = Math.min(n, count + clamp(count, 12, 24));
+  const degrees = new GaussianSum(coordinates, zeros(n, 0), width);
   // Multiplying by the roots of the degrees makes the walk symmetric.
   const roots = degrees.at(coordinates).logSums().map((log) => Math.exp(log / 2));
   const unscale = (vectors: Matrix): Matrix => mapEntries(vectors, (value, i) => value / roots[i]);
@@ -41,8 +42,8 @@ export function diffusionMap(coordinates: Matrix, epsilon: number, count: number
       coordinates,
     );
     const images = mapEntries(transpose(means), (value, i) => value * roots[i]);
-    const { values, vectors: turn } = symmetricEigen(multiplyTransposed(images, basis)),
-      vectors = multiply(turn, basis);
+    const { values, vectors: turn } = symmetricEigen(multiplyTransposed(images, basis));
+    const vectors = multiply(turn, basis);
     block = multiply(turn, images);
     const leading = values.slice(0, count);
     const isDone = leading.every((value, k) =>
@@ -54,12 +55,13 @@ export function diffusionMap(coordinates: Matrix, epsilon: number, count: number
 
 /** About the least epsilon at which the spectrum falls by a decade after its first nu + 1 values. */
 export function chooseEpsilon(coordinates: Matrix): number {
-  const nu = coordinates.columns,
-    some = permutation(coordinates.rows, new Streams("epsilon").at(0)).slice(0, Math.max(500, 4 * nu));
+  const nu = coordinates.columns;
+  const some = permutation(coordinates.rows, new Streams("epsilon").at(0)).slice(0, Math.max(500, 4 * nu));
   const sample = pickRows(coordinates, some);
   let epsilon = 2;
   while (epsilon < 50 * nu) {
-    const { values } = diffusionMap(sample, epsilon, nu + 2, 0.02), ratio = (values[nu + 1] ?? 0) / values[1];
+    const { values } = diffusionMap(sample, epsilon, nu + 2, 0.02);
+    const ratio = (values[nu + 1] ?? 0) / values[1];
     if (ratio <= GAP) break;
     // For a wide kernel the ratio falls as 1 / epsilon.
     epsilon *= clamp(ratio / GAP, 1.3, 4);

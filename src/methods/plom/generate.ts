@@ -99,9 +99,9 @@ export class Generation {
    * that factor. No row is repeated or moved off the manifold, and h needs no gradient.
    */
   async *#balanced(): AsyncGenerator<Matrix> {
-    const { manifold } = this,
-      n = manifold.data.rows,
-      pilotSize = Math.max(PILOT.replicas, Math.min(200, Math.ceil(PILOT.rows / n)));
+    const { manifold } = this;
+    const n = manifold.data.rows;
+    const pilotSize = Math.max(PILOT.replicas, Math.min(200, Math.ceil(PILOT.rows / n)));
     let needed = this.constraints.length > 0 ? pilotSize : 0;
     const replicas = balancedReplicas(
       manifold,
@@ -113,7 +113,9 @@ export class Generation {
     if (needed === 0) { for (;;) yield await next(); }
     const parts: Matrix[] = [];
     for (; needed > 0; needed--) parts.push(await next());
-    const pilot = stack(parts), multipliers = this.#solve(pilot), values = this.#departures(pilot);
+    const pilot = stack(parts);
+    const multipliers = this.#solve(pilot);
+    const values = this.#departures(pilot);
     this.multipliers = Array.from(transposeTimes(this.#combinations, multipliers));
     this.#acceptance = 1 / (pilot.rows * maxNorm(tiltedWeights(values, multipliers)));
     if (this.#acceptance < LEAST_ACCEPTANCE) {
@@ -126,8 +128,8 @@ export class Generation {
       yield pickRows(
         rows,
         tabulate(rows.rows, (i) => i).filter((i) => {
-          const h = row(departures, i),
-            isKept = this.#random.uniform() < Math.exp(least - dot(multipliers, h) - FEEDBACK * dot(error, h));
+          const h = row(departures, i);
+          const isKept = this.#random.uniform() < Math.exp(least - dot(multipliers, h) - FEEDBACK * dot(error, h));
           if (isKept) error = addScaled(error, 1, h);
           return isKept;
         }),
@@ -140,7 +142,8 @@ export class Generation {
     const potential = (points: Matrix): Float64Array =>
       times(this.#departures(toData(this.manifold.normalization, points)), multipliers);
     return (points) => {
-      const here = potential(points), shift = 1e-5;
+      const here = potential(points);
+      const shift = 1e-5;
       const moved = tabulate(points.columns, (k) => potential(mapEntries(points, (x, j) => j === k ? x + shift : x)));
       return mapEntries(drift(points), (force, k, i) => force - (moved[k][i] - here[i]) / shift);
     };
@@ -148,10 +151,12 @@ export class Generation {
 
   /** The papers' way: one chain, whose drift carries the multipliers, run anew for each Newton step. */
   *#printed(): Generator<Matrix> {
-    const { manifold } = this, { coordinates, normalization, chain: { steps, precision } } = manifold;
-    const drift = densityDrift(coordinates, precision), chain = startChain(manifold, drift, this.#random);
-    const replicas = chainReplicas(chain, steps, this.#random),
-      size = Math.max(PILOT.replicas, Math.min(200, Math.ceil(PILOT.rows / coordinates.rows)));
+    const { manifold } = this;
+    const { coordinates, normalization, chain: { steps, precision } } = manifold;
+    const drift = densityDrift(coordinates, precision);
+    const chain = startChain(manifold, drift, this.#random);
+    const replicas = chainReplicas(chain, steps, this.#random);
+    const size = Math.max(PILOT.replicas, Math.min(200, Math.ceil(PILOT.rows / coordinates.rows)));
     if (this.constraints.length > 0) {
       let multipliers = this.#solve(manifold.data).map(() => 0);
       for (this.errors = []; this.errors.length < NEWTON.iterations;) {

@@ -54,9 +54,9 @@ function balancedSize({ rows, columns }: Matrix): number {
 export function learn(data: Matrix, settings: LearnSettings): Manifold {
   const { algorithm = "balanced", precision = "single", damping = 1.5, basisSize, dropConstant = false } = settings;
   const normalization = normalize(data, settings.isLogarithmic, settings.tolerance ?? 1e-6);
-  const coordinates = toCoordinates(normalization, data),
-    { rows, columns: nu } = coordinates,
-    isPrinted = algorithm === "printed";
+  const coordinates = toCoordinates(normalization, data);
+  const { rows, columns: nu } = coordinates;
+  const isPrinted = algorithm === "printed";
   const { epsilon = chooseEpsilon(coordinates), timeStep = densityScales(coordinates).timeStep, steps = 10 } = settings;
   const learned = {
     data,
@@ -68,8 +68,8 @@ export function learn(data: Matrix, settings: LearnSettings): Manifold {
   if (isPrinted && basisSize! >= rows) return { ...learned, eigenvalues: [], basis: undefined };
   if (isPrinted) {
     // A few more are found than are used, to show the gap.
-    const { values, vectors } = diffusionMap(coordinates, epsilon, Math.max(basisSize ?? 0, nu + 1) + 4),
-      first = Number(dropConstant);
+    const { values, vectors } = diffusionMap(coordinates, epsilon, Math.max(basisSize ?? 0, nu + 1) + 4);
+    const first = Number(dropConstant);
     const hasNoGap = basisSize === undefined && countBeforeGap(values) === values.length;
     const wide = hasNoGap ? diffusionMap(coordinates, epsilon, nu + 1 + MAX_EXTRA) : { values, vectors };
     const chosen = rowRange(
@@ -90,7 +90,8 @@ export function learn(data: Matrix, settings: LearnSettings): Manifold {
 }
 
 function covarianceOf(points: Matrix): Float64Array {
-  const { means } = columnMoments(points), centred = transpose(mapEntries(points, (x, j) => x - means[j]));
+  const { means } = columnMoments(points);
+  const centred = transpose(mapEntries(points, (x, j) => x - means[j]));
   return multiplyTransposed(centred, centred).data;
 }
 

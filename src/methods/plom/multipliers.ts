@@ -38,7 +38,8 @@ export function newtonStep(
   { mean, covariance }: Expectations,
   target: readonly number[],
 ): { step: number[]; decrement: number } {
-  const gap = addScaled(mean, -1, target), { values, vectors } = symmetricEigen(covariance);
+  const gap = addScaled(mean, -1, target);
+  const { values, vectors } = symmetricEigen(covariance);
   const step = Array.from(
     transposeTimes(vectors, times(vectors, gap).map((part, k) => part / Math.max(values[k], 1e-14 * values[0]))),
   );
@@ -65,8 +66,8 @@ export function reduceConstraints(
   const { means, spreads } = columnMoments(values);
   const units = spreads.map((spread, k) => Math.max(spread, 1e-9 * Math.abs(means[k])) || 1);
   const { covariance } = expectationsOf(mapEntries(values, (value, k) => (value - means[k]) / units[k]));
-  const gap = means.map((mean, k) => (mean - target[k]) / units[k]),
-    { values: variances, vectors } = symmetricEigen(covariance);
+  const gap = means.map((mean, k) => (mean - target[k]) / units[k]);
+  const { values: variances, vectors } = symmetricEigen(covariance);
   const rank = variances.filter((variance) => variance > 1e-9).length;
   const broken = tabulate(target.length - rank, (k) => row(vectors, rank + k)).filter((tie) =>
     Math.abs(dot(tie, gap)) > 1e-3
@@ -82,8 +83,10 @@ export function reduceConstraints(
 
 /** The weights exp(-lambda . h) of the rows, scaled to add up to 1. */
 export function tiltedWeights(values: Matrix, multipliers: readonly number[]): Float64Array {
-  const exponents = times(values, multipliers), least = exponents.reduce((a, b) => Math.min(a, b));
-  const weights = exponents.map((exponent) => Math.exp(least - exponent)), total = sum(weights);
+  const exponents = times(values, multipliers);
+  const least = exponents.reduce((a, b) => Math.min(a, b));
+  const weights = exponents.map((exponent) => Math.exp(least - exponent));
+  const total = sum(weights);
   return weights.map((weight) => weight / total);
 }
 
@@ -91,11 +94,12 @@ export function tiltedWeights(values: Matrix, multipliers: readonly number[]): F
  * The multipliers under which the rows of `values` have mean 0, with the error before each step. Undefined if none do.
  */
 export function solveOnSample(values: Matrix): { multipliers: number[]; errors: number[] } | undefined {
-  const zero = tabulate(values.columns, () => 0), errors: number[] = [];
+  const zero = tabulate(values.columns, () => 0);
+  const errors: number[] = [];
   let multipliers = zero;
   while (errors.length < 100 && maxNorm(multipliers) < 1e4) {
-    const expectations = expectationsOf(values, tiltedWeights(values, multipliers)),
-      { step } = dampedStep(expectations, zero);
+    const expectations = expectationsOf(values, tiltedWeights(values, multipliers));
+    const { step } = dampedStep(expectations, zero);
     if (errors[errors.push(norm(expectations.mean)) - 1] < 1e-9) return { multipliers, errors };
     multipliers = addScaled(multipliers, 1, step);
   }

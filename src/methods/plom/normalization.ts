@@ -33,18 +33,20 @@ export function normalize(data: Matrix, isLogarithmic: boolean[], tolerance: num
   const columns = transpose(mapEntries(data, (x, j) => isLogarithmic[j] ? Math.log(x) : x));
   const ranges = tabulate(data.columns, (j) => rangeOf(row(columns, j)));
   const scaling = { isLogarithmic, min: ranges.map(({ min }) => min), range: ranges.map(({ min, max }) => max - min) };
-  const unit = scaled(data, scaling),
-    { means: mean } = columnMoments(unit),
-    centred = mapEntries(unit, (x, j) => x - mean[j]);
+  const unit = scaled(data, scaling);
+  const { means: mean } = columnMoments(unit);
+  const centred = mapEntries(unit, (x, j) => x - mean[j]);
   // With more columns than rows, the smaller of the two Gram matrices has the same eigenvalues.
-  const isWide = data.columns > data.rows, thin = isWide ? centred : transpose(centred);
+  const isWide = data.columns > data.rows;
+  const thin = isWide ? centred : transpose(centred);
   const { values, vectors } = symmetricEigen(multiplyTransposed(thin, thin));
   let count = values.filter((value) => value > NULL_VARIANCE * values[0]).length;
   for (let lost = 0, most = tolerance * sum(values); count > 1 && (lost += values[count - 1]) <= most;) count--;
   const directions = isWide ? multiply(rowRange(vectors, 0, count), centred) : vectors;
   const components = fromRows(
     tabulate(count, (k) => {
-      const direction = withPositivePeak(row(directions, k)), length = norm(direction);
+      const direction = withPositivePeak(row(directions, k));
+      const length = norm(direction);
       return direction.map((value) => value / length);
     }),
     data.columns,
@@ -53,8 +55,8 @@ export function normalize(data: Matrix, isLogarithmic: boolean[], tolerance: num
 }
 
 export function toCoordinates(normalization: Normalization, data: Matrix): Matrix {
-  const { mean, variances, components } = normalization,
-    centred = mapEntries(scaled(data, normalization), (x, j) => x - mean[j]);
+  const { mean, variances, components } = normalization;
+  const centred = mapEntries(scaled(data, normalization), (x, j) => x - mean[j]);
   return mapEntries(multiplyTransposed(centred, components), (x, k) => x / Math.sqrt(variances[k]));
 }
 

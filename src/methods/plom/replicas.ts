@@ -17,14 +17,17 @@ type Source = Pick<Manifold, "coordinates" | "basis" | "chain">;
 
 /** A chain at the data, with a random velocity (Ghanem and Soize, 28). */
 export function startChain({ coordinates, basis, chain }: Source, drift: Drift, random: Stream): Chain {
-  const dynamics = new Dynamics(drift, basis, chain.timeStep, chain.damping), position = dynamics.reduce(coordinates);
+  const dynamics = new Dynamics(drift, basis, chain.timeStep, chain.damping);
+  const position = dynamics.reduce(coordinates);
   return new Chain(dynamics, position, normalsLike(position, random));
 }
 
 function balancedDrift(coordinates: Matrix, precision: Precision): Drift {
-  const drift = densityDrift(coordinates, precision), atData = drift(coordinates).data;
+  const drift = densityDrift(coordinates, precision);
+  const atData = drift(coordinates).data;
   return (points) => {
-    const force = drift(points), { data } = force;
+    const force = drift(points);
+    const { data } = force;
     for (let i = 0; i < data.length; i++) data[i] -= atData[i];
     return force;
   };
@@ -44,13 +47,13 @@ let prepared: { key: string; drift: Drift } | undefined;
 
 /** Each replica has a stream of its own, so it does not matter which thread makes it. */
 export function makeReplicas({ source: { chain, ...shared }, key, seed, first, out }: ReplicaJob): void {
-  const coordinates = viewOf(shared.coordinates),
-    source = { coordinates, basis: viewOf(shared.basis), chain },
-    streams = new Streams(seed, "replicas");
+  const coordinates = viewOf(shared.coordinates);
+  const source = { coordinates, basis: viewOf(shared.basis), chain };
+  const streams = new Streams(seed, "replicas");
   if (prepared?.key !== key) prepared = { key, drift: balancedDrift(coordinates, chain.precision) };
   for (let k = 0; k < out.rows / coordinates.rows; k++) {
-    const random = streams.at(first + k),
-      { points } = startChain(source, prepared.drift, random).advance(chain.steps, random).whiten();
+    const random = streams.at(first + k);
+    const { points } = startChain(source, prepared.drift, random).advance(chain.steps, random).whiten();
     viewOf(out).data.set(points.data, k * points.data.length);
   }
 }
@@ -67,16 +70,16 @@ export async function* balancedReplicas(
   wanted: () => number,
   workers?: number,
 ): AsyncGenerator<Matrix> {
-  const { coordinates, basis, chain } = manifold,
-    { rows, columns, data: { length } } = coordinates,
-    key = crypto.randomUUID();
+  const { coordinates, basis, chain } = manifold;
+  const { rows, columns, data: { length } } = coordinates;
+  const key = crypto.randomUUID();
   const source = { coordinates: share(coordinates), basis: share(basis!), chain };
   let threads = workers ?? (wanted() * chain.steps * rows * rows > PAYOFF_PAIRS ? navigator.hardwareConcurrency : 1);
   const most = threads * Math.ceil(ROUND_DOUBLES / length / threads);
   let round = sharedZeros(0, columns);
   for (let made = 0;;) {
-    const count = Math.min(most, Math.max(1, Math.ceil(wanted()))),
-      each = Math.ceil(count / (threads > 1 ? 8 * threads : 1));
+    const count = Math.min(most, Math.max(1, Math.ceil(wanted())));
+    const each = Math.ceil(count / (threads > 1 ? 8 * threads : 1));
     if (round.rows < count * rows) round = sharedZeros(count * rows, columns);
     const jobs = tabulate(Math.ceil(count / each), (j): ReplicaJob => {
       const out = { ...round, first: j * each * rows, rows: Math.min(each, count - j * each) * rows };

@@ -31,7 +31,8 @@ function isBetter(a: number[], b: number[], objectives: number): boolean {
  * infeasible.
  */
 export function dominates(a: Bounds, b: Bounds, objectives: number): boolean {
-  const worst = corner(a, 1), best = corner(b, -1);
+  const worst = corner(a, 1);
+  const best = corner(b, -1);
   if (!meetsLimits(best, objectives)) return meetsLimits(corner(a, -1), objectives);
   return meetsLimits(worst, objectives) && isBetter(worst, best, objectives);
 }
@@ -45,11 +46,14 @@ export function nonDominated(boxes: readonly Bounds[], objectives: number): numb
 
 /** P(A <= B) for values that are uniform on a ± r and b ± s. Either width may be 0. */
 export function chanceAtMost(a: number, r: number, b: number, s: number): number {
-  const gap = b - a, wide = Math.max(r, s), narrow = Math.min(r, s);
+  const gap = b - a;
+  const wide = Math.max(r, s);
+  const narrow = Math.min(r, s);
   if (wide === 0) return Number(gap >= 0);
   // The difference has a trapezoid for its density: flat in the middle, with a parabola's area in each tail.
   if (Math.abs(gap) <= wide - narrow || narrow === 0) return clamp(0.5 + gap / (2 * wide), 0, 1);
-  const left = Math.max(0, wide + narrow - Math.abs(gap)), tail = (left / wide) * (left / narrow) / 8;
+  const left = Math.max(0, wide + narrow - Math.abs(gap));
+  const tail = (left / wide) * (left / narrow) / 8;
   return gap > 0 ? 1 - tail : tail;
 }
 
@@ -63,7 +67,8 @@ export function chanceFeasible({ centre, halfWidth }: Bounds, objectives: number
 
 /** The probability that `box` is feasible and not dominated by `other` (equation 2). Equal points do not dominate. */
 export function chanceNotDominated(box: Bounds, other: Bounds, objectives: number): number {
-  let beaten = 1, isSame = true;
+  let beaten = 1;
+  let isSame = true;
   for (let k = 0; k < objectives; k++) {
     beaten *= chanceAtMost(other.centre[k], other.halfWidth[k], box.centre[k], box.halfWidth[k]);
     isSame &&= other.centre[k] === box.centre[k] && other.halfWidth[k] + box.halfWidth[k] === 0;

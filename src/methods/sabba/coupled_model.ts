@@ -32,9 +32,11 @@ export function fitSmooth(
 
 /** A function that gives, for each design (rows), the prediction at each of the draws (columns). */
 export function predictorOver(process: GaussianProcess, draws: Matrix): (designs: Matrix) => Matrix {
-  const { prior, data: { points }, weights } = process, dimension = points.columns - draws.columns;
+  const { prior, data: { points }, weights } = process;
+  const dimension = points.columns - draws.columns;
   const factor = (at: Matrix, first: number): Matrix => {
-    const columns = tabulate(at.columns, (j) => first + j), lengthScales = columns.map((j) => prior.lengthScales[j]);
+    const columns = tabulate(at.columns, (j) => first + j);
+    const lengthScales = columns.map((j) => prior.lengthScales[j]);
     return covarianceMatrix({ kernel: prior.kernel, variance: 1, lengthScales }, at, pickColumns(points, columns));
   };
   const inDraws = draws.columns > 0 ? factor(draws, dimension) : zeros(1, points.rows);

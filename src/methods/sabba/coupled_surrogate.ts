@@ -26,7 +26,8 @@ export class CoupledSurrogate implements Surrogate {
 
   /** Some of the draws and then the extremes, and a function that keeps what one goal may see of a list over them. */
   #part(count: number, first: number = 0): { inputs: Matrix; seen(goal: Goal, list: Float64Array): Float64Array } {
-    const from = first % this.draws.rows, part = rowRange(this.draws, from, from + count);
+    const from = first % this.draws.rows;
+    const part = rowRange(this.draws, from, from + count);
     return {
       inputs: stack([part, fromRows(this.extremes, part.columns)]),
       seen: (goal, list) => isExtreme(goal) ? list : list.subarray(0, part.rows),
@@ -34,10 +35,11 @@ export class CoupledSurrogate implements Surrogate {
   }
 
   centres(count: number, first: number = 0): (designs: number[][]) => number[][] {
-    const { inputs, seen } = this.#part(count, first),
-      predictors = this.processes.map((process) => predictorOver(process, inputs));
+    const { inputs, seen } = this.#part(count, first);
+    const predictors = this.processes.map((process) => predictorOver(process, inputs));
     return (designs) => {
-      const at = fromRows(designs), predicted = predictors.map((predict) => predict(at));
+      const at = fromRows(designs);
+      const predicted = predictors.map((predict) => predict(at));
       return designs.map((_, i) =>
         this.goals.map((goal) =>
           goal.sign * (statistic(goal.measure, seen(goal, row(predicted[goal.output], i))) - goal.bound)
@@ -48,8 +50,8 @@ export class CoupledSurrogate implements Surrogate {
 
   /** For each goal, the predictions that it sees at one design and their errors. */
   #predict(design: number[], count: number, first: number = 0): [Float64Array, Float64Array][] {
-    const { inputs, seen } = this.#part(count, first),
-      predicted = this.processes.map((process) => predictWithErrors(process, design, inputs));
+    const { inputs, seen } = this.#part(count, first);
+    const predicted = this.processes.map((process) => predictWithErrors(process, design, inputs));
     return this.goals.map((
       goal,
     ) => [seen(goal, predicted[goal.output].values), seen(goal, predicted[goal.output].errors)]);
@@ -61,8 +63,8 @@ export class CoupledSurrogate implements Surrogate {
 
   /** Centres from all the draws. The most that a quarter of them differs is added, for the error of the integrals. */
   finalBoxes(designs: number[][], count: number): Bounds[] {
-    const { rows } = this.draws,
-      quarters = tabulate(rows < 4 ? 0 : 4, (q) => this.centres(rows / 4, q * rows / 4)(designs));
+    const { rows } = this.draws;
+    const quarters = tabulate(rows < 4 ? 0 : 4, (q) => this.centres(rows / 4, q * rows / 4)(designs));
     return this.centres(rows)(designs).map((centre, i) => ({
       centre,
       halfWidth: this.widths(designs[i], count).map((width, k) =>
@@ -73,9 +75,11 @@ export class CoupledSurrogate implements Surrogate {
 
   /** The inputs, of `count` draws from `first` and the extremes, at which a run helps this design most (equation 5). */
   bestInputs(design: number[], weights: number[], count: number, first: number): number[] {
-    const { inputs } = this.#part(count, first), total = new Float64Array(inputs.rows);
+    const { inputs } = this.#part(count, first);
+    const total = new Float64Array(inputs.rows);
     this.#predict(design, count, first).forEach((predicted, k) => {
-      const criterion = refinementCriterion(this.goals[k].measure, ...predicted), most = maxNorm(criterion);
+      const criterion = refinementCriterion(this.goals[k].measure, ...predicted);
+      const most = maxNorm(criterion);
       if (most > 0) criterion.forEach((value, i) => total[i] += weights[k] * value / most);
     });
     return Array.from(row(inputs, argMax(total)));
@@ -85,7 +89,8 @@ export class CoupledSurrogate implements Surrogate {
    * For each minimum or maximum, the inputs that are predicted to give it at this design, found one input at a time.
    */
   extremesAt(design: number[]): number[][] {
-    const goals = this.goals.filter(isExtreme), columns = transpose(this.draws);
+    const goals = this.goals.filter(isExtreme);
+    const columns = transpose(this.draws);
     if (goals.length === 0 || columns.rows === 0) return [];
     const choices = tabulate(columns.rows, (j) => {
       const sorted = row(columns, j).toSorted();

@@ -20,7 +20,9 @@ function normalised(front: Trial[]): number[][] {
  * objective, and each next one is the farthest from those before, so that ends and lone points are kept.
  */
 function thin(front: Trial[], count: number): number[][] {
-  const shares = normalised(front), gaps = shares.map(() => Infinity), kept: number[][] = [];
+  const shares = normalised(front);
+  const gaps = shares.map(() => Infinity);
+  const kept: number[][] = [];
   let next = argMax(shares.map((share) => -Math.hypot(...share)));
   while (kept.push(front[next].point) < Math.min(count, front.length)) {
     shares.forEach((share, i) => gaps[i] = Math.min(gaps[i], squaredGap(share, shares[next])));
@@ -39,7 +41,8 @@ export function searchFront(
   if (objectives > 1) {
     return thin(meshSearch(snapped, starts, { evaluations, random }), count).map((point) => space.snap(point));
   }
-  const size = 12 + 4 * space.dimension, effort = { size, generations: Math.ceil(evaluations / size), random };
+  const size = 12 + 4 * space.dimension;
+  const effort = { size, generations: Math.ceil(evaluations / size), random };
   const scores = (points: number[][]): { value: number; violation: number }[] =>
     snapped(points).map(({ values: [value], violation }) => ({ value, violation }));
   return [space.snap(evolve(scores, starts, space.cube, effort))];

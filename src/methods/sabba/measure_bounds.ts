@@ -12,7 +12,9 @@ function varianceOf(values: Float64Array): number {
 }
 
 function quantileOf(values: Float64Array, p: number): number {
-  const sorted = values.toSorted(), place = p * (sorted.length - 1), below = Math.floor(place);
+  const sorted = values.toSorted();
+  const place = p * (sorted.length - 1);
+  const below = Math.floor(place);
   return sorted[below] + (place - below) * (sorted[Math.ceil(place)] - sorted[below]);
 }
 
@@ -44,7 +46,8 @@ export function statistic(measure: Measure, values: Float64Array): number {
 
 /** Equation 3, which as printed has the values where their errors belong. */
 export function halfWidth(measure: Measure, values: Float64Array, errors: Float64Array): number {
-  const ofMean = average(errors), kind = measure.measure;
+  const ofMean = average(errors);
+  const kind = measure.measure;
   // The standard deviation is a norm of the centred values, so it moves by no more than that norm of the errors.
   const ofSigma = (): number => Math.sqrt(average(errors.map((error) => error * error)));
   if (kind === "mean") return ofMean;

@@ -64,17 +64,19 @@ export class Models {
 
   /** Some run must have succeeded. */
   refit(runs: readonly Made[], isFinal: boolean): void {
-    const { goals, draws, surrogate, isIsotropic } = this.settings, good = runs.filter(({ outputs }) => outputs);
-    const isThorough = isFinal || runs.length >= (runs.length < 80 ? 1.2 : 1.4) * this.#thoroughAt,
-      isDue = isThorough || runs.length >= 1.07 * this.#fittedAt;
+    const { goals, draws, surrogate, isIsotropic } = this.settings;
+    const good = runs.filter(({ outputs }) => outputs);
+    const isThorough = isFinal || runs.length >= (runs.length < 80 ? 1.2 : 1.4) * this.#thoroughAt;
+    const isDue = isThorough || runs.length >= 1.07 * this.#fittedAt;
     if (isThorough) this.#thoroughAt = runs.length;
     if (isDue) this.#fittedAt = runs.length;
     for (const [key, own] of Map.groupBy(good, ({ unit }) => this.#keyOf(unit))) {
-      const old = this.#outputs.get(key)?.processes,
-        points = fromRows(own.map(({ unit, inputs }) => [...unit, ...inputs]));
+      const old = this.#outputs.get(key)?.processes;
+      const points = fromRows(own.map(({ unit, inputs }) => [...unit, ...inputs]));
       const needsFit = surrogate === "separated" ? old?.[0].data.points.rows !== own.length : isDue;
       const processes = own[0].outputs!.map((_, k) => {
-        const data = { points, values: own.map(({ outputs }) => outputs![k]) }, previous = old?.[k].prior;
+        const data = { points, values: own.map(({ outputs }) => outputs![k]) };
+        const previous = old?.[k].prior;
         return previous && !needsFit
           ? new GaussianProcess(data, previous)
           : fitSmooth(data, { previous, isThorough, isIsotropic });

@@ -43,7 +43,8 @@ export interface BoxedDesign extends Bounds {
 }
 
 /** The draws behind a centre while searching, and behind a width. Tails get twice as many. */
-const SEARCH_DRAWS = 128, WIDTH_DRAWS = 32;
+const SEARCH_DRAWS = 128;
+const WIDTH_DRAWS = 32;
 /** Boxes with less than this share of the best box's probability are not worth a run. */
 const LEAST_CHANCE = 0.1;
 /**
@@ -54,7 +55,8 @@ const STEEPEST = 500;
 /** The most designs that stand for a front. */
 const FRONT_SIZE = 60;
 /** With separated models, the runs that start one, and how near a design has to be to another to use that one's. */
-const FIRST_RUNS = 5, NEIGHBOUR = 0.05;
+const FIRST_RUNS = 5;
+const NEIGHBOUR = 0.05;
 
 export class Sabba {
   readonly #runs: Made[] = [];
@@ -73,13 +75,16 @@ export class Sabba {
 
   /** For a search: each limit is kept `margins` inside its bound. A likely failure breaks a limit. */
   #outcomes(count: number, margins: number[] = []): (designs: number[][]) => Outcome[] {
-    const { surrogate, failure } = this.#models, centres = surrogate.centres(count), { objectives } = this.settings;
+    const { surrogate, failure } = this.#models;
+    const centres = surrogate.centres(count);
+    const { objectives } = this.settings;
     return (designs) => {
       const fails = failure?.predict(fromRows(designs)).mean;
       return centres(designs).map((centre, i) => {
         const excesses = centre.map((value, k) => limitViolation(value, margins[k] ?? 0) / this.#ranges[k]);
         const violation = sum(excesses.slice(objectives)) + (fails && fails[i] > 0 ? 1e6 * (1 + fails[i]) : 0);
-        const shares = centre.slice(0, objectives).map((value, k) => value / this.#ranges[k]), total = sum(shares);
+        const shares = centre.slice(0, objectives).map((value, k) => value / this.#ranges[k]);
+        const total = sum(shares);
         return { values: shares.map((share) => share + total / STEEPEST), violation };
       });
     };
@@ -87,7 +92,8 @@ export class Sabba {
 
   /** Updates the models, the ranges and the front, and returns designs from all over the space. */
   #survey(isFinal: boolean, random: Stream): number[][] {
-    const { space, goals } = this.settings, models = this.#models;
+    const { space, goals } = this.settings;
+    const models = this.#models;
     // Every second design is pushed outwards, since optima tend to lie on the faces and corners that a spread misses.
     const far = space.spread(64 + 16 * space.dimension, random).map((unit) =>
       random.uniform() < 0.5 ? unit : space.snap(unit.map((u) => 2 * u - 0.5))
@@ -113,9 +119,9 @@ export class Sabba {
 
   /** The design to refine and the weight of each measure, or undefined if every box that matters is narrow enough. */
   #choose(far: number[][], pending: Site[], random: Stream): { unit: number[]; weights: number[] } | undefined {
-    const { space, objectives, draws, tolerance } = this.settings,
-      front = this.#front,
-      { surrogate, failure } = this.#models;
+    const { space, objectives, draws, tolerance } = this.settings;
+    const front = this.#front;
+    const { surrogate, failure } = this.#models;
     const near = tabulate(
       16,
       () => space.near(front[random.below(front.length)], 0.4 * 0.05 ** random.uniform(), random),
@@ -124,8 +130,8 @@ export class Sabba {
     const known = draws.columns > 0 ? [] : [...this.#runs, ...pending].map(({ unit }) => unit);
     // The last runs narrow the boxes that will be reported, as too few are left to follow up a new region.
     const isEnding = front.length > 1 && draws.columns > 0 && this.#runs.length >= 0.8 * this.settings.budget;
-    const units = isEnding ? front : [...front, ...near, ...far.slice(0, 12)],
-      centres = surrogate.centres(SEARCH_DRAWS * this.#effort)(units);
+    const units = isEnding ? front : [...front, ...near, ...far.slice(0, 12)];
+    const centres = surrogate.centres(SEARCH_DRAWS * this.#effort)(units);
     const boxes = units.map((unit, i) => ({
       unit,
       centre: centres[i],
@@ -136,8 +142,8 @@ export class Sabba {
     const chances = leastChances(boxes.map((box) => this.#padded(box)), objectives).map((chance, i) =>
       fails && fails[i] > 0 ? 0 : chance
     );
-    const shares = boxes.map(({ halfWidth }) => halfWidth.map((width, k) => width / this.#ranges[k])),
-      best = maxNorm(chances);
+    const shares = boxes.map(({ halfWidth }) => halfWidth.map((width, k) => width / this.#ranges[k]));
+    const best = maxNorm(chances);
     // If every box breaks the limits, the runs go to the widest.
     const sizes = shares.map((share, i) =>
       chances[i] >= LEAST_CHANCE * best && !isAmong(units[i], known) ? maxNorm(share) : 0
@@ -156,7 +162,8 @@ export class Sabba {
 
   /** Sites at these designs, each with as many draws as start a model. Consecutive draws are evenly spread. */
   #firstSites(units: number[][]): Site[] {
-    const { draws } = this.settings, each = this.#runsEach;
+    const { draws } = this.settings;
+    const each = this.#runsEach;
     return tabulate(
       each * units.length,
       (i) => ({
@@ -168,7 +175,8 @@ export class Sabba {
 
   /** The runs that narrow the box of this design. */
   #refine(unit: number[], weights: number[], random: Stream): Site[] {
-    const models = this.#models, count = 2 * WIDTH_DRAWS * this.#effort;
+    const models = this.#models;
+    const count = 2 * WIDTH_DRAWS * this.#effort;
     if (!models.outputsAt(unit)) {
       const isWide = (other: number[]): boolean =>
         models.outputsAt(other)?.widths(other, WIDTH_DRAWS).some((width, k) =>
@@ -182,16 +190,20 @@ export class Sabba {
   }
 
   #fill(count: number, random: Stream): Site[] {
-    const { space, draws } = this.settings, known = draws.columns > 0 ? [] : this.#runs.map(({ unit }) => unit);
-    const designs = Math.ceil(count / this.#runsEach), units = fillSpace(space, known, designs, random);
+    const { space, draws } = this.settings;
+    const known = draws.columns > 0 ? [] : this.#runs.map(({ unit }) => unit);
+    const designs = Math.ceil(count / this.#runsEach);
+    const units = fillSpace(space, known, designs, random);
     return this.#firstSites(draws.columns > 0 ? tabulate(designs, (i) => units[i % units.length]) : units);
   }
 
   async run(): Promise<"budget" | "converged"> {
-    const { initial, batch, streams } = this.settings, runs = this.#runs;
+    const { initial, batch, streams } = this.settings;
+    const runs = this.#runs;
     // One fit may be too sure of itself, so narrow boxes end the search only if runs elsewhere leave them narrow.
     for (let calm = 0; runs.length < this.settings.budget;) {
-      const random = streams.at(runs.length), left = this.settings.budget - runs.length;
+      const random = streams.at(runs.length);
+      const left = this.settings.budget - runs.length;
       let sites: Site[] = [];
       if (runs.length >= initial && runs.filter(({ outputs }) => outputs).length > 2) {
         const far = this.#survey(false, random);
@@ -213,7 +225,8 @@ export class Sabba {
   /** The final boxes, the compromise first; none if no run succeeded. */
   conclude(): BoxedDesign[] {
     if (!this.#runs.some(({ outputs }) => outputs)) return [];
-    const { space, safety, streams, budget, draws, objectives, goals } = this.settings, random = streams.at(budget + 1);
+    const { space, safety, streams, budget, draws, objectives, goals } = this.settings;
+    const random = streams.at(budget + 1);
     const far = this.#survey(true, random);
     const boxesOf = (units: number[][]): BoxedDesign[] => {
       this.#models.learnExtremes(units.slice(0, 8));
@@ -221,14 +234,14 @@ export class Sabba {
         this.#padded({ ...box, unit: units[i] })
       );
     };
-    const rough = boxesOf(this.#front),
-      margins = this.#ranges.map((range, k) => {
-        const width = median(rough.map(({ halfWidth }) => halfWidth[k]));
-        // A very narrow box is the likeliest to be too narrow, and a thousandth of the range costs next to nothing.
-        // The true worst case is the worst of many errors, so it gets twice the margin.
-        const doubt = isExtreme(goals[k]) ? 2 : 1;
-        return doubt * safety / BOX_SIGMAS * width + (safety > 0 ? 1e-3 * range : 0);
-      });
+    const rough = boxesOf(this.#front);
+    const margins = this.#ranges.map((range, k) => {
+      const width = median(rough.map(({ halfWidth }) => halfWidth[k]));
+      // A very narrow box is the likeliest to be too narrow, and a thousandth of the range costs next to nothing.
+      // The true worst case is the worst of many errors, so it gets twice the margin.
+      const doubt = isExtreme(goals[k]) ? 2 : 1;
+      return doubt * safety / BOX_SIGMAS * width + (safety > 0 ? 1e-3 * range : 0);
+    });
     const outcomes = this.#outcomes(this.#effort > 1 ? draws.rows : 4 * SEARCH_DRAWS, margins);
     const evaluations = (objectives > 1 ? 3000 : 600) * (space.dimension + 1);
     return boxesOf(

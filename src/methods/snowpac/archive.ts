@@ -53,8 +53,10 @@ export class Archive {
 
   /** Observes as many of the points as the budget allows. Gives undefined for a failure and for those left over. */
   async observe(wanted: readonly number[][]): Promise<(Site | undefined)[]> {
-    const { oracle, exact } = this, points = wanted.map((point) => project(point, oracle.box));
-    const keys = points.map((point) => point.join()), mayRepeat = !exact || this.isNoisy;
+    const { oracle, exact } = this;
+    const points = wanted.map((point) => project(point, oracle.box));
+    const keys = points.map((point) => point.join());
+    const mayRepeat = !exact || this.isNoisy;
     const fresh = keys.flatMap((key, i) => exact?.has(key) || (!mayRepeat && keys.indexOf(key) < i) ? [] : [i])
       .slice(0, Math.max(0, oracle.remaining));
     const observations = fresh.length > 0 ? await oracle.observe(fresh.map((i) => points[i])) : [];

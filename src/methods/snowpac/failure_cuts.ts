@@ -13,7 +13,8 @@ const REACH = 3;
 /** The plane with the widest margin between two sets of points, moved to a third of the way across that margin. */
 function separate(good: number[][], bad: number[][]): HalfSpace | undefined {
   // Unknowns (w, b): least |w| with w . u - b <= -1 at the good points and >= 1 at the bad ones.
-  const n = bad[0].length, factor = identity(n + 1);
+  const n = bad[0].length;
+  const factor = identity(n + 1);
   factor.data[factor.data.length - 1] = 1e-2;
   const sides = [
     ...good.map((u) => ({ normal: [...u, -1], bound: -1 })),
@@ -32,6 +33,7 @@ export function failureCuts({ failures, sites, iteration }: Archive, region: Reg
   // A failure may have been chance. It is forgotten after a while, and comes back if it was not.
   const bad = nearby(failures.filter((failure) => iteration - failure.iteration <= 6 + 2 * region.dimension));
   if (bad.length === 0) return [];
-  const good = nearby(sites), joint = separate(good, bad);
+  const good = nearby(sites);
+  const joint = separate(good, bad);
   return joint ? [joint] : bad.slice(-4 * region.dimension).flatMap((u) => separate(good, [u]) ?? []);
 }

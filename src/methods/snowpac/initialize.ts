@@ -28,12 +28,14 @@ function guessRadii(start: readonly number[], { lower, upper }: Box): number[] {
 
 /** The centre, or else the first point found, ever farther from it, at which the model runs. */
 async function findWorkingSite(archive: Archive, region: Region, random: Stream): Promise<Site | undefined> {
-  const n = region.dimension, { lower, upper } = region.bounds;
+  const n = region.dimension;
+  const { lower, upper } = region.bounds;
   const others = sobol(20 + 10 * n, n, random).map((shares, count) =>
     region.toPoint(shares.map((share, i) => {
       // Once the reach passes the bounds, the search is over the whole box.
       const reach = 2 ** Math.min(count / (n + 1), upper[i] - lower[i] < Infinity ? 12 : 4);
-      const from = Math.max(lower[i], -reach), to = Math.min(upper[i], reach);
+      const from = Math.max(lower[i], -reach);
+      const to = Math.min(upper[i], reach);
       return from + share * (to - from);
     }))
   );
@@ -45,7 +47,9 @@ async function findWorkingSite(archive: Archive, region: Region, random: Stream)
 
 /** Two points along one axis, the higher first: one on each side, or both on the same side if a bound is close. */
 function axisPoints(region: Region, i: number): number[][] {
-  const { lower, upper } = region.box, up = upper[i], down = lower[i];
+  const { lower, upper } = region.box;
+  const up = upper[i];
+  const down = lower[i];
   const steps = up < -down / 4 ? [down / 2, down] : -down < up / 4 ? [up, up / 2] : [up, down];
   return steps.map((step) => region.toPoint(lower.map((_, j) => j === i ? step : 0)));
 }
@@ -83,12 +87,13 @@ function isOnPlateau({ axes, bounds }: Region, i: number, [high, low]: Response,
 
 /** Probes every axis, then adjusts the radii over which the response is lost in noise, negligible or wild. */
 async function calibrate(archive: Archive, guess: Region, rounds: number): Promise<Region> {
-  const n = guess.dimension,
-    centre = archive.at(guess.centre),
-    directions = tabulate(n, () => 0),
-    responses: Response[] = [];
+  const n = guess.dimension;
+  const centre = archive.at(guess.centre);
+  const directions = tabulate(n, () => 0);
+  const responses: Response[] = [];
   const allowance = archive.spent + 2 * n + archive.oracle.remaining / 6;
-  let region = guess, pending = tabulate(n, (i) => i);
+  let region = guess;
+  let pending = tabulate(n, (i) => i);
   const scale = (i: number, factor: number): Region => region.scaled(directions.map((_, j) => j === i ? factor : 1));
   for (let round = 0; pending.length > 0; round++) {
     const sites = await archive.observe(pending.flatMap((i) => axisPoints(region, i)));
@@ -97,14 +102,16 @@ async function calibrate(archive: Archive, guess: Region, rounds: number): Promi
         site?.values.map((y, k) => Math.abs(y - centre.values[k]))
       );
     });
-    const visible = visibleChanges(centre, responses), mayGoOn = round < rounds && archive.spent + 2 <= allowance;
+    const visible = visibleChanges(centre, responses);
+    const mayGoOn = round < rounds && archive.spent + 2 <= allowance;
     pending = pending.filter((i) => {
       if (isOnPlateau(region, i, responses[i], visible)) {
         region = region.withLinearAxis(i);
         return mayGoOn;
       }
       const direction = verdict(responses[i], visible);
-      const { lower, upper } = region.bounds, room = (upper[i] - lower[i]) / 2;
+      const { lower, upper } = region.bounds;
+      const room = (upper[i] - lower[i]) / 2;
       // A variable that showed no effect at any distance gives no reason to wander far in it.
       if (direction > 0 && round === MAX_ROUNDS && room === Infinity) {
         region = scale(i, guess.axes[i].radius / region.axes[i].radius);
@@ -131,7 +138,8 @@ export async function initialize(
     random: Stream;
   },
 ): Promise<Region | undefined> {
-  const { box } = archive.oracle, guess = Region.around(start, radii ?? guessRadii(start, box), box, isInteger);
+  const { box } = archive.oracle;
+  const guess = Region.around(start, radii ?? guessRadii(start, box), box, isInteger);
   const site = await findWorkingSite(archive, guess, random);
   return site && await calibrate(archive, guess.movedTo(site.point), radii ? 0 : MAX_ROUNDS);
 }

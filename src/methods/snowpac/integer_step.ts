@@ -18,7 +18,8 @@ export function integerStep(subproblem: Subproblem, box: Box, cuts: HalfSpace[],
   );
   const { step, point } = branchAndBound(
     (part) => {
-      const step = trustRegionStep({ ...subproblem, margins }, part, cuts), point = step.local;
+      const step = trustRegionStep({ ...subproblem, margins }, part, cuts);
+      const point = step.local;
       const excess = (of: number[]): number =>
         norm(
           constraints.map((model, k) => Math.max(0, model.value(point) + of[k] - 1e-7 * model.variation()) / units[k]),

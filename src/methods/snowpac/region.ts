@@ -151,7 +151,9 @@ export class Region {
   /** The point within the bounds; one that is on a bound but for round-off comes out exactly on it. */
   toPoint(local: Vector): number[] {
     return this.axes.map((axis, i) => {
-      const from = this.centre[i], move = axis.radius * local[i], slack = 1e-13 * axis.radius;
+      const from = this.centre[i];
+      const move = axis.radius * local[i];
+      const slack = 1e-13 * axis.radius;
       if (axis.isInteger) return clamp(from + Math.sign(move) * Math.round(Math.abs(move)), axis.lower, axis.upper) + 0;
       if (move < gap(axis, from, axis.lower) + slack) return axis.lower;
       if (move > gap(axis, from, axis.upper) - slack) return axis.upper;

@@ -49,7 +49,8 @@ async function descend(
 ): Promise<SnowpacEnding & { region?: Region }> {
   let incumbent: Incumbent | undefined;
   try {
-    let region = await initialize(archive, settings), subproblem: Subproblem;
+    let region = await initialize(archive, settings);
+    let subproblem: Subproblem;
     if (!region) return { reason: "failed", incumbent };
     if (region.dimension === 0) return { reason: "radius", incumbent: archive.sites[0] };
     const model: LocalModel = settings.smoothing === "regression"
@@ -62,7 +63,8 @@ async function descend(
       if (region.isRunningAway) return { reason: "unbounded", incumbent };
       if (archive.oracle.remaining < 1) return { reason: "budget", incumbent };
 
-      const cuts = failureCuts(archive, region), { spent } = archive;
+      const cuts = failureCuts(archive, region);
+      const { spent } = archive;
       const step = region.hasIntegers
         ? integerStep(subproblem, region.box, cuts, region.spacings)
         : trustRegionStep(subproblem, region.box, cuts);
@@ -90,12 +92,14 @@ async function descend(
  * one higher and one lower, until that changes no integer.
  */
 export async function snowpac(oracle: Oracle, settings: SnowpacSettings): Promise<SnowpacEnding> {
-  const { isInteger = [], minRadius, onIteration } = settings, known = isInteger.includes(true) ? new Map() : undefined;
+  const { isInteger = [], minRadius, onIteration } = settings;
+  const known = isInteger.includes(true) ? new Map() : undefined;
   let ending = await descend(new Archive(oracle, known), settings, () => minRadius);
-  const visited = new Set<string>(),
-    integersOf = ({ point }: Incumbent): string => point.filter((_, i) => isInteger[i]).join();
+  const visited = new Set<string>();
+  const integersOf = ({ point }: Incumbent): string => point.filter((_, i) => isInteger[i]).join();
   while (known && ending.region && !visited.has(integersOf(ending.incumbent!))) {
-    const from = ending.incumbent!, hasMoved = (to: Incumbent): boolean => integersOf(to) !== integersOf(from);
+    const from = ending.incumbent!;
+    const hasMoved = (to: Incumbent): boolean => integersOf(to) !== integersOf(from);
     visited.add(integersOf(from));
     const next = await descend(new Archive(oracle, known), {
       ...settings,

@@ -63,7 +63,8 @@ function normalised(model: Polynomial, shift: number = 0): Polynomial {
 
 /** The point of least violation within the box and the walls. */
 function leastViolation(constraints: Polynomial[], walls: Polynomial[], box: Box): number[] {
-  const origin = project(box.lower.map(() => 0), box), size = Math.sqrt(2 * violationProbe(constraints, origin).value);
+  const origin = project(box.lower.map(() => 0), box);
+  const size = Math.sqrt(2 * violationProbe(constraints, origin).value);
   if (size === 0) return origin;
   const scaled = constraints.map((constraint) => constraint.affine(1 / size, 0));
   const free = minimizeInBox((x) => violationProbe(scaled, x), origin, box, { tolerance: 1e-24, maxIterations: 40 }).x;
@@ -87,7 +88,8 @@ function wallsOf(cuts: HalfSpace[], isBall: boolean, n: number): Polynomial[] {
 
 /** The best step that the models know of within the box and the cuts. */
 export function trustRegionStep(subproblem: Subproblem, box: Box, cuts: HalfSpace[]): Step {
-  const { objective, constraints, units } = subproblem, walls = wallsOf(cuts, subproblem.isBall, box.lower.length);
+  const { objective, constraints, units } = subproblem;
+  const walls = wallsOf(cuts, subproblem.isBall, box.lower.length);
   const attempt = (share: number): { margins: number[]; point: number[]; isFeasible: boolean } => {
     const margins = subproblem.margins.map((margin) => Math.min(margin, share * margin));
     // Whether there is a feasible point does not depend on the weights, and equal variations find it fastest.
@@ -107,7 +109,8 @@ export function trustRegionStep(subproblem: Subproblem, box: Box, cuts: HalfSpac
     for (const share of [0.5, 0.2]) if (!start.isFeasible) start = attempt(share);
     if (!start.isFeasible) start = bare;
   }
-  const { margins } = start, variation = objective.variation() || 1;
+  const { margins } = start;
+  const variation = objective.variation() || 1;
   const { x, multipliers } = solveProgram({
     objective: objective.affine(1, -objective.coefficients[0]).affine(1 / variation, 0),
     constraints: [...constraints.map((constraint, k) => normalised(constraint, margins[k])), ...walls],

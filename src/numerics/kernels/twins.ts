@@ -17,7 +17,10 @@ export interface Correlations {
 
 /** A B'. */
 export function multiplyTransposed(a: Matrix, b: Matrix): Matrix {
-  const result = zeros(a.rows, b.rows), depth = a.columns, left = a.data, right = b.data;
+  const result = zeros(a.rows, b.rows);
+  const depth = a.columns;
+  const left = a.data;
+  const right = b.data;
   for (let i = 0; i < a.rows; i++) {
     for (let j = 0; j < b.rows; j++) {
       let total = 0;
@@ -30,7 +33,9 @@ export function multiplyTransposed(a: Matrix, b: Matrix): Matrix {
 
 /** The lower Cholesky factor, or undefined if `a` is not positive definite. */
 export function cholesky(a: Matrix): Matrix | undefined {
-  const n = a.rows, result = zeros(n, n), l = result.data;
+  const n = a.rows;
+  const result = zeros(n, n);
+  const l = result.data;
   for (let i = 0; i < n; i++) {
     for (let j = 0; j <= i; j++) {
       let rest = a.data[i * n + j];
@@ -44,7 +49,10 @@ export function cholesky(a: Matrix): Matrix | undefined {
 
 /** For each row x of `rows`, the solution of L y = x. */
 export function solveRows(lower: Matrix, rows: Matrix): Matrix {
-  const n = lower.rows, result = copy(rows), l = lower.data, y = result.data;
+  const n = lower.rows;
+  const result = copy(rows);
+  const l = lower.data;
+  const y = result.data;
   for (let at = 0; at < y.length; at += n) {
     for (let j = 0; j < n; j++) {
       let rest = y[at + j];
@@ -57,7 +65,8 @@ export function solveRows(lower: Matrix, rows: Matrix): Matrix {
 
 /** Squared distances between the rows of `a` and the rows of `b`. */
 export function squaredDistances(a: Matrix, b: Matrix): Matrix {
-  const result = zeros(a.rows, b.rows), d = a.columns;
+  const result = zeros(a.rows, b.rows);
+  const d = a.columns;
   for (let i = 0; i < a.rows; i++) {
     for (let j = 0; j < b.rows; j++) {
       let total = 0;
@@ -70,7 +79,8 @@ export function squaredDistances(a: Matrix, b: Matrix): Matrix {
 
 /** The correlation at each squared distance. */
 export function correlate(squared: Float64Array, kernel: ClosedForm): Correlations {
-  const values = new Float64Array(squared.length), slopes = new Float64Array(squared.length);
+  const values = new Float64Array(squared.length);
+  const slopes = new Float64Array(squared.length);
   for (let i = 0; i < squared.length; i++) {
     if (kernel.form === "squaredExponential") {
       values[i] = Math.exp(-squared[i] / 2);
@@ -80,7 +90,8 @@ export function correlate(squared: Float64Array, kernel: ClosedForm): Correlatio
       values[i] = base ** -kernel.shape;
       slopes[i] = -values[i] / (2 * base);
     } else {
-      const t = Math.sqrt(4 * kernel.shape * squared[i]), decay = Math.exp(-t);
+      const t = Math.sqrt(4 * kernel.shape * squared[i]);
+      const decay = Math.exp(-t);
       values[i] = (kernel.shape === 1.5 ? 1 + t : 1 + t + t * t / 3) * decay;
       slopes[i] = (kernel.shape === 1.5 ? -3 : -5 / 3 * (1 + t)) * decay;
     }
@@ -96,10 +107,13 @@ export interface GaussianMeans {
 
 /** At each point, the mean of the rows of `values` with weights exp(-|point - centre|^2 / (2 bandwidth^2)). */
 export function gaussianMeans(centres: Matrix, values: Matrix, bandwidth: number, points: Matrix): GaussianMeans {
-  const k = values.columns, means = zeros(points.rows, k), logSums = new Float64Array(points.rows);
+  const k = values.columns;
+  const means = zeros(points.rows, k);
+  const logSums = new Float64Array(points.rows);
   for (let i = 0; i < points.rows; i++) {
     const squares = squaredDistances({ rows: 1, columns: points.columns, data: row(points, i) }, centres).data;
-    const nearest = squares.reduce((a, b) => Math.min(a, b)), mean = row(means, i);
+    const nearest = squares.reduce((a, b) => Math.min(a, b));
+    const mean = row(means, i);
     let total = 0;
     for (let j = 0; j < centres.rows; j++) {
       const weight = Math.exp((nearest - squares[j]) / (2 * bandwidth ** 2));

@@ -25,7 +25,8 @@ function direction(x: number[], gradient: Vector, hessian: Matrix, { lower, uppe
   const pushedOut = (i: number, move: number): boolean => move < 0 ? x[i] <= lower[i] : move > 0 && x[i] >= upper[i];
   let free = tabulate(x.length, (i) => i).filter((i) => !pushedOut(i, -gradient[i]));
   for (;;) {
-    const block = zeros(free.length, free.length), step = x.map(() => 0);
+    const block = zeros(free.length, free.length);
+    const step = x.map(() => 0);
     for (let a = 0, at = 0, from = hessian.data, to = block.data; a < free.length; a++) {
       for (let b = 0, first = free[a] * x.length; b < free.length; b++) to[at++] = from[first + free[b]];
     }
@@ -40,7 +41,9 @@ function direction(x: number[], gradient: Vector, hessian: Matrix, { lower, uppe
 
 /** The BFGS update, damped as Powell proposed so that the matrix stays definite. */
 function updateCurvature(curvature: Matrix, step: number[], change: number[]): void {
-  const predicted = times(curvature, step), expected = dot(step, predicted), seen = dot(step, change);
+  const predicted = times(curvature, step);
+  const expected = dot(step, predicted);
+  const seen = dot(step, change);
   if (!(expected > 0)) return;
   const share = seen >= 0.2 * expected ? 1 : 0.8 * expected / (expected - seen);
   const damped = change.map((value, i) => share * value + (1 - share) * predicted[i]);
@@ -57,7 +60,8 @@ export function lineSearch(
   box: Box,
 ): { x: number[]; here: Probe } | undefined {
   for (let tries = 0; tries < 20; tries++, length *= 0.3) {
-    const x = project(addScaled(from.x, length, step), box), here = probe(x);
+    const x = project(addScaled(from.x, length, step), box);
+    const here = probe(x);
     if (here.value < from.value + 1e-4 * Math.min(0, dot(from.gradient, addScaled(x, -1, from.x)))) return { x, here };
   }
 }
@@ -70,14 +74,17 @@ export function minimizeInBox(
   { tolerance, maxIterations = 100, maxStep = Infinity }: BoxOptions,
 ): { x: number[]; value: number } {
   const n = start.length;
-  let x = project(start, box), here = probe(x), curvature = zeros(n, n);
+  let x = project(start, box);
+  let here = probe(x);
+  let curvature = zeros(n, n);
   let previous: { x: number[]; gradient: Vector } | undefined;
   for (let iteration = 0; iteration < maxIterations && Number.isFinite(here.value); iteration++) {
     const { gradient, hessian } = here.derivatives();
     if (hessian) curvature = hessian;
     else if (!previous) addToDiagonal(curvature, norm(gradient));
     else {
-      const moved = addScaled(x, -1, previous.x), change = addScaled(gradient, -1, previous.gradient);
+      const moved = addScaled(x, -1, previous.x);
+      const change = addScaled(gradient, -1, previous.gradient);
       const seen = dot(moved, change);
       if (iteration === 1 && seen > 0) curvature = addToDiagonal(zeros(n, n), seen / dot(moved, moved));
       updateCurvature(curvature, moved, change);

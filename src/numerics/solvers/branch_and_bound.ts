@@ -31,16 +31,19 @@ export function branchAndBound<Solution extends Relaxed>(
   const widths = ({ lower, upper }: Box): number[] =>
     spacings.map((spacing, i) => spacing && Math.round((upper[i] - lower[i]) / spacing));
   const triesAll = widths(whole).reduce((choices, width) => choices * (width + 1), 1) <= FEW_CHOICES;
-  let best: Solution | undefined, boxes = 0;
+  let best: Solution | undefined;
+  let boxes = 0;
 
   function visit(box: Box): void {
-    const open = widths(box), widest = argMax(open);
+    const open = widths(box);
+    const widest = argMax(open);
     if (triesAll && open[widest] > 0) return split(box, widest, box.lower[widest] / spacings[widest] + 0.25);
     if (best && ++boxes > MAX_BOXES) return;
     const solution = relax(box);
     if (!isBetter(solution, best)) return;
     const counts = solution.point.map((x, i) => spacings[i] && x / spacings[i]);
-    const gaps = counts.map((count, i) => open[i] && Math.abs(count - Math.round(count))), worst = argMax(gaps);
+    const gaps = counts.map((count, i) => open[i] && Math.abs(count - Math.round(count)));
+    const worst = argMax(gaps);
     if (gaps[worst] > 1e-7) split(box, worst, counts[worst]);
     else best = solution;
   }

@@ -33,11 +33,11 @@ export function evolve(
     const member = (share: number): number[] => population[random.below(Math.ceil(share * population.length))].point;
     const trials = scored(population.map(({ point }) => {
       // Towards one of the best, plus the difference of two others (Zhang and Sanderson, 2009).
-      const leader = member(0.2),
-        a = member(1),
-        b = member(1),
-        weight = 0.4 + 0.5 * random.uniform(),
-        surely = random.below(point.length);
+      const leader = member(0.2);
+      const a = member(1);
+      const b = member(1);
+      const weight = 0.4 + 0.5 * random.uniform();
+      const surely = random.below(point.length);
       return tabulate(point.length, (j) => {
         const moved = point[j] + weight * (leader[j] - point[j] + a[j] - b[j]);
         return j === surely || random.uniform() < 0.9 ? Math.min(Math.max(moved, lower[j]), upper[j]) : point[j];

@@ -15,7 +15,8 @@ function direction(gradient: number[], pairs: { step: number[]; change: number[]
     move = addScaled(move, -share, change);
     return share;
   });
-  const [newest] = pairs, size = newest ? dot(newest.step, newest.change) / dot(newest.change, newest.change) : 1;
+  const [newest] = pairs;
+  const size = newest ? dot(newest.step, newest.change) / dot(newest.change, newest.change) : 1;
   return pairs.reduceRight(
     (sum, { step, change }, k) => addScaled(sum, shares[k] - dot(change, sum) / dot(step, change), step),
     move.map((value) => value * size),
@@ -30,17 +31,21 @@ export function minimizeLarge(
   { tolerance, maxIterations = 100, maxStep = Infinity }: BoxOptions,
 ): { x: number[]; value: number } {
   const pairs: { step: number[]; change: number[] }[] = [];
-  let x = project(start, box), here = probe(x), previous: { x: number[]; gradient: number[] } | undefined;
+  let x = project(start, box);
+  let here = probe(x);
+  let previous: { x: number[]; gradient: number[] } | undefined;
   for (let iteration = 0, slow = 0; iteration < maxIterations && slow < 3; iteration++) {
     const isHeld = (g: number, i: number): boolean => g > 0 ? x[i] <= box.lower[i] : x[i] >= box.upper[i];
     const gradient = Array.from(here.derivatives().gradient, (g, i) => isHeld(g, i) ? 0 : g);
     if (previous) {
-      const step = addScaled(x, -1, previous.x), change = addScaled(gradient, -1, previous.gradient);
+      const step = addScaled(x, -1, previous.x);
+      const change = addScaled(gradient, -1, previous.gradient);
       if (dot(step, change) > 0) pairs.unshift({ step, change });
       pairs.splice(MEMORY);
     }
     previous = { x, gradient };
-    const step = direction(gradient, pairs), length = Math.min(1, maxStep / maxNorm(step));
+    const step = direction(gradient, pairs);
+    const length = Math.min(1, maxStep / maxNorm(step));
     const next = lineSearch(probe, { x, value: here.value, gradient }, step, length, box);
     if (!next) break;
     slow = here.value - next.here.value > tolerance ? 0 : slow + 1;

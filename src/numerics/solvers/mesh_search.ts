@@ -39,9 +39,11 @@ function admit(list: Entry[], entry: Entry): Entry[] {
  * grain, neither the mesh nor the frame is finer than that (Audet, Le Digabel and Tribes, 2019).
  */
 function poll({ point, frame }: Entry, random: Stream, grains: readonly number[] = []): number[][] {
-  const v = point.map(() => random.normal()), square = dot(v, v);
+  const v = point.map(() => random.normal());
+  const square = dot(v, v);
   return v.flatMap((_, i) => {
-    const direction = v.map((x, j) => Number(i === j) - 2 * v[i] * x / square), longest = maxNorm(direction);
+    const direction = v.map((x, j) => Number(i === j) - 2 * v[i] * x / square);
+    const longest = maxNorm(direction);
     const step = direction.map((d, j) => {
       const mesh = grains[j] || frame * frame;
       return mesh * Math.round(Math.max(frame, mesh) / mesh / longest * d);
@@ -50,7 +52,8 @@ function poll({ point, frame }: Entry, random: Stream, grains: readonly number[]
   });
 }
 
-const FIRST_FRAME = 1 / 8, LEAST_FRAME = 1e-7;
+const FIRST_FRAME = 1 / 8;
+const LEAST_FRAME = 1e-7;
 /** This many feasible points are polled at once. */
 const CENTRES = 6;
 
@@ -75,7 +78,10 @@ export function* meshSteps(
   starts: number[][],
   { evaluations, random, isOpportunistic, grains }: MeshOptions,
 ): Generator<MeshState, MeshState, Outcome[]> {
-  let feasible: Entry[] = [], infeasible: Entry[] = [], barrier = Number.MAX_VALUE, spent = 0;
+  let feasible: Entry[] = [];
+  let infeasible: Entry[] = [];
+  let barrier = Number.MAX_VALUE;
+  let spent = 0;
   const best = (): Trial[] =>
     feasible.length > 0 ? feasible : infeasible.toSorted((a, b) => a.violation - b.violation).slice(0, 1);
   function* tryAll(points: number[][], frame: number): Generator<MeshState, Entry[], Outcome[]> {
@@ -92,7 +98,8 @@ export function* meshSteps(
     return entries;
   }
   function* tryInTurn(centre: Entry): Generator<MeshState, Entry[], Outcome[]> {
-    const { point, heading = point.map(() => 0) } = centre, trials: Entry[] = [];
+    const { point, heading = point.map(() => 0) } = centre;
+    const trials: Entry[] = [];
     const ahead = centre.heading ? [addScaled(point, 2, heading).map((x) => clamp(x, 0, 1))] : [];
     centre.heading = undefined;
     for (const next of [...ahead, ...poll(centre, random, grains).sort((a, b) => dot(b, heading) - dot(a, heading))]) {

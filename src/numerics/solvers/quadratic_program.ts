@@ -22,7 +22,8 @@ export interface QuadraticSolution {
 /** Turns two rows of J by the rotation that takes (a, b) to (hypot(a, b), 0). */
 function rotate(first: number[], second: number[], cosine: number, sine: number): void {
   for (let i = 0; i < first.length; i++) {
-    const a = first[i], b = second[i];
+    const a = first[i];
+    const b = second[i];
     first[i] = cosine * a + sine * b;
     second[i] = cosine * b - sine * a;
   }
@@ -35,7 +36,8 @@ class ActiveSet {
   readonly members: number[] = [];
 
   constructor(lower: Matrix) {
-    const n = lower.rows, inverse = solveRows(lower, identity(n)).data;
+    const n = lower.rows;
+    const inverse = solveRows(lower, identity(n)).data;
     this.basis = tabulate(n, (k) => tabulate(n, (i) => inverse[i * n + k]));
   }
 
@@ -64,8 +66,10 @@ class ActiveSet {
     this.triangle.splice(position, 1);
     this.members.splice(position, 1);
     for (let k = position; k < this.members.length; k++) {
-      const column = this.triangle[k], length = Math.sqrt(column[k] ** 2 + column[k + 1] ** 2);
-      const cosine = column[k] / length, sine = column[k + 1] / length;
+      const column = this.triangle[k];
+      const length = Math.sqrt(column[k] ** 2 + column[k + 1] ** 2);
+      const cosine = column[k] / length;
+      const sine = column[k + 1] / length;
       rotate(this.basis[k], this.basis[k + 1], cosine, sine);
       for (const later of this.triangle.slice(k)) {
         [later[k], later[k + 1]] = [cosine * later[k] + sine * later[k + 1], cosine * later[k + 1] - sine * later[k]];
@@ -80,13 +84,16 @@ export function solveQuadraticProgram(
   gradient: Vector,
   constraints: readonly HalfSpace[],
 ): QuadraticSolution | undefined {
-  const n = gradient.length, x = Array.from(solveFactored(lower, gradient), (value) => -value);
-  const lengths = constraints.map(({ normal }) => norm(normal) || 1), multipliers = constraints.map(() => 0);
+  const n = gradient.length;
+  const x = Array.from(solveFactored(lower, gradient), (value) => -value);
+  const lengths = constraints.map(({ normal }) => norm(normal) || 1);
+  const multipliers = constraints.map(() => 0);
   const active = new ActiveSet(lower);
   const excess = (i: number): number => dot(constraints[i].normal, x) - constraints[i].bound;
   // Exact arithmetic cannot cycle; the limit ends a cycle that round-off starts.
   for (let passes = 10 * (n + constraints.length); passes > 0; passes--) {
-    let entering = -1, worst = 1e-13 * (1 + norm(x));
+    let entering = -1;
+    let worst = 1e-13 * (1 + norm(x));
     for (let i = 0; i < constraints.length; i++) {
       const violation = excess(i) / lengths[i];
       if (violation > worst && !active.members.includes(i)) [entering, worst] = [i, violation];
@@ -94,18 +101,23 @@ export function solveQuadraticProgram(
     if (entering < 0) return { x, multipliers };
     for (;;) {
       const image = active.basis.map((vector) => dot(vector, constraints[entering].normal));
-      const size = active.members.length, rates = active.multiplierRates(image);
-      let room = 0, leaving = -1, partial = Infinity;
+      const size = active.members.length;
+      const rates = active.multiplierRates(image);
+      let room = 0;
+      let leaving = -1;
+      let partial = Infinity;
       for (let k = size; k < n; k++) room += image[k] ** 2;
       rates.forEach((rate, k) => {
         const limit = multipliers[active.members[k]] / rate;
         if (rate > 0 && limit < partial) [leaving, partial] = [k, limit];
       });
       const independent = room > 1e-24 * dot(image, image);
-      const full = independent ? excess(entering) / room : Infinity, length = Math.min(full, partial);
+      const full = independent ? excess(entering) / room : Infinity;
+      const length = Math.min(full, partial);
       if (!(length < Infinity)) return undefined;
       for (let k = size; independent && k < n; k++) {
-        const vector = active.basis[k], move = length * image[k];
+        const vector = active.basis[k];
+        const move = length * image[k];
         for (let i = 0; i < n; i++) x[i] -= move * vector[i];
       }
       rates.forEach((rate, k) => multipliers[active.members[k]] -= length * rate);

@@ -39,15 +39,19 @@ function lagrangianFactor(objective: Derivatives, parts: Derivatives[], normals:
 
 /** A local minimizer, from a start that is feasible or nearly so. */
 export function solveProgram({ objective, constraints, box }: SmoothProgram, start: Vector): ProgramSolution {
-  const n = start.length, m = constraints.length;
+  const n = start.length;
+  const m = constraints.length;
   const faces = tabulate(2 * n, (k) => tabulate(n, (i) => i !== k >> 1 ? 0 : k % 2 ? 1 : -1));
   const valuesAt = (x: Vector): number[] => constraints.map((constraint) => constraint.value(x));
-  let x = project(start, box), values = valuesAt(x), weights = tabulate(m + 2 * n, () => 0);
+  let x = project(start, box);
+  let values = valuesAt(x);
+  let weights = tabulate(m + 2 * n, () => 0);
   let penalties = values.map(() => 0);
   const violation = (of: number[]): number => dot(penalties, of.map((value) => Math.max(0, value)));
 
   for (let iteration = 0; iteration < 60; iteration++) {
-    const here = objective.derivatives(x), parts = constraints.map((constraint) => constraint.derivatives(x));
+    const here = objective.derivatives(x);
+    const parts = constraints.map((constraint) => constraint.derivatives(x));
     const normals = [...parts.map((part) => part.gradient), ...faces];
     const factor = lagrangianFactor(here, parts, normals, weights);
     const stepFor = (levels: number[]): QuadraticSolution | undefined => {
@@ -56,15 +60,18 @@ export function solveProgram({ objective, constraints, box }: SmoothProgram, sta
       return solveQuadraticProgram(factor, here.gradient, halfSpaces);
     };
     // Where the linearized constraints conflict, ask for less of the violation to be removed.
-    let step: QuadraticSolution | undefined, share = 1;
+    let step: QuadraticSolution | undefined;
+    let share = 1;
     for (share of [1, 0.3, 0.03, 0]) if ((step = stepFor(values.map((c) => c > 0 ? share * c : c)))) break;
     if (!step) break;
     const move = step.x;
     weights = step.multipliers;
     penalties = penalties.map((old, k) => Math.max(2 * weights[k], old / 2 + weights[k]) + 1e-12);
-    const merit = objective.value(x) + violation(values), slope = dot(here.gradient, move) - share * violation(values);
+    const merit = objective.value(x) + violation(values);
+    const slope = dot(here.gradient, move) - share * violation(values);
     const tryStep = (length: number, along: number[]): boolean => {
-      const next = project(addScaled(x, length, along), box), nextValues = valuesAt(next);
+      const next = project(addScaled(x, length, along), box);
+      const nextValues = valuesAt(next);
       if (!(objective.value(next) + violation(nextValues) <= merit + 1e-4 * length * slope + 1e-15)) return false;
       [x, values] = [next, nextValues];
       return true;

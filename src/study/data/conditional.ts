@@ -29,11 +29,12 @@ class ResidualLaw {
 
   /** `count` evenly spaced quantiles less their mean, and the number of rows that they are worth. */
   at(point: Matrix, count: number): { quantiles: Float64Array; worth: number } {
-    const squares = squaredDistances(this.#regression.standardise(point), this.#points).data,
-      least = squares.reduce((a, b) => Math.min(a, b));
-    const sharpness = 0.5 / this.#regression.smoothness.bandwidth ** 2,
-      weights = squares.map((square) => Math.exp((least - square) * sharpness));
-    const total = sum(weights), quantiles = new Float64Array(count);
+    const squares = squaredDistances(this.#regression.standardise(point), this.#points).data;
+    const least = squares.reduce((a, b) => Math.min(a, b));
+    const sharpness = 0.5 / this.#regression.smoothness.bandwidth ** 2;
+    const weights = squares.map((square) => Math.exp((least - square) * sharpness));
+    const total = sum(weights);
+    const quantiles = new Float64Array(count);
     // Each residual sits at the middle of its weight, and the quantiles between them are interpolated.
     for (let k = 0, j = 0, at = weights[0] / 2; k < count; k++) {
       const level = (k + 0.5) / count * total;
@@ -58,12 +59,13 @@ export class Conditional {
   read(measure: Measure, at: Matrix): Reading[] {
     const { mean, variance } = this.predictor.predict(at);
     if (measure.measure === "mean") return tabulate(at.rows, (i) => ({ value: mean[i], variance: variance[i] }));
-    const law = this.#law ??= new ResidualLaw(this.points, this.predictor.residuals),
-      count = clamp(Math.ceil(10 / (tailOf(measure) ?? 1)), 400, 5000);
+    const law = this.#law ??= new ResidualLaw(this.points, this.predictor.residuals);
+    const count = clamp(Math.ceil(10 / (tailOf(measure) ?? 1)), 400, 5000);
     return tabulate(at.rows, (i) => {
       const { quantiles, worth } = law.at(rowRange(at, i, i + 1), count);
       const about = (centre: number): Reading => measureOf(measure, quantiles.map((value) => centre + value));
-      const own = about(mean[i]), error = Math.sqrt(variance[i]);
+      const own = about(mean[i]);
+      const error = Math.sqrt(variance[i]);
       // A probability moves with the mean by the density at its threshold; the others move with it, or not at all.
       const moved = measure.measure === "probabilityAbove"
         ? (about(mean[i] + error).value - about(mean[i] - error).value) / 2
@@ -79,13 +81,14 @@ export class Conditional {
  * A warning if the point is farther from the data than nearly any row is from its neighbour, or outside their range.
  */
 export function remotenessWarnings(points: Matrix, point: Matrix, names: readonly string[]): string[] {
-  const scale = new KernelRegression(points, new Float64Array(points.rows), { bandwidth: 1, degree: 0 }),
-    data = scale.standardise(points);
+  const scale = new KernelRegression(points, new Float64Array(points.rows), { bandwidth: 1, degree: 0 });
+  const data = scale.standardise(points);
   const spacings = nearestDistances(rowRange(data, 0, 500), data, true).sort((a, b) => a - b);
-  const usual = spacings[Math.floor(0.95 * (spacings.length - 1))],
-    [distance] = nearestDistances(scale.standardise(point), data);
+  const usual = spacings[Math.floor(0.95 * (spacings.length - 1))];
+  const [distance] = nearestDistances(scale.standardise(point), data);
   const outside = names.filter((_, j) => {
-    const { min, max } = rangeOf(pickColumns(points, [j]).data), slack = (max - min) / 20;
+    const { min, max } = rangeOf(pickColumns(points, [j]).data);
+    const slack = (max - min) / 20;
     return point.data[j] < min - slack || point.data[j] > max + slack;
   });
   if (outside.length > 0) {

@@ -58,7 +58,8 @@ export function checkDataProblem(table: unknown, options: unknown): DataProblem 
     "seed",
     "workers",
   ];
-  const given = checkFields("", options, names), { minimize, maximize, subjectTo } = given;
+  const given = checkFields("", options, names);
+  const { minimize, maximize, subjectTo } = given;
   checkSeedAndWorkers(given);
   checkOptionalNumber("confidence", given.confidence, CONFIDENCE);
   checkPlomOptions("plom", given.plom ?? {});
@@ -66,8 +67,8 @@ export function checkDataProblem(table: unknown, options: unknown): DataProblem 
   const design = Array.isArray(given.design)
     ? Object.fromEntries(given.design.map((name) => [name, {}]))
     : checkRecord("design", given.design, "the names of the columns to choose");
-  const problem = checkProblem({ design, model: () => ({}), minimize, maximize, subjectTo }),
-    { variables, outputs, objectives } = problem;
+  const problem = checkProblem({ design, model: () => ({}), minimize, maximize, subjectTo });
+  const { variables, outputs, objectives } = problem;
   if (objectives.length > 1) {
     throw new LeewayError("minimize", `found ${objectives.length} objectives, expected one. Make the others limits.`);
   }
@@ -94,8 +95,10 @@ export function checkDataProblem(table: unknown, options: unknown): DataProblem 
     );
   }
   variables.forEach((variable, j) => {
-    const { min, max } = rangeOf(pickColumns(data, [j]).data), { name, integer } = variable;
-    const low = variable.min > -Infinity ? variable.min : min, high = variable.max < Infinity ? variable.max : max;
+    const { min, max } = rangeOf(pickColumns(data, [j]).data);
+    const { name, integer } = variable;
+    const low = variable.min > -Infinity ? variable.min : min;
+    const high = variable.max < Infinity ? variable.max : max;
     [variable.min, variable.max] = integer ? [Math.ceil(low), Math.floor(high)] : [low, high];
     if (variable.min > variable.max) {
       refuse(

@@ -42,17 +42,19 @@ export async function fitModels(
   options: DataOptions,
   seed: Seed,
 ): Promise<Fitted> {
-  const { plom = {}, workers } = options,
-    count = sampleCount(options.samples, data.rows),
-    outputs = columnsOf(data, given, wanted);
+  const { plom = {}, workers } = options;
+  const count = sampleCount(options.samples, data.rows);
+  const outputs = columnsOf(data, given, wanted);
   const processes = options.method === "plom" ? [] : outputs.map(processPredictor);
   const kernels = options.method === "gaussianProcess"
     ? []
     : validateForPlom(outputs, count, plom.algorithm === "printed");
-  let { method } = options, methodReason = "It was asked for.";
+  let { method } = options;
+  let methodReason = "It was asked for.";
   if (!method) {
     // An output that both predict to round-off has no say.
-    const { spreads } = columnMoments(data), floor = (k: number): number => 1e-3 * spreads[wanted[k]] || 1;
+    const { spreads } = columnMoments(data);
+    const floor = (k: number): number => 1e-3 * spreads[wanted[k]] || 1;
     const logRatios = processes.map(({ residuals }, k) =>
       Math.log((predictionError(residuals) + floor(k)) / (predictionError(kernels[k].residuals) + floor(k)))
     );
@@ -99,14 +101,16 @@ export async function fitModels(
  * ```
  */
 export async function optimizeFromData(table: TableLike, options: DataOptions): Promise<DataResult> {
-  const question = checkDataProblem(table, options),
-    { problem, data, wanted } = question,
-    { variables, measures, outputs, limits } = problem;
-  const { seed = drawSeed(), confidence = 0.95 } = options,
-    { conditionals, warnings, ...choice } = await fitModels(question, options, seed);
+  const question = checkDataProblem(table, options);
+  const { problem, data, wanted } = question;
+  const { variables, measures, outputs, limits } = problem;
+  const { seed = drawSeed(), confidence = 0.95 } = options;
+  const { conditionals, warnings, ...choice } = await fitModels(question, options, seed);
   const readAt = (points: Matrix): Reading[][] =>
     measures.map((measure) => conditionals[outputs.indexOf(measure.of)].read(measure, points));
-  const { spreads } = columnMoments(data), safety = normalQuantile(confidence), { sign } = problem.objectives[0];
+  const { spreads } = columnMoments(data);
+  const safety = normalQuantile(confidence);
+  const { sign } = problem.objectives[0];
   const units = limits.map(({ measure, of }) =>
     measure === "probabilityAbove" ? 1 : (spreads[wanted[outputs.indexOf(of)]] || 1) ** (measure === "variance" ? 2 : 1)
   );
@@ -118,9 +122,12 @@ export async function optimizeFromData(table: TableLike, options: DataOptions): 
   function scoresAt(points: Matrix): Score[] {
     const [objective, ...others] = readAt(points);
     return tabulate(points.rows, (i) => {
-      let violation = 0, risk = 0;
+      let violation = 0;
+      let risk = 0;
       limits.forEach((limit, k) => {
-        const { bound, sign } = boundOf(limit), { value, variance } = others[k][i], excess = sign * (value - bound);
+        const { bound, sign } = boundOf(limit);
+        const { value, variance } = others[k][i];
+        const excess = sign * (value - bound);
         violation += limitViolation(excess, safety * Math.sqrt(variance)) / units[k];
         risk += 1 - probabilityAtMostZero(excess, variance);
       });
@@ -130,8 +137,8 @@ export async function optimizeFromData(table: TableLike, options: DataOptions): 
     });
   }
 
-  const box = { lower: variables.map(({ min }) => min), upper: variables.map(({ max }) => max) },
-    designs = conditionals[0].points;
+  const box = { lower: variables.map(({ min }) => min), upper: variables.map(({ max }) => max) };
+  const designs = conditionals[0].points;
   const snap = (point: number[]): number[] => point.map((x, j) => variables[j].integer ? Math.round(x) : x);
   const design = searchDesigns(scoresAt, box, {
     designs,

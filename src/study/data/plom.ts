@@ -81,8 +81,8 @@ function modelOf(columns: string[], manifold: Manifold): PlomModel {
       checkSeedAndWorkers(checkFields("", options, ["seed", "workers", "constraints", "onRows"]));
       checkOptionalType("onRows", options.onRows, "function");
       checkNumber("count", count, COUNT);
-      const rows: number[][] = [],
-        { seed = drawSeed(), workers, onRows = (block) => block.forEach((line) => rows.push(line)) } = options;
+      const rows: number[][] = [];
+      const { seed = drawSeed(), workers, onRows = (block) => block.forEach((line) => rows.push(line)) } = options;
       if (!options.onRows && count * columns.length > MAX_KEPT) {
         refuse(
           "count",
@@ -100,17 +100,18 @@ function modelOf(columns: string[], manifold: Manifold): PlomModel {
 
     async conditional(values, list, options = {}) {
       checkSeedAndWorkers(checkFields("", options, ["seed", "workers", "samples"]));
-      const names = Object.keys(checkRecord("given", values)),
-        given = names.map((name) => columnIndex(`given.${name}`, columns, name));
+      const names = Object.keys(checkRecord("given", values));
+      const given = names.map((name) => columnIndex(`given.${name}`, columns, name));
       if (names.length === 0) refuse("given", values, "the value of at least one column");
       const point = fromRows([names.map((name) => checkNumber(`given.${name}`, values[name]))]);
       const measures = checkArray("measures", list, "a list of measures").map((measure, k) =>
         checkMeasure(`measures[${k}]`, measure)
       );
-      const places = measures.map(({ of }, k) => columnIndex(`measures[${k}].of`, columns, of)),
-        wanted = [...new Set(places)];
+      const places = measures.map(({ of }, k) => columnIndex(`measures[${k}].of`, columns, of));
+      const wanted = [...new Set(places)];
       if (wanted.length === 0) refuse("measures", list, "at least one measure");
-      const { seed = drawSeed(), workers } = options, count = sampleCount(options.samples, manifold.data.rows);
+      const { seed = drawSeed(), workers } = options;
+      const count = sampleCount(options.samples, manifold.data.rows);
       const { conditionals, report } = await plomConditionals(columns, manifold, {
         given,
         wanted,
@@ -147,7 +148,8 @@ function modelOf(columns: string[], manifold: Manifold): PlomModel {
  * ```
  */
 export function fitPlom(table: TableLike, options: PlomOptions = {}): PlomModel {
-  const settings = checkPlomOptions("", options), { columns, data } = checkTable(table);
+  const settings = checkPlomOptions("", options);
+  const { columns, data } = checkTable(table);
   return modelOf(columns, learnTable(columns, data, settings));
 }
 

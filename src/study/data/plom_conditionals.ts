@@ -17,8 +17,8 @@ const SAMPLES: NumberRule = {
 
 /** The data as inputs and one output after another, with the rows in a fixed random order. */
 export function columnsOf(data: Matrix, given: number[], wanted: number[]): Column[] {
-  const shuffled = pickRows(data, permutation(data.rows, new Streams("rows").at(0))),
-    points = pickColumns(shuffled, given);
+  const shuffled = pickRows(data, permutation(data.rows, new Streams("rows").at(0)));
+  const points = pickColumns(shuffled, given);
   return wanted.map((j) => ({ points, values: pickColumns(shuffled, [j]).data }));
 }
 
@@ -56,9 +56,9 @@ export async function plomConditionals(
   },
   validated?: ReturnType<typeof validateForPlom>,
 ): Promise<{ conditionals: Conditional[]; report: SampleReport }> {
-  const columns = columnsOf(manifold.data, given, wanted),
-    points = zeros(count, given.length),
-    values = wanted.map(() => new Float64Array(count));
+  const columns = columnsOf(manifold.data, given, wanted);
+  const points = zeros(count, given.length);
+  const values = wanted.map(() => new Float64Array(count));
   let filled = 0;
   const report = await sampleManifold(names, manifold, { count, constraints: [], seed, workers }, (rows) => {
     points.data.set(pickColumns(rows, given).data, filled * given.length);

@@ -16,7 +16,8 @@ import {
 import { LeewayError, messageOf } from "../../problem/errors.ts";
 import { checkPlomOptions, checkPlomSize } from "./plom_options.ts";
 
-const FORMAT = "leeway-plom", VERSION = 1;
+const FORMAT = "leeway-plom";
+const VERSION = 1;
 
 export function writeManifold(
   columns: readonly string[],
@@ -56,9 +57,9 @@ export function readManifold(stored: unknown): { columns: string[]; manifold: Ma
   if (file.version !== VERSION) {
     refuse("model.version", file.version, `${VERSION}. A higher version needs a newer Leeway`);
   }
-  const { columns, data } = checkTable(file.table),
-    field = "model.normalization",
-    parts = checkRecord(field, file.normalization);
+  const { columns, data } = checkTable(file.table);
+  const field = "model.normalization";
+  const parts = checkRecord(field, file.normalization);
   checkPlomSize(data);
   const components = checkMatrix(`${field}.components`, parts.components, data.columns);
   const flags = checkArray(`${field}.isLogarithmic`, parts.isLogarithmic, "a list of true or false");

@@ -84,7 +84,8 @@ export function checkPlomOptions(field: string, options: unknown): PlomOptions {
     "steps",
     "precision",
   ];
-  const given = checkFields(field, options, names), path = (name: string): string => field ? `${field}.${name}` : name;
+  const given = checkFields(field, options, names);
+  const path = (name: string): string => field ? `${field}.${name}` : name;
   if (given.algorithm !== undefined) checkChoice(path("algorithm"), given.algorithm, ["balanced", "printed"]);
   if (given.precision !== undefined) checkChoice(path("precision"), given.precision, ["single", "double"]);
   const rules = {
@@ -135,13 +136,14 @@ export function checkConstraints(columns: readonly string[], value: unknown): Ex
   const given = checkFields("constraints", value, ["mean", "secondMoment", "expectations"]);
   const named = (kind: string, power: number): Expectation[] =>
     Object.entries(checkRecord(`constraints.${kind}`, given[kind] ?? {})).map(([name, target]) => {
-      const field = `constraints.${kind}.${name}`, j = columnIndex(field, columns, name);
+      const field = `constraints.${kind}.${name}`;
+      const j = columnIndex(field, columns, name);
       return { name: `${kind}(${columns[j]})`, of: (row) => row[j] ** power, target: checkNumber(field, target) };
     });
   const others = checkArray("constraints.expectations", given.expectations ?? [], "a list of { of, equals }").map(
     (entry, k): Expectation => {
-      const field = `constraints.expectations[${k}]`,
-        { name = `expectations[${k}]`, of, equals } = checkFields(field, entry, ["name", "of", "equals"]);
+      const field = `constraints.expectations[${k}]`;
+      const { name = `expectations[${k}]`, of, equals } = checkFields(field, entry, ["name", "of", "equals"]);
       if (typeof of !== "function") refuse(`${field}.of`, of, "a function of a row");
       const valueAt = (row: Float64Array): number =>
         checkNumber(`${field}.of`, of(Object.fromEntries(columns.map((column, j) => [column, row[j]]))));

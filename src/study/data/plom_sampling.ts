@@ -39,7 +39,9 @@ function warningsOf(
   report: Omit<SampleReport, "warnings">,
   deviations: number[],
 ): string[] {
-  const { data, chain } = diagnostics.manifold, warnings: string[] = [], chance = 3 / Math.sqrt(report.count);
+  const { data, chain } = diagnostics.manifold;
+  const warnings: string[] = [];
+  const chance = 3 / Math.sqrt(report.count);
   const off = columns.filter((name) =>
     Math.abs(report.spread[name] - 1) > 0.1 + (report.count < data.rows ? chance : 0)
   );
@@ -61,8 +63,8 @@ function warningsOf(
   if (report.novelty < 0.01) {
     warnings.push("The rows are next to copies of the data. A larger `basisSize` moves them farther.");
   }
-  const byColumn = transpose(data),
-    negative = columns.filter((_, j) => diagnostics.notPositive[j] > 0 && row(byColumn, j).every((x) => x > 0));
+  const byColumn = transpose(data);
+  const negative = columns.filter((_, j) => diagnostics.notPositive[j] > 0 && row(byColumn, j).every((x) => x > 0));
   if (negative.length > 0) {
     warnings.push(
       `Some rows are not positive in ${
@@ -85,8 +87,8 @@ export async function sampleManifold(
   { count, constraints, seed, workers }: { count: number; constraints: Expectation[]; seed: Seed; workers?: number },
   take: (rows: Matrix) => void | Promise<void>,
 ): Promise<SampleReport> {
-  const generation = new Generation(manifold, count, constraints, seed, workers),
-    diagnostics = new Diagnostics(manifold);
+  const generation = new Generation(manifold, count, constraints, seed, workers);
+  const diagnostics = new Diagnostics(manifold);
   const momentsOn = (rows: Matrix): ReturnType<typeof columnMoments> =>
     columnMoments(
       fromRows(tabulate(constraints.length > 0 ? rows.rows : 0, (i) => constraints.map(({ of }) => of(row(rows, i))))),

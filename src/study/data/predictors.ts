@@ -45,14 +45,15 @@ export function kernelPredictor(
   { smoothness, residuals }: ReturnType<typeof crossValidateKernel>,
 ): Predictor {
   // A wide kernel takes in so many rows that a few replicas average out the sampler's own scatter.
-  const count = residuals.length,
-    used = Math.min(generated.points.rows, smoothness.bandwidth > 1 ? 4 * count : Infinity);
+  const count = residuals.length;
+  const used = Math.min(generated.points.rows, smoothness.bandwidth > 1 ? 4 * count : Infinity);
   const regression = new KernelRegression(
     rowRange(generated.points, 0, used),
     generated.values.subarray(0, used),
     smoothness,
   );
-  const copies = used / count, noise = average(residuals.map((r) => r * r));
+  const copies = used / count;
+  const noise = average(residuals.map((r) => r * r));
   // Gaussian weights that add up to w average noise like 2^(d / 2) w equal ones, where the points are dense.
   const worth = (mass: number): number =>
     Math.min(count, mass * Math.min(2 ** (generated.points.columns / 2), 1 + mass));
@@ -85,7 +86,8 @@ export function processPredictor({ points, values }: Column): Predictor {
   const first = (count: number, noise?: number[]): Column & { noise?: number[] } => (
     { points: rowRange(points, 0, count), values: values.subarray(0, count), noise: noise?.slice(0, count) }
   );
-  const { fitted, conditioned } = PROCESS_ROWS, trend = points.rows > 4 * (points.columns + 1) ? "linear" : "constant";
+  const { fitted, conditioned } = PROCESS_ROWS;
+  const trend = points.rows > 4 * (points.columns + 1) ? "linear" : "constant";
   const options = { trend, estimateNugget: true, tolerance: 0.02 } as const;
   const smooth = fitProcess(first(fitted), { ...options, kernel: { family: "squaredExponential" }, starts: 1 });
   // Where the trend leaves only noise, neither another kernel nor a finer noise model has anything to explain.

@@ -30,9 +30,11 @@ export function searchDesigns(
     random: Stream;
   },
 ): number[] {
-  const n = box.lower.length, score = (points: number[][]): Score[] => scoresAt(fromRows(points.map(snap)));
+  const n = box.lower.length;
+  const score = (points: number[][]): Score[] => scoresAt(fromRows(points.map(snap)));
   if (nodes !== undefined) {
-    const grid = gridOver(box, nodes), scores = score(grid);
+    const grid = gridOver(box, nodes);
+    const scores = score(grid);
     return snap(grid[scores.reduce((best, other, i) => compareScores(other, scores[best]) < 0 ? i : best, 0)]);
   }
   const spread = n <= 2

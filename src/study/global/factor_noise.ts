@@ -21,7 +21,8 @@ export function outputsProblem(problem: CheckedProblem): CheckedProblem {
 }
 
 export function checkFactorNoise(problem: CheckedProblem, field: string, value: unknown, random: Stream): FactorNoise {
-  const free = freeVariables(problem), forms = linearForms(problem);
+  const free = freeVariables(problem);
+  const forms = linearForms(problem);
   const laws = checkFields(field, value, free.filter(({ integer }) => !integer).map(({ name }) => name));
   const draws = free.map(({ name }) =>
     laws[name] === undefined ? undefined : inverseCdf(checkDistribution(`${field}.${name}`, laws[name]))

@@ -6,7 +6,8 @@ import { sum, tabulate } from "../../numerics/vector.ts";
 import type { Incumbent } from "../../methods/oracle.ts";
 import type { Landscape, MeasureEstimate } from "../results.ts";
 
-const SLICE_POINTS = 101, SURFACE_POINTS = 41;
+const SLICE_POINTS = 101;
+const SURFACE_POINTS = 41;
 
 /** `objectiveOf` turns what the search believes into the problem's own objective. */
 export function landscapeOf(
@@ -14,12 +15,14 @@ export function landscapeOf(
   { variables, best, runs, law }: { variables: string[]; best: number[]; runs: readonly Run[]; law: MinimizerLaw },
   objectiveOf: (believed: Incumbent) => MeasureEstimate,
 ): Landscape {
-  const { space } = belief.setting, centre = space.toUnit(best);
+  const { space } = belief.setting;
+  const centre = space.toUnit(best);
   const predict = (unit: number[]): MeasureEstimate => objectiveOf(believedAt(belief, space.snap(unit)));
   const slices = variables.map((_, j) => {
     const shares = tabulate(SLICE_POINTS, (k) => space.snap(centre.with(j, k / (SLICE_POINTS - 1)))[j]);
     return [...new Set(shares)].map((share) => {
-      const unit = centre.with(j, share), { value, standardError } = predict(unit);
+      const unit = centre.with(j, share);
+      const { value, standardError } = predict(unit);
       return { at: space.toPoint(unit)[j] + 0, value, standardError };
     });
   });

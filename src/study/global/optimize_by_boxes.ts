@@ -33,12 +33,13 @@ function drawInputs(
 ): { draws: Matrix; restore(scaled: number[]): number[] } {
   const shares = uncertain.length > 0 ? sobol(DRAWS, uncertain.length, random) : [[]];
   const columns = uncertain.map(({ law }, j) => {
-    const drawn = shares.map((share) => share[j]).map(inverseCdf(law)), seen = rangeOf(drawn);
+    const drawn = shares.map((share) => share[j]).map(inverseCdf(law));
+    const seen = rangeOf(drawn);
     // The outermost draws move to the ends of a bounded input, where a worst case tends to be.
-    const min = "min" in law && law.min > -Infinity ? law.min : seen.min,
-      max = "max" in law && law.max < Infinity ? law.max : seen.max;
-    const values = drawn.map((x) => x === seen.min ? min : x === seen.max ? max : x),
-      scaled = values.map((x) => (x - min) / (max - min) || 0);
+    const min = "min" in law && law.min > -Infinity ? law.min : seen.min;
+    const max = "max" in law && law.max < Infinity ? law.max : seen.max;
+    const values = drawn.map((x) => x === seen.min ? min : x === seen.max ? max : x);
+    const scaled = values.map((x) => (x - min) / (max - min) || 0);
     return { scaled, originals: new Map(scaled.map((u, i) => [u, values[i]])) };
   });
   return {
@@ -48,12 +49,14 @@ function drawInputs(
 }
 
 export async function optimizeByBoxes(problem: CheckedProblem, options: OptimizeOptions): Promise<MethodResult> {
-  const settings = checkSabbaOptions({ ...options }),
-    space = globalSpace(problem),
-    { uncertain, levels, outputs } = problem;
-  const dimensions = space.dimension + uncertain.length, objectives = problem.objectives.length;
+  const settings = checkSabbaOptions({ ...options });
+  const space = globalSpace(problem);
+  const { uncertain, levels, outputs } = problem;
+  const dimensions = space.dimension + uncertain.length;
+  const objectives = problem.objectives.length;
   const { confidence = 0.95, budget: planned = Math.min(300, 25 * dimensions + 25) } = options;
-  const runsIn = (budget: number): number => Math.min(MOST_RUNS, Math.floor(budget)), runs = runsIn(planned);
+  const runsIn = (budget: number): number => Math.min(MOST_RUNS, Math.floor(budget));
+  const runs = runsIn(planned);
   if (dimensions > MOST_DIMENSIONS) {
     refuse("uncertain", `${dimensions} variables and inputs`, `at most ${MOST_DIMENSIONS} in all`);
   }
@@ -61,7 +64,8 @@ export async function optimizeByBoxes(problem: CheckedProblem, options: Optimize
     refuse("budget", planned, `at least ${Math.min(space.size, dimensions) + 3} runs`);
   }
   await using study = new Study(problem, options);
-  const budgets = study.stages(planned), budget = budgets.at(-1)!;
+  const budgets = study.stages(planned);
+  const budget = budgets.at(-1)!;
   const { draws, restore } = drawInputs(problem, new Streams(study.seed, "sabba draws").at(0));
   const designOf = (unit: number[]): number[] => fullDesign(problem, space.toPoint(unit));
   const assessOf = ({ unit, centre, halfWidth }: BoxedDesign): Assessment =>
@@ -71,7 +75,8 @@ export async function optimizeByBoxes(problem: CheckedProblem, options: Optimize
       linearReadings(problem, { values: centre, variances: halfWidth.map((width) => (width / BOX_SIGMAS) ** 2) }),
     );
   async function run(sites: Site[]): Promise<(number[] | undefined)[]> {
-    const first = study.meter.runs, request = { level: levels.length - 1, series: 0, count: 1 };
+    const first = study.meter.runs;
+    const request = { level: levels.length - 1, series: 0, count: 1 };
     const batches = await study.meter.run(
       sites.map(({ unit, inputs }, i) => ({
         ...request,
@@ -82,7 +87,8 @@ export async function optimizeByBoxes(problem: CheckedProblem, options: Optimize
     );
     return batches.map((batch) => batch.failures.length > 0 ? undefined : batch.outputs.map(([value]) => value));
   }
-  const history: Snapshot[] = [], forms = linearForms(problem);
+  const history: Snapshot[] = [];
+  const forms = linearForms(problem);
   const sabba = new Sabba({
     space,
     objectives,
@@ -103,16 +109,20 @@ export async function optimizeByBoxes(problem: CheckedProblem, options: Optimize
     run,
     onIteration: (best) => history.push(study.announce(assessOf(best), budget)),
   });
-  const stop = await unlessAborted(sabba.run()), boxes = sabba.conclude(), chances = leastChances(boxes, objectives);
+  const stop = await unlessAborted(sabba.run());
+  const boxes = sabba.conclude();
+  const chances = leastChances(boxes, objectives);
   const best = boxes.length > 0 ? assessOf(boxes[0]) : assess(problem, designOf(space.cube.upper.map(() => 0.5)));
-  const reason = !stop ? "aborted" : boxes.length === 0 ? "failed" : stop, ending = endingOf(study, reason, best);
+  const reason = !stop ? "aborted" : boxes.length === 0 ? "failed" : stop;
+  const ending = endingOf(study, reason, best);
   if (boxes.length > 0) history.push(study.announce(best, budget));
   if (ending.status === "converged") ending.message = "Every box that may be optimal is narrower than the tolerance.";
   if (ending.status === "budget" && MOST_RUNS < Math.floor(budget)) {
     ending.message = `SABBa has made ${MOST_RUNS} runs, which is the most that it takes.`;
   }
   const pareto = boxes.map((box, i): ParetoDesign => {
-    const entry = assessOf(box), estimates = [...entry.objectives, ...entry.constraints];
+    const entry = assessOf(box);
+    const estimates = [...entry.objectives, ...entry.constraints];
     const bounds = estimates.map(({ value }, k) => ({ low: value - box.halfWidth[k], high: value + box.halfWidth[k] }));
     return { ...entry, box: bounds, probabilityOptimal: chances[i] };
   }).sort((a, b) => a.objectives[0].value - b.objectives[0].value);

@@ -36,16 +36,18 @@ export async function optimizeGlobally(
   method: GlobalMethod,
   options: OptimizeOptions,
 ): Promise<MethodResult> {
-  const settings = checkGlobalOptions(method, options[method]),
-    space = oneObjectiveSpace(problem),
-    free = freeVariables(problem);
-  const { confidence = 0.95, commonRandomNumbers = false, seed = drawSeed() } = options,
-    safety = normalQuantile(confidence);
-  const streams = new Streams(seed, "global search"), own = new Streams(seed, "global result");
+  const settings = checkGlobalOptions(method, options[method]);
+  const space = oneObjectiveSpace(problem);
+  const free = freeVariables(problem);
+  const { confidence = 0.95, commonRandomNumbers = false, seed = drawSeed() } = options;
+  const safety = normalQuantile(confidence);
+  const streams = new Streams(seed, "global search");
+  const own = new Streams(seed, "global result");
   const factorNoise = settings.factorNoise === undefined
     ? undefined
     : checkFactorNoise(problem, `${method}.factorNoise`, settings.factorNoise, own.at(0));
-  const sampled = factorNoise ? outputsProblem(problem) : problem, past = readRuns(sampled, settings.pastRuns);
+  const sampled = factorNoise ? outputsProblem(problem) : problem;
+  const past = readRuns(sampled, settings.pastRuns);
   // Whether the oracle's outputs are just the measures, shifted and signed.
   const isLinear = !commonRandomNumbers && sampled.measures.every(({ measure }) => measure !== "probabilityAbove");
   if (!isLinear && (past.runs.length > 0 || factorNoise)) {
@@ -59,8 +61,8 @@ export async function optimizeGlobally(
     free[j].start ?? x
   );
   await using study = new Study(sampled, { ...options, seed });
-  const least = Math.max(1, Math.min(space.size, space.dimension + 2) - past.runs.length),
-    centre = fullDesign(problem, start);
+  const least = Math.max(1, Math.min(space.size, space.dimension + 2) - past.runs.length);
+  const centre = fullDesign(problem, start);
   const plan = await unlessAborted(
     planGlobalSpending(study, { dimension: space.dimension, least, centre, isNoisy: settings.noisy }, options),
   ) ??
@@ -75,7 +77,8 @@ export async function optimizeGlobally(
     isLinear
       ? assess(problem, fullDesign(problem, believed.point), linearReadings(problem, believed))
       : oracle.assess(believed);
-  const history: Snapshot[] = [], designs = oracle.remaining + past.runs.length;
+  const history: Snapshot[] = [];
+  const designs = oracle.remaining + past.runs.length;
   const search = new GlobalSearch(oracle, {
     space,
     safety,
@@ -97,11 +100,12 @@ export async function optimizeGlobally(
     streams,
     onIteration: (incumbent) => history.push(study.announce(assessOf(incumbent), plan.budget)),
   });
-  const stop = await unlessAborted(search.run()), found = search.conclude();
+  const stop = await unlessAborted(search.run());
+  const found = search.conclude();
   const best = found ? assessOf(found.best) : assess(problem, centre);
   const reason = !stop ? "aborted" : !found ? "failed" : stop === "budget" || stop === "full" ? "budget" : "converged";
-  const ending = endingOf(study, reason, best),
-    evidence = found && !factorNoise ? oracle.evidence(found.best) : noEvidence(problem);
+  const ending = endingOf(study, reason, best);
+  const evidence = found && !factorNoise ? oracle.evidence(found.best) : noEvidence(problem);
   const law = found && minimizerLaw(found.belief, settings.tolerance, own.at(1));
   if (found && history.at(-1)?.runs !== study.meter.runs) history.push(study.announce(best, plan.budget));
   const isPlain = ending.status === "budget" || ending.status === "converged";

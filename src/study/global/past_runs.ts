@@ -31,7 +31,8 @@ export function readRuns(
     const blanks = Object.fromEntries(problem.measures.map((measure) => [columnFor(measure), null]));
     table = table.map((line) => ({ ...blanks, ...line }));
   }
-  const free = freeVariables(problem), forms = linearForms(problem);
+  const free = freeVariables(problem);
+  const forms = linearForms(problem);
   let fixed: CheckedProblem["variables"] = [];
   const measureColumn = (names: readonly string[], measure: Measure): number => {
     if (measure.measure === "mean" || findColumn(names, columnFor(measure)) >= 0) {
@@ -50,10 +51,12 @@ export function readRuns(
     ];
   }, forms.length);
   if (data.rows > MAX_ROWS) refuse("table", `${data.rows} rows`, `at most ${MAX_ROWS}`);
-  const runs: Run[] = [], pending: number[][] = [];
+  const runs: Run[] = [];
+  const pending: number[][] = [];
   let others = 0;
   for (const line of toRows(data)) {
-    const outputs = line.splice(0, forms.length), point = line.splice(0, free.length);
+    const outputs = line.splice(0, forms.length);
+    const point = line.splice(0, free.length);
     if (fixed.some(({ min }, j) => line[j] !== min)) others++;
     else if (outputs.includes(Infinity)) runs.push({ point, observation: undefined });
     else if (outputs.some(Number.isNaN)) pending.push(point);

@@ -21,7 +21,8 @@ export async function planGlobalSpending(
   },
   { budget: given, samples: givenSamples, targetVariance }: OptimizeOptions,
 ): Promise<{ budget: number; samples: number }> {
-  const { problem, meter } = study, designs = 20 * dimension + 30;
+  const { problem, meter } = study;
+  const designs = 20 * dimension + 30;
   // The process takes the noise out of single runs, so a mean needs no more than one at each design.
   const wanted = Math.max(
     ...problem.measures.map((measure) => measure.measure === "mean" ? 1 : samplesWanted(measure)),
@@ -45,6 +46,7 @@ export async function planGlobalSpending(
   check(each, meter.cost);
   const budget = given ?? designs * (givenSamples ?? (isRandom ? Math.max(USUAL_SAMPLES, Math.ceil(wanted)) : 1));
   if (isRandom || each > 1) await measureCosts(study, centre, (budget - meter.cost - (least + 1) * each) / 4);
-  const left = budget - meter.cost, chosen = Math.max(left / designs, Math.min(wanted, left / (5 * dimension + 5)));
+  const left = budget - meter.cost;
+  const chosen = Math.max(left / designs, Math.min(wanted, left / (5 * dimension + 5)));
   return { budget, samples: givenSamples ?? (isRandom ? Math.max(fewest, Math.floor(chosen)) : 1) };
 }

@@ -69,15 +69,18 @@ export async function suggest<Design extends string>(
   table?: RunsSoFar,
   options: SuggestOptions = {},
 ): Promise<Suggestions<Design>> {
-  const checked = checkModelless(problem), space = oneObjectiveSpace(checked);
+  const checked = checkModelless(problem);
+  const space = oneObjectiveSpace(checked);
   checkSeedAndWorkers(checkFields("", options, ["count", "method", "noisy", "seed", "workers"]));
   checkOptionalType("noisy", options.noisy, "boolean");
-  const count = checkOptionalNumber("count", options.count, BATCH) ?? 1, { seed = drawSeed(), noisy = true } = options;
-  const method = checkChoice("method", options.method ?? "ego", ["ego", "iago"]),
-    { runs, warnings, ...rest } = readRuns(checked, table);
-  const taken = runs.map(({ point }) => space.toUnit(point)),
-    pending = rest.pending.map((point) => space.toUnit(point));
-  const random = new Streams(seed, "suggest").at(taken.length + pending.length), initial = initialRuns(space.dimension);
+  const count = checkOptionalNumber("count", options.count, BATCH) ?? 1;
+  const { seed = drawSeed(), noisy = true } = options;
+  const method = checkChoice("method", options.method ?? "ego", ["ego", "iago"]);
+  const { runs, warnings, ...rest } = readRuns(checked, table);
+  const taken = runs.map(({ point }) => space.toUnit(point));
+  const pending = rest.pending.map((point) => space.toUnit(point));
+  const random = new Streams(seed, "suggest").at(taken.length + pending.length);
+  const initial = initialRuns(space.dimension);
   const named = (believed: ReturnType<typeof believedAt>): Assessment =>
     assess(checked, fullDesign(checked, believed.point), linearReadings(checked, believed));
   let result: Pick<Suggestions, "suggestions" | "best" | "message">;

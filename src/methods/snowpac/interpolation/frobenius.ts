@@ -30,13 +30,15 @@ export class Interpolation {
   readonly #bending: Matrix;
 
   constructor(nodes: number[][]) {
-    const n = nodes[0].length,
-      basis = this.basis = monomialsUpTo(n, 2),
-      terms = this.#terms = basisMatrix(basis, nodes);
+    const n = nodes[0].length;
+    const basis = this.basis = monomialsUpTo(n, 2);
+    const terms = this.#terms = basisMatrix(basis, nodes);
     const scales = basis.map((term) => term.length < 2 ? 1 : term[0] === term[1] ? 0.5 : Math.SQRT1_2);
     const scaled = fromRows(nodes.map((_, j) => row(terms, j).map((value, k) => value * scales[k])));
-    const linear = fromRows(nodes.map((u) => [1, ...u])), inverse = invert(multiplyTransposed(scaled, scaled));
-    const spread = multiply(inverse, linear), toLinear = multiply(spread, invert(multiply(transpose(linear), spread)));
+    const linear = fromRows(nodes.map((u) => [1, ...u]));
+    const inverse = invert(multiplyTransposed(scaled, scaled));
+    const spread = multiply(inverse, linear);
+    const toLinear = multiply(spread, invert(multiply(transpose(linear), spread)));
     const bending = this.#bending = multiplyTransposed(toLinear, spread);
     bending.data.set(addScaled(inverse.data, -1, bending.data));
     const second = multiply(bending, scaled);
@@ -47,7 +49,8 @@ export class Interpolation {
 
   /** The shifts, each within its tolerance, that let the residuals be fitted with the least change (14.8). */
   #leastBendingShifts(residuals: number[], tolerances: number[]): number[] {
-    const unit = maxNorm(tolerances), hessian = copy(this.#bending);
+    const unit = maxNorm(tolerances);
+    const hessian = copy(this.#bending);
     // The small ridge picks, of the shifts that bend equally little, the least.
     addToDiagonal(hessian, 1e-6 * maxNorm(hessian.data) + 1e-12);
     const pull = times(this.#bending, residuals.map((r) => r / unit));

@@ -12,7 +12,8 @@ import { Interpolation } from "./frobenius.ts";
 
 /** A point drawn uniformly from the unit ball. */
 export function pointInBall(n: number, random: Stream): number[] {
-  const direction = tabulate(n, () => random.normal()), length = random.uniform() ** (1 / n) / norm(direction);
+  const direction = tabulate(n, () => random.normal());
+  const length = random.uniform() ** (1 / n) / norm(direction);
   return direction.map((d) => d * length);
 }
 
@@ -27,7 +28,8 @@ export class Nodes {
 
   /** Starts with the centre and, on each side of it along each axis, the site nearest to one radius away. */
   constructor(known: Site[], region: Region) {
-    const locals = known.map(({ point }) => region.toLocal(point)), chosen = [argMax(locals.map((u) => -norm(u)))];
+    const locals = known.map(({ point }) => region.toLocal(point));
+    const chosen = [argMax(locals.map((u) => -norm(u)))];
     for (let i = 0; i < region.dimension; i++) {
       const onAxis = locals.flatMap((u, j) => u[i] !== 0 && Math.abs(u[i]) === norm(u) ? [j] : []);
       const misfit = (j: number): number => Math.abs(Math.log(Math.abs(locals[j][i])));
@@ -43,16 +45,19 @@ export class Nodes {
   /** Adds a site. It takes the place of the node it best stands in for if the set is full, or that node is remote. */
   include(site: Site, region: Region, isCentre: boolean): void {
     if (this.sites.includes(site)) return;
-    const n = region.dimension, locals = this.locals(region), local = region.toLocal(site.point);
-    const gaps = locals.map((u) => norm(u.map((value, i) => value - local[i]))),
-      nearest = argMax(gaps.map((gap) => -gap));
+    const n = region.dimension;
+    const locals = this.locals(region);
+    const local = region.toLocal(site.point);
+    const gaps = locals.map((u) => norm(u.map((value, i) => value - local[i])));
+    const nearest = argMax(gaps.map((gap) => -gap));
     if (gaps[nearest] < 0.01) {
       if (isCentre) this.sites[nearest] = site;
       return;
     }
     const scores = new Interpolation(locals).lagrangeAt([local])
       .map(([value], j) => !isCentre && norm(locals[j]) === 0 ? -1 : Math.abs(value) * remoteness(locals[j]));
-    const worst = argMax(scores), isFull = this.sites.length >= (n + 1) * (n + 2) / 2;
+    const worst = argMax(scores);
+    const isFull = this.sites.length >= (n + 1) * (n + 2) / 2;
     if (isFull || (scores[worst] > 1000 && this.sites.length > 2 * n)) this.sites[worst] = site;
     else this.sites.push(site);
   }
@@ -62,10 +67,10 @@ export class Nodes {
    * point where it is reached. The node is found on a sample of the sphere, and the point by a local search.
    */
   worstPoised(region: Region, random: Stream): { index: number; size: number; local: number[] } {
-    const n = region.dimension,
-      locals = this.locals(region),
-      interpolation = new Interpolation(locals),
-      { box } = region;
+    const n = region.dimension;
+    const locals = this.locals(region);
+    const interpolation = new Interpolation(locals);
+    const { box } = region;
     const slopes = locals.map((_, j) => Array.from(row(interpolation.lagrange, j).subarray(1, n + 1)));
     const probes = [...slopes, ...tabulate(4 * n, () => pointInBall(n, random))]
       .flatMap((d) => [1, -1].map((side) => project(d.map((value) => side * value / (norm(d) || 1)), box)));
@@ -79,8 +84,8 @@ export class Nodes {
       return trustRegionStep({ objective, constraints: [], margins: [], units: [], isExact: [], isBall: true }, box, [])
         .local;
     });
-    const options = [probes[argMax(sizes[index])], ...searched],
-      values = options.map((u) => Math.abs(lagrange.value(u)));
+    const options = [probes[argMax(sizes[index])], ...searched];
+    const values = options.map((u) => Math.abs(lagrange.value(u)));
     return { index, size: Math.max(...values) * remoteness(locals[index]), local: options[argMax(values)] };
   }
 }

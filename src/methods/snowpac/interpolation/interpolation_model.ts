@@ -66,7 +66,8 @@ export class InterpolationModel implements LocalModel {
     region: Region,
     readonly settings: SmootherSettings & { radii?: number[]; safety: number; random: Stream },
   ) {
-    const centre = archive.at(region.centre), { sites } = this.#nodes = new Nodes(archive.sites, region);
+    const centre = archive.at(region.centre);
+    const { sites } = this.#nodes = new Nodes(archive.sites, region);
     this.#units = centre.values.map((value, k) =>
       maxNorm(sites.map(({ values }) => values[k] - value)) || Math.abs(value) || 1
     );
@@ -89,8 +90,8 @@ export class InterpolationModel implements LocalModel {
   build(given: Region): { region: Region; subproblem: Subproblem } {
     const isFirst = this.#models.length === 0;
     const region = isFirst && !this.settings.radii ? evenedOut(given, this.#nodes.sites, this.#units) : given;
-    const centre = this.archive.at(region.centre),
-      sites = [centre, ...this.#nodes.sites.filter((site) => site !== centre)];
+    const centre = this.archive.at(region.centre);
+    const sites = [centre, ...this.#nodes.sites.filter((site) => site !== centre)];
     this.#smoother.update(region, sites, this.#rejections > 2 * region.dimension);
     const smoothed = this.#smoothed = this.#smoother.smooth(sites);
     const interpolation = new Interpolation(sites.map(({ point }) => region.toLocal(point)));
@@ -105,9 +106,9 @@ export class InterpolationModel implements LocalModel {
       return model.affine(1, smoothed[0].values[k] - model.coefficients[0]);
     });
     this.#region = region;
-    const [objective, ...constraints] = this.#models,
-      tightened = this.#tightened(smoothed[0]),
-      units = this.#units.slice(1);
+    const [objective, ...constraints] = this.#models;
+    const tightened = this.#tightened(smoothed[0]);
+    const units = this.#units.slice(1);
     const interior = this.#violation(smoothed[0]) > 0 ? INTERIOR * Math.min(1, region.size) : 0;
     this.#subproblem = {
       objective,
@@ -140,7 +141,8 @@ export class InterpolationModel implements LocalModel {
   }
 
   isCritical(step: Step): boolean {
-    const { size, box } = this.#region, { objective } = this.#subproblem;
+    const { size, box } = this.#region;
+    const { objective } = this.#subproblem;
     if (!step.isRestoring) this.#prices = step.multipliers;
     if (FACTOR.critical * size <= this.#noiseFloor()) return false;
     if (norm(step.local) < 1e-9) return true;
@@ -170,8 +172,8 @@ export class InterpolationModel implements LocalModel {
     const reach = (norm(step.local) + this.#lastReach) / 2;
     this.#lastReach = norm(step.local);
     this.#paths = this.#paths.map(() => PATH * reach ** 2);
-    const promised = merit(this.#smoothed[0]) - merit(predicted),
-      ratio = promised > 0 ? (merit(here) - merit(there)) / promised : 0;
+    const promised = merit(this.#smoothed[0]) - merit(predicted);
+    const ratio = promised > 0 ? (merit(here) - merit(there)) / promised : 0;
     return { kind: ratio >= ETA.accept ? "accepted" : "rejected", trial, ratio };
   }
 
@@ -190,10 +192,10 @@ export class InterpolationModel implements LocalModel {
   }
 
   async improve(region: Region, _: Step, outcome: Outcome): Promise<void> {
-    const { archive } = this,
-      { random } = this.settings,
-      n = region.dimension,
-      isAccepted = outcome.kind === "accepted";
+    const { archive } = this;
+    const { random } = this.settings;
+    const n = region.dimension;
+    const isAccepted = outcome.kind === "accepted";
     if ("trial" in outcome) this.#nodes.include(outcome.trial, region, isAccepted);
     // Algorithm 3: rejections tighten the demand on the geometry, and successes relax it.
     this.#poisedness = clamp(

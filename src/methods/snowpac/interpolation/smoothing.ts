@@ -44,7 +44,8 @@ export interface Blend {
 
 /** 14.26. `unit` is the output's size, in which the process' error is measured. */
 export function heuristicBlend({ raw, rawVariance, mean, variance }: Comparison, unit: number): Blend {
-  const error = Math.sqrt(variance), weight = Math.exp(-error / unit);
+  const error = Math.sqrt(variance);
+  const weight = Math.exp(-error / unit);
   return {
     value: raw + weight * (mean - raw),
     variance: (weight * error + (1 - weight) * Math.sqrt(rawVariance)) ** 2,
@@ -82,13 +83,14 @@ export class Smoother {
     const ranked = this.archive.sites.map((site) => ({ site, distance: norm(region.toLocal(site.point)) }));
     const near = ranked.filter(({ distance }) => distance <= TRAINING_REACH).sort((a, b) => a.distance - b.distance);
     const training = this.#training = [...new Set([...nodes, ...near.slice(0, MAX_TRAINING).map(({ site }) => site)])];
-    const points = fromRows(training.map(({ point }) => region.toLocal(point))),
-      change = region.growthSince(this.#frame ?? region);
+    const points = fromRows(training.map(({ point }) => region.toLocal(point)));
+    const change = region.growthSince(this.#frame ?? region);
     const { kernel: given = { family: "squaredExponential" }, approximation, inducingPoints } = this.settings;
     const isDue = this.archive.spent >= this.#spentAtSelection + SELECTION_PERIOD;
     if (isDue) this.#spentAtSelection = this.archive.spent;
     this.#processes = this.units.map((_, k) => {
-      const noise = training.map(({ variances }) => variances[k]), old = this.#processes[k]?.prior;
+      const noise = training.map(({ variances }) => variances[k]);
+      const old = this.#processes[k]?.prior;
       if (noise.every((variance) => variance === 0)) return undefined;
       const previous = old && { ...old, lengthScales: old.lengthScales.map((length, i) => length / change[i]) };
       const kernel = given === "select" && old && !isDue ? old.kernel : given;
@@ -109,7 +111,8 @@ export class Smoother {
 
   /** Takes in the new sites. The parameters are estimated again on a schedule, and when `isStuck`. */
   update(region: Region, nodes: Site[], isStuck: boolean): void {
-    const { sites, spent } = this.archive, since = spent - this.#spentAtFit;
+    const { sites, spent } = this.archive;
+    const since = spent - this.#spentAtFit;
     if (this.settings.smoothing === "none" || !this.archive.isNoisy) return;
     if (!this.#frame || since >= Math.max(2 * region.dimension + 4, spent / 8) * (isStuck ? 0.5 : 1)) {
       this.#refit(region, nodes);
@@ -134,12 +137,13 @@ export class Smoother {
     }));
     this.#processes.forEach((process, k) => {
       if (!process) return;
-      const at = fromRows(sites.map(({ point }) => this.#frame!.toLocal(point))),
-        { mean, variance } = process.predict(at);
+      const at = fromRows(sites.map(({ point }) => this.#frame!.toLocal(point)));
+      const { mean, variance } = process.predict(at);
       const weights = this.settings.smoothing === "analytic" ? process.krigingWeights(at) : undefined;
       const meanVariances = weights && times(squared(weights), process.data.noise!);
       sites.forEach((site, j) => {
-        const own = weights && row(weights, j), rawVariance = site.variances[k];
+        const own = weights && row(weights, j);
+        const rawVariance = site.variances[k];
         const comparison = {
           raw: site.values[k],
           rawVariance,

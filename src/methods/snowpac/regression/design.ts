@@ -24,10 +24,12 @@ export interface Goal {
 
 /** Offsets from the centre to choose among: none, the axes, and directions drawn evenly and by how flat they are. */
 export function candidateOffsets(curvature: Matrix, random: Stream): number[][] {
-  const n = curvature.rows, offsets = [tabulate(n, () => 0)];
+  const n = curvature.rows;
+  const offsets = [tabulate(n, () => 0)];
   for (let i = 0; i < n; i++) for (const reach of [1, -1, 0.5, -0.5]) offsets.push(offsets[0].with(i, reach));
   for (let k = 0; k < 12 + 2 * n; k++) {
-    const draw = tabulate(n, () => random.normal()), direction = k % 2 ? draw : Array.from(solveUpper(curvature, draw));
+    const draw = tabulate(n, () => random.normal());
+    const direction = k % 2 ? draw : Array.from(solveUpper(curvature, draw));
     const reach = [1, 0.6, 0.3][k % 3] / maxNorm(direction);
     offsets.push(direction.map((d) => d * reach), direction.map((d) => -d * reach));
   }
@@ -73,11 +75,13 @@ class Forecast {
   }
 
   pick(chosen: number): void {
-    const update = times(this.#roots, row(this.#roots, chosen)), spread = Math.sqrt(this.#totalVariance(chosen));
+    const update = times(this.#roots, row(this.#roots, chosen));
+    const spread = Math.sqrt(this.#totalVariance(chosen));
     for (const earlier of this.#updates) {
       for (let c = 0; c < update.length; c++) update[c] -= earlier[chosen] * earlier[c];
     }
-    const { columns, data } = this.#shared, learned = row(this.#shared, chosen).slice();
+    const { columns, data } = this.#shared;
+    const learned = row(this.#shared, chosen).slice();
     for (let c = 0; c < update.length; c++) {
       const share = update[c] /= spread;
       this.#variances[c] -= share * share;
@@ -100,11 +104,13 @@ export function pickPoints(
   count: number,
   mayRepeat: boolean,
 ): number[] {
-  const { basis } = goals[0].regression.prior, terms = basisMatrix(basis, candidates);
+  const { basis } = goals[0].regression.prior;
+  const terms = basisMatrix(basis, candidates);
   const gradients = transpose(solveRows(curvature, transpose(basisGradients(basis, focus))));
   const quantities = fromRows([basisMatrix(basis, [focus]).data, ...tabulate(focus.length, (i) => row(gradients, i))]);
   const offsets = candidates.map((u) => addScaled(u, -1, focus));
-  const forecasts = goals.map((goal) => new Forecast(goal, terms, quantities, offsets)), picks: number[] = [];
+  const forecasts = goals.map((goal) => new Forecast(goal, terms, quantities, offsets));
+  const picks: number[] = [];
   while (picks.length < (mayRepeat ? count : Math.min(count, candidates.length))) {
     const gains = new Float64Array(candidates.length);
     for (const forecast of forecasts) forecast.addGains(gains);

@@ -23,7 +23,8 @@ export class Fits {
     const near = this.near = neighbourhood(sites, region, prior.basis, samples);
     const factors = region.growthSince(previous?.region ?? region);
     this.regressions = near.noise.map((_, k) => {
-      const target = targetOf(near, k), old = previous?.regressions[k];
+      const target = targetOf(near, k);
+      const old = previous?.regressions[k];
       if (!old) return fitRegression(prior, near, target, prior.centre(1));
       const changeOfUnit = addScaled(prior.centre(old.target.scale), -1, prior.centre(target.scale));
       return fitRegression(prior, near, target, addScaled(prior.rescale(old.parameters, factors), 1, changeOfUnit));

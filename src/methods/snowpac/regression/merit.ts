@@ -24,7 +24,8 @@ export class Merit {
   readonly #units: number[];
 
   constructor(readonly fits: Fits, readonly step: Step, earlierPrices: readonly number[]) {
-    const centre = this.#centre = fits.belief(0), here = centre.values;
+    const centre = this.#centre = fits.belief(0);
+    const here = centre.values;
     const there = fits.models.map((model, k) => here[k] + (model.value(step.local) - model.coefficients[0]));
     this.#units = violationUnits(fits);
     // Prices fall only slowly. If they followed the multipliers, two points could each look better than the other.
@@ -33,7 +34,8 @@ export class Merit {
       return Math.max(price, (earlierPrices[k] ?? 0) / 2);
     });
     // A step that gives up some of the objective to become feasible must still count as a gain.
-    const relief = this.#penalty(here) - this.#penalty(there), sacrifice = there[0] - here[0];
+    const relief = this.#penalty(here) - this.#penalty(there);
+    const sacrifice = there[0] - here[0];
     if (!step.isRestoring && relief > 0 && 2 * sacrifice > relief) {
       this.prices = this.prices.map((p) => p * 2 * sacrifice / relief);
     }
@@ -56,7 +58,8 @@ export class Merit {
 
   /** The fall in merit that the trial shows. A noisy value departs from its model only by what noise cannot explain. */
   gainAt(trial: Site): number {
-    const { models, noise } = this.fits, centre = this.#centre;
+    const { models, noise } = this.fits;
+    const centre = this.#centre;
     const seen = trial.values.map((value, k) => {
       if (noise[k] === 0) return value;
       const expected = centre.values[k] + (models[k].value(this.step.local) - models[k].coefficients[0]);

@@ -32,7 +32,9 @@ function smoothNoise(sites: Site[], points: number[][], samples: number): number
   const single = sites[0].values.map((_, k) => sites.map(({ variances, repeats }) => variances[k] * repeats));
   const noisy = single.filter((variances) => maxNorm(variances) > 0);
   if (noisy.length === 0) return single;
-  const at = fromRows(points), near = squaredDistances(at, at), m = sites.length;
+  const at = fromRows(points);
+  const near = squaredDistances(at, at);
+  const m = sites.length;
   near.data.set(correlate(near.data, { form: "squaredExponential" }).values);
   const parts = noisy.flatMap((variances) => [
     variances.map((variance, j) => variance > 0 ? sites[j].repeats * Math.log(variance) : 0),
@@ -49,7 +51,8 @@ function smoothNoise(sites: Site[], points: number[][], samples: number): number
     const shortfall = average(own.flatMap((variance, j) => variance > 0 ? [Math.min(variance / typical[j], 20)] : []));
     return own.map((variance, j) => {
       // Noise that really varies from site to site is followed, as far as the site's own samples can show it.
-      const leeway = Math.exp(0.7 + 8 / Math.sqrt(samples * sites[j].repeats)), smooth = shortfall * typical[j];
+      const leeway = Math.exp(0.7 + 8 / Math.sqrt(samples * sites[j].repeats));
+      const smooth = shortfall * typical[j];
       return (variance > 0 ? clamp(smooth, variance / leeway, variance * leeway) : smooth) / sites[j].repeats;
     });
   });
@@ -57,7 +60,8 @@ function smoothNoise(sites: Site[], points: number[][], samples: number): number
 
 /** The sites around the region's centre that are worth fitting to. The centre comes first. */
 export function nearbySites(archive: Archive, region: Region, terms: number): Site[] {
-  const n = region.dimension, least = 0.75 * (n + 1) * (n + 2) + 3;
+  const n = region.dimension;
+  const least = 0.75 * (n + 1) * (n + 2) + 3;
   // Exact values gain nothing from averaging, so only the nearest few are worth their time.
   const most = 2 * terms + (archive.isNoisy ? 1000 : 10);
   return archive.sites
@@ -74,7 +78,8 @@ export function neighbourhood(
   basis: readonly Monomial[],
   samples: number,
 ): Neighbourhood {
-  const points = sites.map(({ point }) => region.toLocal(point)), terms = basisMatrix(basis, points);
+  const points = sites.map(({ point }) => region.toLocal(point));
+  const terms = basisMatrix(basis, points);
   const noise = smoothNoise(sites, points, samples);
   return { sites, points, distances: points.map(maxNorm), terms, termsByColumn: transpose(terms), noise };
 }

@@ -32,18 +32,22 @@ const MAX_GOALS = 4;
  * holds nothing, and is looked into.
  */
 function stiffness(fits: Fits, step: Step, focus: number[]): Matrix {
-  const n = focus.length, hessian = zeros(n, n), multipliers = [step.isRestoring ? 0 : 1, ...step.multipliers];
+  const n = focus.length;
+  const hessian = zeros(n, n);
+  const multipliers = [step.isRestoring ? 0 : 1, ...step.multipliers];
   const active = multipliers.flatMap((multiplier, k) =>
     multiplier > 0 ? [{ k, multiplier, ...fits.models[k].derivatives(focus) }] : []
   );
   const halfway = tabulate(n, (i) => focus.with(i, focus[i] + (focus[i] > 0 ? -0.5 : 0.5)));
-  let gradient = tabulate(n, () => 0), variance = 1e-200;
+  let gradient = tabulate(n, () => 0);
+  let variance = 1e-200;
   for (const part of active) {
     hessian.data.set(addScaled(hessian.data, part.multiplier, part.hessian.data));
     gradient = addScaled(gradient, part.multiplier, part.gradient);
     variance += 4 * part.multiplier ** 2 * average(fits.regressions[part.k].variancesAt(halfway));
   }
-  const error = Math.sqrt(variance), { lower, upper } = fits.region.bounds;
+  const error = Math.sqrt(variance);
+  const { lower, upper } = fits.region.bounds;
   for (const part of active) {
     if (part.k > 0 && !step.isRestoring) addOuterProduct(hessian, part.multiplier ** 2 / error, part.gradient);
   }
@@ -58,8 +62,8 @@ function goalsOf(fits: Fits, { weights, isSettled }: Purpose, focus: number[], r
   const goals = weights.flatMap((weight, k) => {
     if (!(weight > 0)) return [];
     // A constraint's error costs a margin of about two errors. The objective's own costs nothing but a vaguer report.
-    const error = fits.errorAt(k, focus),
-      valueCost = isSettled ? weight * (k === 0 ? 0.1 : 2) / (2 * error) : weight ** 2;
+    const error = fits.errorAt(k, focus);
+    const valueCost = isSettled ? weight * (k === 0 ? 0.1 : 2) / (2 * error) : weight ** 2;
     const goal = {
       regression: fits.regressions[k],
       noise: fits.noise[k] / repeats,
@@ -73,7 +77,9 @@ function goalsOf(fits: Fits, { weights, isSettled }: Purpose, focus: number[], r
 
 /** Up to `purpose.count` points of `region`, which may have moved and changed size since the fits were made. */
 export function nextPoints(fits: Fits, region: Region, archive: Archive, purpose: Purpose, random: Stream): number[][] {
-  const focus = fits.region.toLocal(region.centre), n = focus.length, cuts = failureCuts(archive, region);
+  const focus = fits.region.toLocal(region.centre);
+  const n = focus.length;
+  const cuts = failureCuts(archive, region);
   const curvature = purpose.isSettled ? stiffness(fits, purpose.step, focus) : identity(n);
   const distinct = new Map(
     candidateOffsets(curvature, random).map((u) => region.toPoint(u)).map((point) => [point.join(), point]),
@@ -83,7 +89,8 @@ export function nextPoints(fits: Fits, region: Region, archive: Archive, purpose
     cuts.every(({ normal, bound }) => dot(normal, region.toLocal(point)) <= bound)
   );
   // A large batch repeats its points, so that the regressions grow with the logarithm of the budget only.
-  const repeats = Math.ceil(purpose.count / (20 + 2 * n)), goals = goalsOf(fits, purpose, focus, repeats);
+  const repeats = Math.ceil(purpose.count / (20 + 2 * n));
+  const goals = goalsOf(fits, purpose, focus, repeats);
   if (candidates.length === 0 || goals.length === 0) return [];
   const locals = candidates.map((point) => fits.region.toLocal(point));
   const picks = pickPoints(goals, focus, curvature, locals, Math.floor(purpose.count / repeats), purpose.mayRepeat);

@@ -34,8 +34,10 @@ export function radiusFactors(
   weights: number[],
   isAdvancing: boolean,
 ): number[] {
-  const { region, prior, regressions } = fits, { factor, ceiling } = commonFactor(outcome, maxNorm(step.local));
-  const squares = weights.map((weight) => weight * weight), noise = dot(squares, fits.noise);
+  const { region, prior, regressions } = fits;
+  const { factor, ceiling } = commonFactor(outcome, maxNorm(step.local));
+  const squares = weights.map((weight) => weight * weight);
+  const noise = dot(squares, fits.noise);
   const parts = regressions.map(({ parameters, target }) =>
     prior.axisRemainders(parameters).map((v) => v * target.scale ** 2)
   );

@@ -33,7 +33,8 @@ const FLAT = 1e-8;
 const PRECISION = 1e-6;
 
 export function targetOf({ sites, distances, noise, points }: Neighbourhood, output: number): Target {
-  const offset = sites[0].values[output], changes = sites.map(({ values }) => values[output] - offset);
+  const offset = sites[0].values[output];
+  const changes = sites.map(({ values }) => values[output] - offset);
   const roundOff = 4 * Number.EPSILON * Math.abs(offset);
   const inside = changes.flatMap((change, j) => {
     return distances[j] <= 1.001 || j <= points[0].length ? [change / Math.max(distances[j], 0.3)] : [];
@@ -80,12 +81,14 @@ export class Regression {
     readonly target: Target,
     readonly parameters: number[],
   ) {
-    const { rows: p, columns: m, data } = near.termsByColumn, remainder = this.#remainder = prior.remainder(parameters);
+    const { rows: p, columns: m, data } = near.termsByColumn;
+    const remainder = this.#remainder = prior.remainder(parameters);
     const variances = this.#variances = near.points.map((u, j) => target.noise[j] + remainder(u));
     const precisions = this.#precisions = prior.recipes.map((recipe) =>
       recipe.length > 0 ? Math.exp(-recipe.reduce((total, i) => total + parameters[i], 0)) : FLAT
     );
-    const weights = variances.map((variance) => 1 / Math.sqrt(variance)), weighted = zeros(p, m);
+    const weights = variances.map((variance) => 1 / Math.sqrt(variance));
+    const weighted = zeros(p, m);
     for (let k = 0, out = weighted.data, at = 0; k < p; k++) {
       for (let j = 0; j < m; j++, at++) out[at] = data[at] * weights[j];
     }
@@ -121,25 +124,27 @@ export class Regression {
 
   /** The posterior mean and variance of the output at one of the sites, the remainder there included. */
   atSite(j: number): { value: number; variance: number } {
-    const { offset, scale, values, noise } = this.target, toNoise = noise[j] / this.#variances[j];
+    const { offset, scale, values, noise } = this.target;
+    const toNoise = noise[j] / this.#variances[j];
     const variance = toNoise ** 2 * this.#fitVariances()[j] + (1 - toNoise) * noise[j];
     return { value: offset + scale * (values[j] - toNoise * this.#residuals[j]), variance: variance * scale ** 2 };
   }
 
   /** The scoring step towards parameters of lower cost, and the fall in cost that it promises. */
   scoringStep(): { step: number[]; gain: number } {
-    const { prior, parameters } = this,
-      size = parameters.length,
-      curvatures = prior.spreads.map((spread) => spread ** -2);
+    const { prior, parameters } = this;
+    const size = parameters.length;
+    const curvatures = prior.spreads.map((spread) => spread ** -2);
     const roots = zeros(size, this.near.points.length);
     const ascent = prior.centre(1).map((centre, i) => (centre - parameters[i]) * curvatures[i]);
-    const slopes = new Float64Array(size),
-      fitted = this.#fitVariances(),
-      posterior = rowSquares(invertUpper(this.lower));
+    const slopes = new Float64Array(size);
+    const fitted = this.#fitVariances();
+    const posterior = rowSquares(invertUpper(this.lower));
     this.near.points.forEach((u, j) => {
       const variance = this.#variances[j];
       if (this.#remainder(u, slopes) < 1e-4 * variance) return;
-      const seen = this.#residuals[j] ** 2 / variance, expected = clamp(1 - fitted[j] / variance, 0, 1);
+      const seen = this.#residuals[j] ** 2 / variance;
+      const expected = clamp(1 - fitted[j] / variance, 0, 1);
       const weight = Math.sqrt(curvatureOf(seen, expected)) / variance;
       for (let i = 0; i < size; i++) {
         ascent[i] += slopes[i] / variance * (seen - expected) / 2;
@@ -155,7 +160,8 @@ export class Regression {
         for (const j of recipe) information.data[i * size + j] += curvatureOf(seen, expected);
       }
     });
-    const lower = cholesky(information), step = lower ? Array.from(solveFactored(lower, ascent)) : ascent.map(() => 0);
+    const lower = cholesky(information);
+    const step = lower ? Array.from(solveFactored(lower, ascent)) : ascent.map(() => 0);
     return { step, gain: dot(step, ascent) / 2 };
   }
 }
@@ -172,7 +178,8 @@ export function fitRegression(prior: TaylorPrior, near: Neighbourhood, target: T
     );
   let best = at(start);
   for (let round = 0; round < 6; round++) {
-    const { step, gain } = best.scoringStep(), { parameters, cost } = best;
+    const { step, gain } = best.scoringStep();
+    const { parameters, cost } = best;
     // Chance alone leaves the best parameters half a unit of log-likelihood each ahead of the true ones.
     if (!(gain > step.length / 8)) break;
     const length = Math.min(1, 4 / maxNorm(step));

@@ -42,7 +42,9 @@ export class RegressionModel implements LocalModel {
 
   /** Refits with the other axes now and then, and takes them if the data clearly favour them. */
   #compareAxes(): void {
-    const { archive } = this, { region, near, noise } = this.#fits, other = region.withOtherAxes();
+    const { archive } = this;
+    const { region, near, noise } = this.#fits;
+    const other = region.withOtherAxes();
     if (!other || archive.spent < this.#nextComparison || maxNorm(noise) === 0) return;
     this.#nextComparison = 1.5 * archive.spent;
     const rival = new Fits(this.#prior, other, near.sites, archive.oracle.samples);
@@ -53,7 +55,9 @@ export class RegressionModel implements LocalModel {
     const sites = nearbySites(this.archive, region, this.#prior.basis.length);
     this.#fits = new Fits(this.#prior, region, sites, this.archive.oracle.samples, this.#fits);
     this.#compareAxes();
-    const fits = this.#fits, [objective, ...constraints] = fits.models, origin = fits.near.points[0];
+    const fits = this.#fits;
+    const [objective, ...constraints] = fits.models;
+    const origin = fits.near.points[0];
     // Steps aim a little beyond the safety margin, by as much as the last observation may still move the models.
     const safety = this.settings.safety + Math.min(0.5, 2 / Math.sqrt(this.archive.spent));
     const margins = constraints.map((_, k) => safety * fits.errorAt(k + 1, origin));
@@ -71,7 +75,8 @@ export class RegressionModel implements LocalModel {
   }
 
   incumbent(): Incumbent {
-    const fits = this.#fits, { isNoisy, sites } = this.archive;
+    const fits = this.#fits;
+    const { isNoisy, sites } = this.archive;
     const candidates = isNoisy
       ? fits.near.distances.flatMap((distance, j) => distance <= 1.001 ? [fits.belief(j)] : [])
       : sites;
@@ -80,9 +85,9 @@ export class RegressionModel implements LocalModel {
 
   #appraise(step: Step): Appraisal {
     if (this.#appraisal?.step === step) return this.#appraisal;
-    const fits = this.#fits,
-      weights = fits.weights(step),
-      merit = new Merit(fits, step, this.#appraisal?.merit.prices ?? []);
+    const fits = this.#fits;
+    const weights = fits.weights(step);
+    const merit = new Merit(fits, step, this.#appraisal?.merit.prices ?? []);
     return this.#appraisal = {
       step,
       merit,
@@ -106,7 +111,8 @@ export class RegressionModel implements LocalModel {
   }
 
   #progress(step: Step, outcome: Outcome): { isAdvancing: boolean; isSettled: boolean } {
-    const { merit, noise } = this.#appraise(step), isAccepted = outcome.kind === "accepted";
+    const { merit, noise } = this.#appraise(step);
+    const isAccepted = outcome.kind === "accepted";
     const isSettled = isAccepted && merit.promised <= noise;
     return { isAdvancing: isAccepted && !isSettled && outcome.ratio >= GOOD_RATIO, isSettled };
   }
@@ -122,7 +128,9 @@ export class RegressionModel implements LocalModel {
   }
 
   async improve(region: Region, step: Step, outcome: Outcome): Promise<void> {
-    const { archive } = this, n = region.dimension, { weights, noise } = this.#appraise(step);
+    const { archive } = this;
+    const n = region.dimension;
+    const { weights, noise } = this.#appraise(step);
     const { isAdvancing, isSettled } = this.#progress(step, outcome);
     // While steps tell something, they come often. After that, batches grow with what is already known.
     const wanted = isSettled ? Math.max(n + 1, archive.spent / 8) : isAdvancing ? n / 2 : Math.max(2, 0.75 * n);

@@ -61,7 +61,8 @@ export class TaylorPrior {
 
   /** The same beliefs after each radius has been multiplied by its factor. */
   rescale(parameters: readonly number[], factors: readonly number[]): number[] {
-    const logs = factors.map((factor) => 2 * Math.log(factor)), mean = average(logs);
+    const logs = factors.map((factor) => 2 * Math.log(factor));
+    const mean = average(logs);
     const shifts = [...logs.map((log) => log - mean), ...[2, 2, 3, 0, 1, 0, 2].map((power) => power * mean)];
     return parameters.map((value, i) => value + shifts[i]);
   }
@@ -77,12 +78,15 @@ export class TaylorPrior {
 
   /** The remainder's variance as a function of the point. It writes its derivatives in the parameters to `slopes`. */
   remainder(parameters: readonly number[]): (u: Vector, slopes?: Float64Array) => number {
-    const n = this.dimension, bends = tabulate(n, (i) => Math.exp(parameters[i])), blur = BLUR / n;
+    const n = this.dimension;
+    const bends = tabulate(n, (i) => Math.exp(parameters[i]));
+    const blur = BLUR / n;
     const [near, far] = [NEAR, FAR].map((position) => Math.exp(parameters[n + LEVEL] + parameters[n + position]));
     return (u, slopes) => {
       let s = 0;
       for (let i = 0; i < n; i++) s += bends[i] * (u[i] * u[i] + blur);
-      const third = near * s * s * s, fifth = far * s * s * s * s * s;
+      const third = near * s * s * s;
+      const fifth = far * s * s * s * s * s;
       if (slopes) {
         for (let i = 0; i < n; i++) slopes[i] = (3 * third + 5 * fifth) * bends[i] * (u[i] * u[i] + blur) / s;
         slopes[n + LEVEL] = third + fifth;
