@@ -59,11 +59,11 @@ export type { CommandOptions, OutputPattern } from "./src/evaluators/command/opt
 export type { RunQueue } from "./src/evaluators/evaluator.ts";
 export type { SimulatorOptions } from "./src/evaluators/simulator.ts";
 export { umbridgeModel, type UmbridgeOptions } from "./src/evaluators/umbridge.ts";
-export { loadStudy } from "./src/study/study_file.ts";
+export { loadStudy } from "./src/api/study_file/study_file.ts";
 export { htmlReport } from "./src/report/html_report.ts";
-export { estimate } from "./src/study/estimate.ts";
+export { estimate } from "./src/api/estimate/estimate.ts";
 export type { MultilevelOptions } from "./src/study/multilevel_options.ts";
-export { optimize } from "./src/study/optimize.ts";
+export { optimize } from "./src/api/optimize/optimize.ts";
 export type { OptimizeOptions, SnowpacOptions, StudyOptions } from "./src/study/options.ts";
 export type {
   Assessment,
@@ -87,27 +87,31 @@ export {
   sensitivityFromTable,
   type SensitivityOptions,
   type SensitivityResult,
-} from "./src/study/sensitivity.ts";
+} from "./src/api/sensitivity/sensitivity.ts";
 export type { SobolIndex } from "./src/estimators/sobol_indices.ts";
 
 export type { Table, TableLike } from "./src/formats/table.ts";
 export { type ReadTable, readTable, type ReadTableOptions } from "./src/formats/table_reader.ts";
-export type { DataOptions } from "./src/study/data/data_problem.ts";
-export { type DataResult, optimizeFromData } from "./src/study/data/optimize_from_data.ts";
-export { fitPlom, loadPlom, type PlomModel, type SampleOptions, type Samples } from "./src/study/data/plom.ts";
-export type { MomentConstraints, PlomOptions } from "./src/study/data/plom_options.ts";
-export type { SampleReport } from "./src/study/data/plom_sampling.ts";
+export type { DataOptions } from "./src/api/data/data_problem.ts";
+export { type DataResult, optimizeFromData } from "./src/api/data/optimize_from_data.ts";
+export { fitPlom, loadPlom, type PlomModel, type SampleOptions, type Samples } from "./src/api/data/plom.ts";
+export type { MomentConstraints, PlomOptions } from "./src/api/data/plom_options.ts";
+export type { SampleReport } from "./src/api/data/plom_sampling.ts";
 
-export type { SabbaOptions } from "./src/study/global/sabba_options.ts";
-export type { EgoOptions, IagoOptions } from "./src/study/global/options.ts";
-export { type RunsSoFar, suggest, type Suggestions, type SuggestOptions } from "./src/study/global/suggest.ts";
-export { fitGaussianProcess, type GaussianProcessModel, type GaussianProcessOptions } from "./src/study/kriging.ts";
+export type { SabbaOptions } from "./src/methods/sabba/settings.ts";
+export type { EgoOptions, IagoOptions } from "./src/methods/bayesian/settings.ts";
+export { type RunsSoFar, suggest, type Suggestions, type SuggestOptions } from "./src/api/suggest/suggest.ts";
+export {
+  fitGaussianProcess,
+  type GaussianProcessModel,
+  type GaussianProcessOptions,
+} from "./src/api/kriging/kriging.ts";
 export {
   dataProfile,
   performanceProfile,
   type Profile,
   type ProfileOptions,
   type SolverRun,
-} from "./src/study/profiles.ts";
+} from "./src/api/profiles/profiles.ts";
 export type { Kernel } from "./src/surrogates/covariance.ts";
 export type { Trend } from "./src/surrogates/trend.ts";

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { studyFrom } from "../src/study/study_file.ts";
+import { studyFrom } from "../src/api/study_file/study_file.ts";
 import { folderWith } from "../tests/support.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));

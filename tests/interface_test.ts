@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { estimate, loadPlom, loadStudy } from "../mod.ts";
-import { exportRuns } from "../src/study/export_runs.ts";
+import { exportRuns } from "../src/api/export/export_runs.ts";
 import { leeway } from "./cli/run.ts";
 import { folderWith } from "./support.ts";
 

@@ -2,7 +2,7 @@
 
 import type { Command } from "npm:commander@15.1.0";
 import { summary } from "../report/summary.ts";
-import { estimate } from "../study/estimate.ts";
+import { estimate } from "../api/estimate/estimate.ts";
 import type { StudyOptions } from "../study/options.ts";
 import {
   type CommonFlags,

@@ -2,7 +2,7 @@
 
 import type { Command } from "npm:commander@15.1.0";
 import { checkChoice } from "../problem/checks.ts";
-import { type Exported, exportRuns } from "../study/export_runs.ts";
+import { type Exported, exportRuns } from "../api/export/export_runs.ts";
 import { checkWritable, refuseJsonBesideRows, writeRows } from "./files.ts";
 import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.ts";
 import { printResult } from "./run_study.ts";

@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { readInput } from "../formats/table_reader.ts";
 import { LeewayError, messageOf } from "../problem/errors.ts";
 import type { Problem } from "../problem/problem.ts";
-import { loadStudy, parseStudy } from "../study/study_file.ts";
+import { loadStudy, parseStudy } from "../api/study_file/study_file.ts";
 
 const MODULE_EXTENSIONS = [".ts", ".js", ".mts", ".mjs"];
 

@@ -1,7 +1,7 @@
 // The flags of `optimize` that belong to one method.
 
 import { checkProblem, type Problem } from "../problem/problem.ts";
-import { columnFor } from "../study/global/past_runs.ts";
+import { columnFor } from "../methods/bayesian/past_runs.ts";
 import type { OptimizeOptions, SnowpacOptions } from "../study/options.ts";
 import { loadTable, refuseFlags, type TableFlags } from "./table_flags.ts";
 

@@ -6,8 +6,8 @@ import { renderPage } from "../report/html.ts";
 import type { Page } from "../report/page.ts";
 import { dataPage, resultPage } from "../report/result_page.ts";
 import { summary } from "../report/summary.ts";
-import type { DataOptions } from "../study/data/data_problem.ts";
-import { optimize } from "../study/optimize.ts";
+import type { DataOptions } from "../api/data/data_problem.ts";
+import { optimize } from "../api/optimize/optimize.ts";
 import type { OptimizeOptions } from "../study/options.ts";
 import { checkWritable, writeFile } from "./files.ts";
 import {

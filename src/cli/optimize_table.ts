@@ -3,8 +3,8 @@
 import { LeewayError } from "../problem/errors.ts";
 import { atLeast, atMost } from "../problem/measures.ts";
 import type { Table } from "../formats/table.ts";
-import type { DataOptions } from "../study/data/data_problem.ts";
-import { type DataResult, optimizeFromData } from "../study/data/optimize_from_data.ts";
+import type { DataOptions } from "../api/data/data_problem.ts";
+import { type DataResult, optimizeFromData } from "../api/data/optimize_from_data.ts";
 import { loadTable, parseMeasure, type TableFlags } from "./table_flags.ts";
 
 /** The flags that put a question to a table. */

@@ -2,7 +2,7 @@
 
 import type { Command } from "npm:commander@15.1.0";
 import { sensitivitySummary } from "../report/summary.ts";
-import { sensitivity, sensitivityFromTable } from "../study/sensitivity.ts";
+import { sensitivity, sensitivityFromTable } from "../api/sensitivity/sensitivity.ts";
 import {
   type CommonFlags,
   parseAssignments,

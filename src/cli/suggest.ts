@@ -3,8 +3,8 @@
 import type { Command } from "npm:commander@15.1.0";
 import { csvLine } from "../formats/csv_writer.ts";
 import { suggestionNotes } from "../report/summary.ts";
-import { columnFor } from "../study/global/past_runs.ts";
-import { checkModelless, suggest, type SuggestOptions } from "../study/global/suggest.ts";
+import { columnFor } from "../methods/bayesian/past_runs.ts";
+import { checkModelless, suggest, type SuggestOptions } from "../api/suggest/suggest.ts";
 import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.ts";
 import { loadModelless } from "./load_problem.ts";
 import { divertConsole } from "./output.ts";

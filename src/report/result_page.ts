@@ -2,7 +2,7 @@
 
 import { rangeOf } from "../estimators/histogram.ts";
 import { findColumn, type Table } from "../formats/table.ts";
-import type { DataResult } from "../study/data/optimize_from_data.ts";
+import type { DataResult } from "../api/data/optimize_from_data.ts";
 import type { LimitEstimate, MeasureEstimate, OptimizeResult, OutputHistogram, Snapshot } from "../study/results.ts";
 import { landscapeCharts } from "./landscape_charts.ts";
 import { formatEstimate, formatNumber } from "./numbers.ts";

@@ -1,7 +1,7 @@
 // The report of a sampling: the generated rows against the data.
 
 import type { Table } from "../formats/table.ts";
-import type { PlomModel, Samples } from "../study/data/plom.ts";
+import type { PlomModel, Samples } from "../api/data/plom.ts";
 import { formatNumber } from "./numbers.ts";
 import { type Chart, densities, type Page } from "./page.ts";
 import { samplesSummary } from "./summary.ts";

@@ -1,10 +1,10 @@
 // A result as text for a terminal.
 
-import type { DataResult } from "../study/data/optimize_from_data.ts";
-import type { SampleReport } from "../study/data/plom_sampling.ts";
-import type { Suggestions } from "../study/global/suggest.ts";
+import type { DataResult } from "../api/data/optimize_from_data.ts";
+import type { SampleReport } from "../api/data/plom_sampling.ts";
+import type { Suggestions } from "../api/suggest/suggest.ts";
 import type { Assessment, LimitEstimate, MeasureEstimate, OptimizeResult, StudyResult } from "../study/results.ts";
-import type { Sensitivities, SensitivityResult } from "../study/sensitivity.ts";
+import type { Sensitivities, SensitivityResult } from "../api/sensitivity/sensitivity.ts";
 import { formatEstimate, formatNumber, formatProbability } from "./numbers.ts";
 import { alignColumns } from "./text_table.ts";
 

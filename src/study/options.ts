@@ -13,8 +13,8 @@ import {
 import { LeewayError } from "../problem/errors.ts";
 import { APPROXIMATIONS } from "../surrogates/choose_process.ts";
 import { checkKernel, type Kernel } from "../surrogates/covariance.ts";
-import type { SabbaOptions } from "./global/sabba_options.ts";
-import type { EgoOptions, IagoOptions } from "./global/options.ts";
+import type { SabbaOptions } from "../methods/sabba/settings.ts";
+import type { EgoOptions, IagoOptions } from "../methods/bayesian/settings.ts";
 import type { MultilevelOptions } from "./multilevel_options.ts";
 import type { Progress } from "./results.ts";
 

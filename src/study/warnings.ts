@@ -6,7 +6,7 @@ import type { Tally } from "../estimators/tally.ts";
 import type { Meter } from "../evaluators/meter.ts";
 import { measureName } from "../problem/measures.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
-import { TAIL_SAMPLES, tailOf } from "./plan.ts";
+import { TAIL_SAMPLES, tailOf } from "../methods/snowpac/plan.ts";
 
 export const OVERFLOW = "The outputs were too large for their statistics to be computed (above about 1e75).";
 

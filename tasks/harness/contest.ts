@@ -1,11 +1,11 @@
 // Runs one solver on one benchmark, and records the true error of the design that it holds as its budget goes.
 
 import { measureOf } from "../../src/estimators/tally.ts";
-import type { Baseline } from "../../src/methods/baselines/baseline.ts";
-import { constrainedBayesian } from "../../src/methods/baselines/constrained_bayesian.ts";
-import { directSearch } from "../../src/methods/baselines/direct_search.ts";
-import { randomSearch } from "../../src/methods/baselines/random_search.ts";
-import { kieferWolfowitz, spsa } from "../../src/methods/baselines/stochastic_approximation.ts";
+import type { Baseline } from "../competitors/baseline.ts";
+import { constrainedBayesian } from "../competitors/constrained_bayesian.ts";
+import { directSearch } from "../competitors/direct_search.ts";
+import { randomSearch } from "../competitors/random_search.ts";
+import { kieferWolfowitz, spsa } from "../competitors/stochastic_approximation.ts";
 import type { Observation } from "../../src/methods/oracle.ts";
 import { snowpac, type SnowpacSettings } from "../../src/methods/snowpac/snowpac.ts";
 import { type Stream, Streams } from "../../src/numerics/random.ts";

@@ -7,9 +7,9 @@ import { fromRows, type Matrix, pickColumns } from "../../src/numerics/matrix.ts
 import { argMax, median } from "../../src/numerics/vector.ts";
 import { formatNumber } from "../../src/report/numbers.ts";
 import type { Block } from "../../src/report/page.ts";
-import { checkDataProblem } from "../../src/study/data/data_problem.ts";
-import { fitModels } from "../../src/study/data/optimize_from_data.ts";
-import { gridOver } from "../../src/study/data/search.ts";
+import { checkDataProblem } from "../../src/api/data/data_problem.ts";
+import { fitModels } from "../../src/api/data/optimize_from_data.ts";
+import { gridOver } from "../../src/api/data/search.ts";
 import { KernelRegression } from "../../src/surrogates/kernel_regression.ts";
 import { where } from "./experiment.ts";
 import { type Claim, measured, type Rule } from "./verdict.ts";

@@ -6,7 +6,7 @@ import schema from "../../docs/study.schema.json" with { type: "json" };
 import { LeewayError } from "../../mod.ts";
 import { describeProblem } from "../../src/evaluators/identity.ts";
 import { checkProblem } from "../../src/problem/problem.ts";
-import { parseStudy, studyFrom } from "../../src/study/study_file.ts";
+import { parseStudy, studyFrom } from "../../src/api/study_file/study_file.ts";
 import { mutated, refusal, stream } from "../support.ts";
 
 const PATHS = ["dakota/beam.json", "deck/pipe.json"].map((name) =>

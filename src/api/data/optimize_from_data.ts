@@ -1,0 +1,163 @@
+// `optimizeFromData`: the best design from runs already made.
+
+import type { TableLike } from "../../formats/table.ts";
+import { columnMoments, fromRows, type Matrix } from "../../numerics/matrix.ts";
+import { drawSeed, type Seed, Streams } from "../../numerics/random.ts";
+import { limitViolation, type Score } from "../../numerics/solvers/differential_evolution.ts";
+import { normalQuantile } from "../../numerics/special.ts";
+import { average, tabulate } from "../../numerics/vector.ts";
+import { boundOf } from "../../problem/measures.ts";
+import { assess, type Assessment, probabilityAtMostZero, type Reading, type Status } from "../../study/results.ts";
+import { doubtWarnings, infeasibility } from "../../study/verdict.ts";
+import { Conditional, remotenessWarnings } from "./conditional.ts";
+import { checkDataProblem, type DataOptions, type DataProblem } from "./data_problem.ts";
+import { columnsOf, plomConditionals, regressionWarnings, sampleCount, validateForPlom } from "./plom_conditionals.ts";
+import { learnTable } from "./plom_options.ts";
+import { predictionError, PROCESS_ROWS, processPredictor } from "./predictors.ts";
+import { searchDesigns } from "./search.ts";
+
+/** The result of {@linkcode optimizeFromData}. Its errors are the model's own, and only a run can check them. */
+export interface DataResult extends Assessment {
+  /** "converged", or "infeasible" with the least bad design. */
+  status: Status;
+  /** What the design is, in a sentence. */
+  message: string;
+  /** The model that the design is best on. */
+  method: "plom" | "gaussianProcess";
+  /** Why that model was used. */
+  methodReason: string;
+  /** The rows of data. */
+  rows: number;
+  /** Give this seed again for the same result. */
+  seed: number | string;
+  /** What a careful user should know before trusting the result. */
+  warnings: string[];
+}
+
+type Fitted = Pick<DataResult, "method" | "methodReason" | "warnings"> & { conditionals: Conditional[] };
+
+/** Fits the model that was asked for, or both and keeps the one with the smaller errors on left-out rows. */
+export async function fitModels(
+  { columns, data, given, wanted }: DataProblem,
+  options: DataOptions,
+  seed: Seed,
+): Promise<Fitted> {
+  const { plom = {}, workers } = options;
+  const count = sampleCount(options.samples, data.rows);
+  const outputs = columnsOf(data, given, wanted);
+  const processes = options.method === "plom" ? [] : outputs.map(processPredictor);
+  const kernels = options.method === "gaussianProcess"
+    ? []
+    : validateForPlom(outputs, count, plom.algorithm === "printed");
+  let { method } = options;
+  let methodReason = "It was asked for.";
+  if (!method) {
+    // An output that both predict to round-off has no say.
+    const { spreads } = columnMoments(data);
+    const floor = (k: number): number => 1e-3 * spreads[wanted[k]] || 1;
+    const logRatios = processes.map(({ residuals }, k) =>
+      Math.log((predictionError(residuals) + floor(k)) / (predictionError(kernels[k].residuals) + floor(k)))
+    );
+    // The objective, which comes first, counts as much as all the limits together.
+    const ratio = Math.exp((logRatios[0] + average(logRatios.slice(Number(logRatios.length > 1)))) / 2);
+    method = ratio <= 1 ? "gaussianProcess" : "plom";
+    methodReason = `In cross-validation the Gaussian process' error was ${
+      ratio.toFixed(2)
+    } times that of PLoM's regression.`;
+  }
+  if (method === "plom") {
+    const { conditionals, report } = await plomConditionals(columns, learnTable(columns, data, plom), {
+      given,
+      wanted,
+      count,
+      seed,
+      workers,
+    }, kernels);
+    return { method, methodReason, conditionals, warnings: regressionWarnings(report) };
+  }
+  const warnings = data.rows > PROCESS_ROWS.conditioned
+    ? [`The Gaussian process used ${PROCESS_ROWS.conditioned} of the ${data.rows} rows, drawn at random.`]
+    : [];
+  return {
+    method,
+    methodReason,
+    conditionals: processes.map((process, k) => new Conditional(outputs[k].points, process)),
+    warnings,
+  };
+}
+
+/**
+ * Finds the best design from a table of runs already made, with no further run. Each row holds a design and the outputs
+ * of one run there.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { mean, optimizeFromData } from "@leeway/leeway";
+ *
+ * const runs = Array.from({ length: 60 }, (_, i) => ({ x: i / 20, cost: (i / 20 - 1) ** 2 + Math.sin(i * i) / 10 }));
+ * const { design } = await optimizeFromData(runs, { design: ["x"], minimize: mean("cost"), seed: 1 });
+ * assert.ok(Math.abs(design.x - 1) < 0.1);
+ * ```
+ */
+export async function optimizeFromData(table: TableLike, options: DataOptions): Promise<DataResult> {
+  const question = checkDataProblem(table, options);
+  const { problem, data, wanted } = question;
+  const { variables, measures, outputs, limits } = problem;
+  const { seed = drawSeed(), confidence = 0.95 } = options;
+  const { conditionals, warnings, ...choice } = await fitModels(question, options, seed);
+  const readAt = (points: Matrix): Reading[][] =>
+    measures.map((measure) => conditionals[outputs.indexOf(measure.of)].read(measure, points));
+  const { spreads } = columnMoments(data);
+  const safety = normalQuantile(confidence);
+  const { sign } = problem.objectives[0];
+  const units = limits.map(({ measure, of }) =>
+    measure === "probabilityAbove" ? 1 : (spreads[wanted[outputs.indexOf(of)]] || 1) ** (measure === "variance" ? 2 : 1)
+  );
+  // The least of many noisy predictions is too low, and most so where the data are thin. Counting the error against a
+  // design keeps the search where the regression knows. A process' mean allows for this already; the printed way does
+  // not.
+  const caution = Number(choice.method === "plom" && options.plom?.algorithm !== "printed");
+
+  function scoresAt(points: Matrix): Score[] {
+    const [objective, ...others] = readAt(points);
+    return tabulate(points.rows, (i) => {
+      let violation = 0;
+      let risk = 0;
+      limits.forEach((limit, k) => {
+        const { bound, sign } = boundOf(limit);
+        const { value, variance } = others[k][i];
+        const excess = sign * (value - bound);
+        violation += limitViolation(excess, safety * Math.sqrt(variance)) / units[k];
+        risk += 1 - probabilityAtMostZero(excess, variance);
+      });
+      // More margin than was asked for is taken where it costs only a small part of the objective's own error.
+      const penalty = caution + (safety > 0 ? 2 * risk : 0);
+      return { violation, value: sign * objective[i].value + penalty * Math.sqrt(objective[i].variance) };
+    });
+  }
+
+  const box = { lower: variables.map(({ min }) => min), upper: variables.map(({ max }) => max) };
+  const designs = conditionals[0].points;
+  const snap = (point: number[]): number[] => point.map((x, j) => variables[j].integer ? Math.round(x) : x);
+  const design = searchDesigns(scoresAt, box, {
+    designs,
+    nodes: options.grid,
+    snap,
+    random: new Streams(seed, "search").at(0),
+  });
+  const best = assess(problem, design, readAt(fromRows([design])).map(([reading]) => reading));
+  return {
+    ...infeasibility(best, " on the model") ??
+      { status: "converged", message: "This design is the best on a model of the data." },
+    ...best,
+    ...choice,
+    rows: data.rows,
+    seed,
+    warnings: [
+      ...warnings,
+      ...remotenessWarnings(designs, fromRows([design]), variables.map(({ name }) => name)),
+      ...doubtWarnings(best, confidence),
+    ],
+  };
+}

@@ -1,0 +1,170 @@
+// Probabilistic learning on manifolds: a model of a table, from which new rows and conditional statistics come.
+
+import { checkTable, columnIndex, type Table, type TableLike } from "../../formats/table.ts";
+import { type Manifold, reductionError } from "../../methods/plom/learn.ts";
+import { fromRows, toRows } from "../../numerics/matrix.ts";
+import { drawSeed } from "../../numerics/random.ts";
+import {
+  checkArray,
+  checkFields,
+  checkNumber,
+  checkOptionalType,
+  checkRecord,
+  COUNT,
+  refuse,
+} from "../../problem/checks.ts";
+import { checkMeasure, type Measure, measureName } from "../../problem/measures.ts";
+import { checkSeedAndWorkers, type StudyOptions } from "../../study/options.ts";
+import type { MeasureEstimate } from "../../study/results.ts";
+import { remotenessWarnings } from "./conditional.ts";
+import { plomConditionals, regressionWarnings, sampleCount } from "./plom_conditionals.ts";
+import { readManifold, writeManifold } from "./plom_file.ts";
+import {
+  checkConstraints,
+  checkPlomOptions,
+  learnTable,
+  type MomentConstraints,
+  type PlomOptions,
+} from "./plom_options.ts";
+import { sampleManifold, type SampleReport } from "./plom_sampling.ts";
+
+/** The options of {@linkcode PlomModel.sample}. */
+export interface SampleOptions extends Pick<StudyOptions, "seed" | "workers"> {
+  /** Expectations that the rows must have. They then follow the distribution nearest the data's that has them. */
+  constraints?: MomentConstraints;
+  /** Takes the rows in blocks as they are made. The result then holds none, and memory does not grow with the count. */
+  onRows?: (rows: number[][]) => void | Promise<void>;
+}
+
+/** New rows, and how they compare with the data. */
+export interface Samples extends Table, SampleReport {}
+
+/** What {@linkcode fitPlom} learns. `JSON.stringify` saves it, and {@linkcode loadPlom} reads it back. */
+export interface PlomModel {
+  /** The data that it was fitted to. */
+  readonly table: Table;
+  /** The number of principal components, nu. */
+  readonly dimension: number;
+  /** The width of the diffusion kernel. */
+  readonly epsilon: number;
+  /** The number of basis vectors, m. */
+  readonly basisSize: number;
+  /** The leading eigenvalues of the diffusion. */
+  readonly eigenvalues: readonly number[];
+  /** The relative change in the data's covariance when they are projected on the basis, e_red. */
+  readonly reductionError: number;
+  /** New rows that follow the data. */
+  sample(count: number, options?: SampleOptions): Promise<Samples>;
+  /** Measures of columns where others have the given values, from `samples` generated rows. */
+  conditional(
+    given: Record<string, number>,
+    measures: readonly Measure[],
+    options?: Pick<StudyOptions, "seed" | "workers"> & { samples?: number },
+  ): Promise<{ measures: MeasureEstimate[]; seed: number | string; warnings: string[] }>;
+  /** The model in its file format. */
+  toJSON(): object;
+}
+
+/** More numbers than this are not kept in one result. */
+const MAX_KEPT = 5e7;
+
+function modelOf(columns: string[], manifold: Manifold): PlomModel {
+  return {
+    table: { columns: [...columns], rows: toRows(manifold.data) },
+    dimension: manifold.coordinates.columns,
+    epsilon: manifold.epsilon,
+    basisSize: manifold.basis?.rows ?? manifold.data.rows,
+    eigenvalues: [...manifold.eigenvalues],
+    reductionError: reductionError(manifold),
+
+    async sample(count, options = {}) {
+      checkSeedAndWorkers(checkFields("", options, ["seed", "workers", "constraints", "onRows"]));
+      checkOptionalType("onRows", options.onRows, "function");
+      checkNumber("count", count, COUNT);
+      const rows: number[][] = [];
+      const { seed = drawSeed(), workers, onRows = (block) => block.forEach((line) => rows.push(line)) } = options;
+      if (!options.onRows && count * columns.length > MAX_KEPT) {
+        refuse(
+          "count",
+          count,
+          `at most ${Math.floor(MAX_KEPT / columns.length)}, or \`onRows\` to take them in blocks`,
+        );
+      }
+      const request = { count, constraints: checkConstraints(columns, options.constraints ?? {}), seed, workers };
+      return {
+        columns: [...columns],
+        rows,
+        ...await sampleManifold(columns, manifold, request, (block) => onRows(toRows(block))),
+      };
+    },
+
+    async conditional(values, list, options = {}) {
+      checkSeedAndWorkers(checkFields("", options, ["seed", "workers", "samples"]));
+      const names = Object.keys(checkRecord("given", values));
+      const given = names.map((name) => columnIndex(`given.${name}`, columns, name));
+      if (names.length === 0) refuse("given", values, "the value of at least one column");
+      const point = fromRows([names.map((name) => checkNumber(`given.${name}`, values[name]))]);
+      const measures = checkArray("measures", list, "a list of measures").map((measure, k) =>
+        checkMeasure(`measures[${k}]`, measure)
+      );
+      const places = measures.map(({ of }, k) => columnIndex(`measures[${k}].of`, columns, of));
+      const wanted = [...new Set(places)];
+      if (wanted.length === 0) refuse("measures", list, "at least one measure");
+      const { seed = drawSeed(), workers } = options;
+      const count = sampleCount(options.samples, manifold.data.rows);
+      const { conditionals, report } = await plomConditionals(columns, manifold, {
+        given,
+        wanted,
+        count,
+        seed,
+        workers,
+      });
+      const estimates = measures.map((measure, k) => {
+        const [{ value, variance }] = conditionals[wanted.indexOf(places[k])].read(measure, point);
+        return { name: measureName(measure), value, standardError: Math.sqrt(variance) };
+      });
+      return {
+        measures: estimates,
+        seed,
+        warnings: [...regressionWarnings(report), ...remotenessWarnings(conditionals[0].points, point, names)],
+      };
+    },
+
+    toJSON: () => writeManifold(columns, manifold),
+  };
+}
+
+/**
+ * Learns the distribution of a table's rows, and the manifold that they lie near.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { fitPlom } from "@leeway/leeway";
+ *
+ * const circle = Array.from({ length: 200 }, (_, i) => ({ x: Math.cos(i), y: Math.sin(i) }));
+ * const { rows, spread } = await fitPlom(circle).sample(1000, { seed: 1 });
+ * assert.ok(rows.every(([x, y]) => Math.abs(Math.hypot(x, y) - 1) < 0.3) && Math.abs(spread.x - 1) < 0.01);
+ * ```
+ */
+export function fitPlom(table: TableLike, options: PlomOptions = {}): PlomModel {
+  const settings = checkPlomOptions("", options);
+  const { columns, data } = checkTable(table);
+  return modelOf(columns, learnTable(columns, data, settings));
+}
+
+/**
+ * Reads a saved model, from its JSON text or from what that parses to.
+ *
+ * @example
+ * ```ts
+ * import { fitPlom, loadPlom } from "@leeway/leeway";
+ *
+ * const saved = JSON.stringify(fitPlom(Array.from({ length: 50 }, (_, i) => ({ x: i, y: i * i }))));
+ * const { rows } = await loadPlom(saved).sample(100);
+ * ```
+ */
+export function loadPlom(saved: string | object): PlomModel {
+  const { columns, manifold } = readManifold(saved);
+  return modelOf(columns, manifold);
+}

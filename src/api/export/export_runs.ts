@@ -1,0 +1,84 @@
+// The runs in a journal as a table.
+
+import { openJournalFile } from "../../evaluators/journal/journal.ts";
+import { csvLine } from "../../formats/csv_writer.ts";
+import { tabularLine } from "../../formats/dakota.ts";
+import { type Header, readJournal } from "../../formats/journal_file.ts";
+import { checkNumber, wholeNumber } from "../../problem/checks.ts";
+import { LeewayError } from "../../problem/errors.ts";
+
+/** What was written. */
+export interface Exported {
+  columns: string[];
+  rows: number;
+  failedRuns: number;
+  warnings: string[];
+}
+
+/** The lines that are written at once. */
+const BLOCK = 2000;
+
+/** The design, the inputs, the level if there are several, and the outputs. A name that is taken gets a number. */
+function columnsOf({ problem: { design, uncertain, levels, outputs } }: Header, hasLevel: boolean): string[] {
+  const columns: string[] = [];
+  for (
+    const name of [
+      ...Object.keys(design),
+      ...Object.keys(uncertain),
+      ...hasLevel && levels.length > 1 ? ["level"] : [],
+      ...outputs,
+    ]
+  ) {
+    let free = name;
+    for (let k = 2; columns.includes(free); k++) free = `${name}_${k}`;
+    columns.push(free);
+  }
+  return columns;
+}
+
+/**
+ * Writes every run, or those of one level. A failed run has no outputs, so in CSV it is a comment line with its reason,
+ * which readers of the table pass over; Dakota's format has no such lines. A journal that is in use can be read too.
+ */
+export function exportRuns(
+  path: string,
+  { format, level }: { format: "csv" | "dakota"; level?: number },
+  write: (text: string) => void,
+): Exported {
+  using file = openJournalFile(path, { read: true });
+  const lines: string[] = [];
+  const failed: string[] = [];
+  const line = format === "csv" ? csvLine : tabularLine;
+  let columns: string[] = [];
+  let rows = 0;
+  let failedRuns = 0;
+  const { header } = readJournal(path, file, (entry, header) => {
+    const { levels } = header.problem;
+    if (columns.length === 0) {
+      if (level !== undefined) checkNumber("--level", level, wholeNumber(0, levels.length - 1));
+      lines.push(line(columns = columnsOf(header, level === undefined)));
+    }
+    if (!("run" in entry) || entry.run.level !== (level ?? entry.run.level)) return;
+    const { design, inputs, outputs, failure } = entry.run;
+    const cells = [...design, ...inputs, ...level === undefined && levels.length > 1 ? [entry.run.level] : []];
+    if (outputs) lines.push(line([...cells, ...outputs], ++rows));
+    else if (failedRuns++, format === "csv") {
+      failed.push(`# failed: ${cells.join(" ")}: ${failure!.replace(/[\s,;"]+/g, " ")}\n`);
+    }
+    if (lines.length >= BLOCK) write(lines.splice(0).join(""));
+  });
+  if (!header || rows + failedRuns === 0) {
+    throw new LeewayError(path, `holds no runs${level === undefined ? "" : ` of level ${level}`}.`);
+  }
+  write(lines.join("") + failed.join(""));
+  const finest = header.problem.levels.length - 1;
+  const warnings = [
+    ...failedRuns > 0
+      ? [`${failedRuns} runs failed, and are ${format === "csv" ? "comment lines at the end" : "left out"}.`]
+      : [],
+    ...finest > 0 && level === undefined
+      ? [`The rows are of ${finest + 1} levels. To learn from the finest alone, export with --level ${finest}.`]
+      : [],
+  ];
+  return { columns, rows, failedRuns, warnings };
+}

@@ -1,0 +1,45 @@
+// `optimize`: checks the arguments, and hands them to a method.
+
+import { checkProblem, type Problem } from "../../problem/problem.ts";
+import { unlessImportedByWorker } from "../../problem/registry.ts";
+import { chooseMethod } from "./choose_method.ts";
+import { optimizeByBoxes } from "../../methods/sabba/method.ts";
+import { optimizeGlobally } from "../../methods/bayesian/method.ts";
+import { optimizeLocally } from "../../methods/snowpac/method.ts";
+import { checkOptimizeOptions, type OptimizeOptions } from "../../study/options.ts";
+import type { OptimizeResult } from "../../study/results.ts";
+import { withJournal } from "../../study/resume.ts";
+
+/**
+ * Finds the best design that meets the limits.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { defineProblem, mean, normal, optimize } from "@leeway/leeway";
+ *
+ * const problem = defineProblem({
+ *   design: { aim: { min: -5, max: 5 } },
+ *   uncertain: { wind: normal(1, 0.5) },
+ *   model: ({ aim }, { wind }) => ({ miss: (aim + wind) ** 2 }),
+ *   minimize: mean("miss"),
+ * });
+ * const { design } = await optimize(problem, { budget: 10_000, seed: 1 });
+ * assert.ok(Math.abs(design.aim + 1) < 0.05);
+ * ```
+ */
+export async function optimize<Design extends string, Uncertain extends string, Output extends string>(
+  problem: Problem<Design, Uncertain, Output>,
+  options: OptimizeOptions<NoInfer<Design>> = {},
+): Promise<OptimizeResult<Design>> {
+  await unlessImportedByWorker();
+  const checked = checkProblem(problem);
+  checkOptimizeOptions(options);
+  return await withJournal(checked, options as OptimizeOptions, true, async (settings) => {
+    const { method, methodReason } = chooseMethod(checked, settings);
+    const result = method === "snowpac"
+      ? await optimizeLocally(checked, settings)
+      : await (method === "sabba" ? optimizeByBoxes(checked, settings) : optimizeGlobally(checked, method, settings));
+    return { ...result, method, methodReason } as OptimizeResult<Design>;
+  });
+}
