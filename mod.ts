@@ -64,7 +64,9 @@ export { htmlReport } from "./src/report/html_report.ts";
 export { estimate } from "./src/api/estimate/estimate.ts";
 export type { MultilevelOptions } from "./src/study/multilevel_options.ts";
 export { optimize } from "./src/api/optimize/optimize.ts";
-export type { OptimizeOptions, SnowpacOptions, StudyOptions } from "./src/study/options.ts";
+export type { OptimizeOptions } from "./src/api/optimize/options.ts";
+export type { SnowpacOptions } from "./src/methods/snowpac/settings.ts";
+export type { StudyOptions } from "./src/study/options.ts";
 export type {
   Assessment,
   Landscape,

@@ -5,6 +5,7 @@ import { posix } from "node:path";
 const LAYERS = [
   "cli",
   "report",
+  "api",
   "study",
   "methods",
   "estimators",

@@ -1,8 +1,9 @@
 // The flags of `optimize` that belong to one method.
 
+import type { OptimizeOptions } from "../api/optimize/options.ts";
+import type { SnowpacOptions } from "../methods/snowpac/settings.ts";
 import { checkProblem, type Problem } from "../problem/problem.ts";
 import { columnFor } from "../methods/bayesian/past_runs.ts";
-import type { OptimizeOptions, SnowpacOptions } from "../study/options.ts";
 import { loadTable, refuseFlags, type TableFlags } from "./table_flags.ts";
 
 export interface MethodFlags extends Pick<SnowpacOptions, "smoothing"> {

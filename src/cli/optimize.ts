@@ -2,13 +2,13 @@
 
 import type { Command } from "npm:commander@15.1.0";
 import { basename } from "node:path";
+import type { OptimizeOptions } from "../api/optimize/options.ts";
 import { renderPage } from "../report/html.ts";
 import type { Page } from "../report/page.ts";
 import { dataPage, resultPage } from "../report/result_page.ts";
 import { summary } from "../report/summary.ts";
 import type { DataOptions } from "../api/data/data_problem.ts";
 import { optimize } from "../api/optimize/optimize.ts";
-import type { OptimizeOptions } from "../study/options.ts";
 import { checkWritable, writeFile } from "./files.ts";
 import {
   type CommonFlags,

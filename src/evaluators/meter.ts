@@ -22,7 +22,12 @@ export class Meter {
   /**
    * `costs` are those of one run at each level, in runs of the finest. They may be set once they have been measured.
    */
-  constructor(readonly evaluator: Evaluator, public costs: readonly number[], readonly signal?: AbortSignal) {
+  constructor(
+    readonly evaluator: Evaluator,
+    public costs: readonly number[],
+    readonly signal?: AbortSignal,
+    readonly record?: { add(request: RunRequest, batch: RunBatch): void },
+  ) {
     this.#runsPerLevel = costs.map(() => 0);
   }
 
@@ -42,6 +47,7 @@ export class Meter {
       if (failures.length > 0) this.firstFailure ??= { message: failures[0].message, design: requests[i].design };
     });
     if (batches.some(({ count }, i) => count < requests[i].count)) throw new Aborted();
+    batches.forEach((batch, i) => this.record?.add(requests[i], batch));
     return batches;
   }
 }

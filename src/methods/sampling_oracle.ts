@@ -1,49 +1,38 @@
 // The oracle of a real problem: each observation is a Monte Carlo estimate, on one level or several.
 
+import { type Evidence, evidenceOf } from "../estimators/evidence.ts";
 import type { EstimateSource } from "../estimators/multilevel/estimate_source.ts";
 import type { Tally } from "../estimators/tally.ts";
-import type { Incumbent, Observation, Oracle } from "./oracle.ts";
 import type { Box } from "../numerics/solvers/smooth_function.ts";
 import { argMax, sum } from "../numerics/vector.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
-import { assess, type Assessment, type StudyResult } from "../study/results.ts";
+import type { Candidate } from "./method.ts";
+import type { Incumbent, Observation, Oracle } from "./oracle.ts";
 import { type Signal, standardForm, type StandardOutput } from "./standard_form.ts";
-import { histogramsOf } from "../study/study.ts";
-import { levelWarnings, OVERFLOW, tailWarnings } from "../study/warnings.ts";
+import { freeVariables, fullDesign } from "./variables.ts";
 
-/** What the last estimate at a design rested on. */
-export type Evidence = Pick<StudyResult, "samplesPerLevel" | "histograms" | "warnings">;
-
-export function noEvidence({ levels }: CheckedProblem): Evidence {
-  return { samplesPerLevel: levels.map(() => 0), histograms: [], warnings: [] };
-}
-
-/** The design with these values of the variables that are not fixed. */
-export function fullDesign({ variables }: CheckedProblem, point: readonly number[]): number[] {
-  let next = 0;
-  return variables.map(({ min, max }) => min < max ? point[next++] : min);
-}
-
-/** Estimates are made in groups of about this many runs at most, so that their tallies fit in memory together. */
-const GROUP_COST = 1 << 20;
+/** Estimates are made in groups of at most this many runs and designs, so that their tallies fit in memory together. */
+const GROUP = { cost: 1 << 20, designs: 1000 };
+/** Chance gives a design this many standard deviations more failures than usual about once in 4000 times. */
+const CHANCE_SIGMAS = 3.5;
 
 /** An oracle over the variables that are not fixed. */
 export class SamplingOracle implements Oracle {
   readonly box: Box;
+  /** Whether a design was passed over because its statistics are too large for the methods, which square them. */
+  hasOverflowed = false;
   readonly #problem: CheckedProblem;
-  readonly #free: number[];
   readonly #outputs: StandardOutput[];
   /** The last estimate at each point. */
   readonly #records = new Map<string, { point: number[]; signals: Signal[]; evidence: Evidence }>();
   /** The samples at the designs that were usable, which show how often the model fails by chance. */
   readonly #usable = { tried: 0, failed: 0 };
-  #overflowed = false;
 
   /** `safety` is the number of standard errors by which each limit should be met. */
   constructor(readonly source: EstimateSource, readonly safety: number) {
-    const { variables } = this.#problem = source.sampler.problem;
-    this.#free = variables.flatMap(({ min, max }, i) => min < max ? [i] : []);
-    this.box = { lower: this.#free.map((i) => variables[i].min), upper: this.#free.map((i) => variables[i].max) };
+    this.#problem = source.sampler.problem;
+    const free = freeVariables(this.#problem);
+    this.box = { lower: free.map(({ min }) => min), upper: free.map(({ max }) => max) };
     this.#outputs = standardForm(source.sampler, source.plan.samples > 1);
   }
 
@@ -55,59 +44,47 @@ export class SamplingOracle implements Oracle {
     return this.source.remaining;
   }
 
-  /** The entries of a full design that the method may move. */
-  freePart(design: readonly number[]): number[] {
-    return this.#free.map((i) => design[i]);
-  }
-
   /**
    * Whether a design's failures are no more than chance explains. Beyond that they depend on the inputs, the runs that
    * are left are a biased sample, and the design is one to steer away from.
    */
-  #isUsable({ counts, levels, base }: Tally): boolean {
+  #admit({ counts, levels, base }: Tally): boolean {
     if (counts.slice(base).some((count) => count < Math.min(2, this.source.plan.samples))) return false;
+
     const tried = sum(levels.slice(base).map((level) => level.tried));
     const failed = tried - sum(counts);
     const usable = this.#usable;
     const rate = usable.tried > 0 ? usable.failed / usable.tried : 1;
     const spread = Math.sqrt(tried * rate * (1 - rate) * (1 + tried / Math.max(1, usable.tried)));
-    if (failed > tried * rate + 3.5 * spread + 1) return false;
+    if (failed > tried * rate + CHANCE_SIGMAS * spread + 1) return false;
+
     usable.tried += tried;
     usable.failed += failed;
     return true;
   }
 
   #observationOf(point: number[], tally: Tally): Observation | undefined {
-    if (!this.#isUsable(tally)) return undefined;
+    const isUsable = this.#admit(tally);
+    if (!isUsable) return undefined;
+
     const signals = this.#outputs.map((output) => output(tally));
-    // The methods square their values.
     if (!signals.every(({ value, variance }) => Number.isFinite(value * value + variance))) {
-      return void (this.#overflowed = true);
+      this.hasOverflowed = true;
+      return undefined;
     }
-    const warnings = [
-      ...tailWarnings(this.#problem, tally.count),
-      ...levelWarnings(this.#problem, tally, this.source.base),
-    ];
-    this.#records.set(point.join(), {
-      point,
-      signals,
-      evidence: { samplesPerLevel: tally.counts, histograms: histogramsOf(tally), warnings },
-    });
+    this.#records.set(point.join(), { point, signals, evidence: evidenceOf(this.#problem, tally, this.source.base) });
     if (!this.source.plan.commonRandomNumbers) {
-      return {
-        values: signals.map((s) => s.value),
-        variances: signals.map((s) => s.variance),
-      };
+      return { values: signals.map(({ value }) => value), variances: signals.map(({ variance }) => variance) };
     }
     // With common samples the estimates are an exact function of the design. Their error is shared by all designs, so
-    // no method can average it away: it goes into the limits here, and into the result in `assess`.
+    // no method can average it away: it goes into the limits here, and into the readings in `candidateOf`.
     const values = signals.map(({ value, variance }, k) => k === 0 ? value : value + this.safety * Math.sqrt(variance));
     return { values, variances: values.map(() => 0) };
   }
 
   async observe(points: readonly number[][]): Promise<(Observation | undefined)[]> {
     const observations: (Observation | undefined)[] = [];
-    const size = Math.min(1000, Math.ceil(GROUP_COST / this.source.plan.samples));
+    const size = Math.min(GROUP.designs, Math.ceil(GROUP.cost / this.source.plan.samples));
     while (observations.length < points.length) {
       const group = points.slice(observations.length, observations.length + Math.min(size, this.remaining));
       if (group.length === 0) break;
@@ -119,28 +96,27 @@ export class SamplingOracle implements Oracle {
 
   /** The last estimate at a point or, if it was never run, at the nearest that was. */
   #signalsNear(point: number[]): Signal[] {
-    const { lower, upper } = this.box;
     const own = this.#records.get(point.join());
     if (own) return own.signals;
+
+    const { lower, upper } = this.box;
     const records = [...this.#records.values()];
     const gap = (other: number[]): number => sum(other.map((x, j) => ((x - point[j]) / (upper[j] - lower[j])) ** 2));
     return records[argMax(records.map((record) => -gap(record.point)))].signals;
   }
 
   /** A method's incumbent in the problem's own terms. */
-  assess({ point, values, variances }: Incumbent): Assessment {
-    const readings = this.#signalsNear(point).map(({ variance, restore }, k) =>
-      this.source.plan.commonRandomNumbers
-        ? restore(values[k] - (k > 0 ? this.safety * Math.sqrt(variance) : 0), variance + variances[k])
-        : restore(values[k], variances[k])
-    );
-    return assess(this.#problem, fullDesign(this.#problem, point), readings);
+  candidateOf({ point, values, variances }: Incumbent): Candidate {
+    const readings = this.#signalsNear(point).map(({ variance, restore }, k) => {
+      if (!this.source.plan.commonRandomNumbers) return restore(values[k], variances[k]);
+      const margin = k > 0 ? this.safety * Math.sqrt(variance) : 0;
+      return restore(values[k] - margin, variance + variances[k]);
+    });
+    return { design: fullDesign(this.#problem, point), readings };
   }
 
-  evidence({ point }: Incumbent): Evidence {
-    const evidence = this.#records.get(point.join())?.evidence ?? noEvidence(this.#problem);
-    return this.#overflowed
-      ? { ...evidence, warnings: [...evidence.warnings, `Some designs were avoided. ${OVERFLOW}`] }
-      : evidence;
+  /** What the last estimate at a point rested on, if it had one. */
+  evidenceAt(point: number[]): Evidence | undefined {
+    return this.#records.get(point.join())?.evidence;
   }
 }

@@ -2,12 +2,14 @@
 
 import { estimateProbit, estimateQuantile, hasTiesNear } from "../estimators/order_measures.ts";
 import type { LevelSampler } from "../estimators/multilevel/level_sampler.ts";
+import { probabilityAtMostZero, type Reading } from "../estimators/reading.ts";
 import type { Tally } from "../estimators/tally.ts";
-import type { Observation } from "./oracle.ts";
 import { normalCdf, normalDensity, normalQuantile } from "../numerics/special.ts";
 import { boundOf, type Measure } from "../problem/measures.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
-import { probabilityAtMostZero, type Reading } from "../study/results.ts";
+import type { Candidate } from "./method.ts";
+import type { Incumbent } from "./oracle.ts";
+import { fullDesign } from "./variables.ts";
 
 /** One output of the oracle at one design. */
 export interface Signal {
@@ -63,10 +65,12 @@ function probabilityLimit(measure: Exceedance, sign: number, bound: number): Sta
     let variance: number;
     if (hasTiesNear(sorted, p)) {
       const probit = estimateProbit(sorted, measure.threshold, hits);
-      [excess, variance] = [lastSpread * (probit.value - score), lastSpread ** 2 * probit.variance];
+      excess = lastSpread * (probit.value - score);
+      variance = lastSpread ** 2 * probit.variance;
     } else {
       const quantile = estimateQuantile(sorted, p);
-      [excess, variance] = [quantile.debiased - measure.threshold, quantile.variance];
+      excess = quantile.debiased - measure.threshold;
+      variance = quantile.variance;
       lastSpread = Math.sqrt(variance * count / (p * bound)) * normalDensity(score);
     }
     const spread = lastSpread;
@@ -93,12 +97,13 @@ export function linearForms({ objectives, limits }: CheckedProblem): { sign: num
   return [...objectives.map(({ sign }) => ({ sign, bound: 0 })), ...limits.map(boundOf)];
 }
 
-/** The measures, from outputs of that form. */
-export function linearReadings(problem: CheckedProblem, { values, variances }: Observation): Reading[] {
-  return linearForms(problem).map(({ sign, bound }, k) => ({
+/** The design and its measures, from a point with outputs of that form. */
+export function linearCandidate(problem: CheckedProblem, { point, values, variances }: Incumbent): Candidate {
+  const readings = linearForms(problem).map(({ sign, bound }, k) => ({
     value: bound + sign * values[k],
     variance: variances[k],
   }));
+  return { design: fullDesign(problem, point), readings };
 }
 
 /** The oracle's outputs, in the order of the problem's measures. */

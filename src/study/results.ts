@@ -1,8 +1,9 @@
 // What `optimize` and `estimate` return. All of it is plain JSON.
 
-import { normalCdf } from "../numerics/special.ts";
-import { boundOf, measureName } from "../problem/measures.ts";
-import type { CheckedProblem } from "../problem/problem.ts";
+import type { OutputHistogram } from "../estimators/evidence.ts";
+import type { Landscape } from "../methods/method.ts";
+
+export type { Landscape, OutputHistogram };
 
 /** A measure at one design. */
 export interface MeasureEstimate {
@@ -56,18 +57,6 @@ export interface Progress<Design extends string = string> extends Snapshot<Desig
 /** How an optimization ended. */
 export type Status = "converged" | "budget" | "infeasible" | "failed" | "aborted";
 
-/** How one output is spread over runs of the finest level at one design. */
-export interface OutputHistogram {
-  /** The output's name. */
-  output: string;
-  /** Where the first bin starts. */
-  min: number;
-  /** Where the last bin ends. */
-  max: number;
-  /** The runs in each of the equal bins. */
-  counts: number[];
-}
-
 /** What the results of all studies have. */
 export interface StudyResult<Design extends string = string> extends Snapshot<Design> {
   /** How it ended. With "infeasible" the design is the least bad one. */
@@ -102,20 +91,6 @@ export interface Minimizer<Design extends string = string> extends Assessment<De
   probability: number;
 }
 
-/** What a global search believes at its end, for drawing. Each `at` that is a list follows the order of `variables`. */
-export interface Landscape {
-  /** The variables that are not fixed. */
-  variables: string[];
-  /** Each design that was tried, past runs first. The objective is null if it failed. */
-  runs: { at: number[]; objective: number | null }[];
-  /** For each variable, the predicted objective along it through the best design. */
-  slices: { at: number; value: number; standardError: number }[][];
-  /** With two variables, [first, second, predicted objective] on a regular grid. Otherwise empty. */
-  surface: number[][];
-  /** The distribution of the optimum, over points. */
-  minimizer: { at: number[]; probability: number }[];
-}
-
 /** The result of {@linkcode optimize}. */
 export interface OptimizeResult<Design extends string = string> extends StudyResult<Design> {
   /** The method that ran. */
@@ -134,46 +109,4 @@ export interface OptimizeResult<Design extends string = string> extends StudyRes
   minimizers?: Minimizer<Design>[];
   /** From EGO and IAGO, unless every run failed. */
   landscape?: Landscape;
-}
-
-/** What a method's own part of `optimize` returns. */
-export type MethodResult = Omit<OptimizeResult, "method" | "methodReason">;
-
-/** The probability that a quantity is at most 0, given an estimate of it with a normal error. */
-export function probabilityAtMostZero(value: number, variance: number): number {
-  return variance > 0 ? normalCdf(-value / Math.sqrt(variance)) : Number(value <= 0);
-}
-
-/** One measure's estimate. `probabilitySatisfied` overrides the one that a normal error gives. */
-export interface Reading {
-  value: number;
-  variance: number;
-  probabilitySatisfied?: number;
-}
-
-/** Names a design and the readings of the problem's measures there, if there are any. */
-export function assess(
-  problem: CheckedProblem,
-  design: readonly number[],
-  readings: readonly Reading[] = [],
-): Assessment {
-  const count = problem.objectives.length;
-  const estimates = readings.map(({ value, variance }, k) => (
-    // Adding 0 turns -0, which JSON does not keep, into 0.
-    { name: measureName(problem.measures[k]), value: value + 0, standardError: Math.sqrt(variance) }
-  ));
-  const constraints = estimates.slice(count).map((estimate, k) => {
-    const { bound, sign } = boundOf(problem.limits[k]);
-    const { value, variance, probabilitySatisfied } = readings[count + k];
-    return {
-      ...estimate,
-      [sign > 0 ? "atMost" : "atLeast"]: bound + 0,
-      probabilitySatisfied: probabilitySatisfied ?? probabilityAtMostZero(sign * (value - bound), variance),
-    };
-  });
-  return {
-    design: Object.fromEntries(problem.variables.map(({ name }, i) => [name, design[i] + 0])),
-    objectives: estimates.slice(0, count),
-    constraints,
-  };
 }

@@ -7,10 +7,11 @@ import { describeProblem, sourcesOf } from "../evaluators/identity.ts";
 import { Journal, MAX_RUNS } from "../evaluators/journal/journal.ts";
 import { printNotice, simulatorOf } from "../evaluators/simulator.ts";
 import { digest } from "../formats/digest.ts";
+import type { StoredPlan } from "../formats/journal_file.ts";
 import { drawSeed } from "../numerics/random.ts";
 import { refuse } from "../problem/checks.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
-import { type OptimizeOptions, RUNNING, type StudyOptions } from "./options.ts";
+import { RUNNING, type StudyOptions } from "./options.ts";
 
 /** What a study is given beside its options when it has a journal. */
 export interface Resumption {
@@ -21,29 +22,69 @@ export interface Resumption {
   };
 }
 
-/** The earlier budgets that lead up to the one in the options, and how to begin with the first of them. */
-function stagesFor(journal: Journal, options: OptimizeOptions): Pick<StudyOptions, "budget"> & Resumption {
-  const { budget, seed, ...rest } = options;
+/** A digest of the options that decide a study's path, apart from its budget and seed. */
+function settingsOf(options: StudyOptions): string {
+  const { budget: _, seed: __, ...rest } = options;
   for (const name of RUNNING) delete rest[name];
-  const settings = digest(rest);
+  return digest(rest);
+}
+
+/** Of the plans with these settings and this seed, the one that came furthest within the budget. */
+function earlierPlan(journal: Journal, settings: string, { budget, seed }: StudyOptions): StoredPlan | undefined {
   const own = journal.plans.filter((plan) => plan.settings === settings && String(plan.seed) === String(seed));
-  const fits = ({ budgets, isDefault }: typeof own[0]): boolean =>
-    budget === undefined ? isDefault && budgets.length === 1 : budgets.at(-1)! <= budget;
-  const earlier = own.filter(fits).sort((a, b) => a.budgets.at(-1)! - b.budgets.at(-1)!).at(-1);
+  const fitting = own.filter(({ budgets, isDefault }) =>
+    budget === undefined ? isDefault && budgets.length === 1 : budgets.at(-1)! <= budget
+  );
+  return fitting.sort((a, b) => a.budgets.at(-1)! - b.budgets.at(-1)!).at(-1);
+}
+
+/** The earlier budgets that lead up to the one in the options, and how to begin with the first of them. */
+function stagesFor(journal: Journal, options: StudyOptions): Pick<StudyOptions, "budget"> & Resumption {
+  const { budget, onNotice = printNotice } = options;
+  const settings = settingsOf(options);
+  const earlier = earlierPlan(journal, settings, options);
   const isDefault = earlier?.isDefault ?? budget === undefined;
-  const later = earlier ? [...earlier.budgets.slice(1), ...budget! > earlier.budgets.at(-1)! ? [budget!] : []] : [];
+
+  const later = earlier?.budgets.slice(1) ?? [];
+  if (earlier && budget! > earlier.budgets.at(-1)!) later.push(budget!);
   if (later.length > 0) {
-    const first = earlier!.budgets[0];
-    (options.onNotice ?? printNotice)(
-      `Carrying on from a budget of ${first}, with the method and the samples that suited it. Another seed or journal plans afresh.`,
+    onNotice(
+      `Carrying on from a budget of ${earlier!.budgets[0]}, with the method and the samples that suited it. ` +
+        "Another seed or journal plans afresh.",
     );
   }
+
   function stages(first: number): number[] {
     const budgets = [first, ...later.filter((next) => next > first)];
     if (budgets.join() !== earlier?.budgets.join()) journal.note({ plan: { settings, budgets, isDefault } });
     return budgets;
   }
   return { budget: isDefault ? undefined : earlier?.budgets[0] ?? budget, resumption: { journal, stages } };
+}
+
+/** The journal that the options or the simulator ask for, if any. */
+function openJournal(problem: CheckedProblem, options: StudyOptions): Journal | undefined {
+  const usual = simulatorOf(problem.model)?.journal;
+  if (options.journal === false || (options.journal ?? usual) === undefined) return undefined;
+  if (options.budget! > MAX_RUNS) {
+    refuse("budget", options.budget, `at most ${MAX_RUNS}, which a journal holds, or no journal`);
+  }
+  const header = { problem: describeProblem(problem) };
+  return new Journal(options.journal ?? usual!.replace(/\*(?=\.journal$)/, digest(header)), header);
+}
+
+function changeWarnings(journal: Journal, sources: Record<string, string>): string[] {
+  const changed = Object.keys(sources).filter((name) => journal.sources.some((old) => old[name] !== sources[name]));
+  if (changed.length === 0) return [];
+  const names = changed.join(" and ");
+  return [
+    `Some runs in the journal were made before ${names} changed. If its outputs changed too, start a new journal.`,
+  ];
+}
+
+function resumingNotice({ path, size, failures }: Journal, doubts: string[]): string {
+  const again = failures > 0 ? ` Of those ${failures} failed, and --retry-failed would make them again.` : "";
+  return [`Resuming from ${path}, which holds ${size} runs.${again}`, ...doubts].join(" ");
 }
 
 /** Runs a study with its journal, if it has one. `isStaged` says that the study's path depends on its budget. */
@@ -53,38 +94,26 @@ export async function withJournal<Options extends StudyOptions, Result extends {
   isStaged: boolean,
   study: (options: Options & Resumption) => Promise<Result>,
 ): Promise<Result> {
-  const usual = simulatorOf(problem.model)?.journal;
-  if (options.journal === false || (options.journal ?? usual) === undefined) return study(options);
-  if (options.budget! > MAX_RUNS) {
-    refuse("budget", options.budget, `at most ${MAX_RUNS}, which a journal holds, or no journal`);
-  }
-  const header = { problem: describeProblem(problem) };
-  const sources = sourcesOf(problem);
-  const path = options.journal ?? usual!.replace(/\*(?=\.journal$)/, digest(header));
-  const journal = new Journal(path, header);
+  const journal = openJournal(problem, options);
+  if (!journal) return study(options);
   try {
-    const changed = Object.keys(sources).filter((name) => journal.sources.some((old) => old[name] !== sources[name]));
-    const doubts = changed.length === 0 ? [] : [
-      `Some runs in the journal were made before ${
-        changed.join(" and ")
-      } changed. If its outputs changed too, start a new journal.`,
-    ];
+    const sources = sourcesOf(problem);
+    const doubts = changeWarnings(journal, sources);
     const seed = options.seed ?? journal.last?.seed ?? drawSeed();
     journal.note({ study: { seed, sources } });
     if (options.retryFailed) journal.note({ forget: "failures" });
-    const { size, failures } = journal;
-    const again = failures > 0 ? ` Of those ${failures} failed, and --retry-failed would make them again.` : "";
-    if (size > 0) {
-      (options.onNotice ?? printNotice)(
-        [`Resuming from ${path}, which holds ${size} runs.${again}`, ...doubts].join(" "),
-      );
-    }
+    if (journal.size > 0) (options.onNotice ?? printNotice)(resumingNotice(journal, doubts));
+
     const staged = isStaged
       ? stagesFor(journal, { ...options, seed })
       : { resumption: { journal, stages: (first: number) => [first] } };
     const result = await study({ ...options, seed, ...staged });
+
     // Where nothing has ever run, the fault is in the set-up. Once that is mended, every run deserves another try.
-    if (!journal.hasSucceeded && journal.size > 0) journal.note({ forget: "failures" }), journal.append([]);
+    if (!journal.hasSucceeded && journal.size > 0) {
+      journal.note({ forget: "failures" });
+      journal.append([]);
+    }
     result.warnings.push(...doubts);
     return result;
   } finally {

@@ -1,8 +1,6 @@
-// What every kind of study works with: a seed, an evaluator with its account, a sampler, and a way to tell of progress.
+// What every kind of study works with: a seed, an evaluator with its account and record, and a way to tell of progress.
 
-import { histogram } from "../estimators/histogram.ts";
 import { LevelSampler } from "../estimators/multilevel/level_sampler.ts";
-import type { Tally } from "../estimators/tally.ts";
 import type { Evaluator } from "../evaluators/evaluator.ts";
 import { JournalEvaluator } from "../evaluators/journal/journal_evaluator.ts";
 import { localEvaluator } from "../evaluators/local.ts";
@@ -12,41 +10,42 @@ import { drawSeed, type Seed, Streams } from "../numerics/random.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import { multilevelSettings } from "./multilevel_options.ts";
 import type { StudyOptions } from "./options.ts";
-import type { Assessment, OutputHistogram, Snapshot, Spending } from "./results.ts";
+import { RunRecord } from "./record.ts";
+import type { Assessment, Snapshot, Spending } from "./results.ts";
 import type { Resumption } from "./resume.ts";
+
+function evaluatorFor(problem: CheckedProblem, seed: Seed, options: StudyOptions & Resumption): Evaluator {
+  const { workers, queue, resumption, onNotice = printNotice } = options;
+  const maker = queue
+    ? queue.evaluatorFor(problem, seed, onNotice) as Evaluator
+    : localEvaluator(problem, seed, workers, onNotice);
+  return resumption ? new JournalEvaluator(maker, resumption.journal, problem, seed) : maker;
+}
 
 /** Dispose of it when the study ends, to give its workers back. */
 export class Study {
   readonly seed: Seed;
+  readonly record: RunRecord;
   readonly meter: Meter;
-  readonly sampler: LevelSampler;
 
   constructor(readonly problem: CheckedProblem, readonly options: StudyOptions & Resumption) {
-    const { workers, signal, queue, resumption, onNotice = printNotice } = options;
-    const seed = this.seed = options.seed ?? drawSeed();
-    const finest = problem.levels.at(-1)!.cost;
-    const maker = queue?.evaluatorFor(problem, seed, onNotice) as Evaluator ??
-      localEvaluator(problem, seed, workers, onNotice);
+    this.seed = options.seed ?? drawSeed();
+    this.record = new RunRecord(problem, this.seed);
     // Until they are measured, all levels count as much as the finest.
+    const finest = problem.levels.at(-1)!.cost;
     const costs = problem.levels.map(({ cost }) => cost! / finest! || 1);
-    this.meter = new Meter(
-      resumption ? new JournalEvaluator(maker, resumption.journal, problem, seed) : maker,
-      costs,
-      signal,
-    );
-    const settings = multilevelSettings(problem, options, new Streams(seed, "bootstrap").at(0));
-    this.sampler = new LevelSampler(problem, this.meter, settings);
+    this.meter = new Meter(evaluatorFor(problem, this.seed, options), costs, options.signal, this.record);
+  }
+
+  /** Checks the multilevel options. `problem` may have other measures than the study's own, of the same outputs. */
+  samplerFor(problem: CheckedProblem): LevelSampler {
+    const settings = multilevelSettings(problem, this.options, new Streams(this.seed, "bootstrap").at(0));
+    return new LevelSampler(problem, this.meter, settings);
   }
 
   get spending(): Spending {
     const { runs, failedRuns, cost } = this.meter;
     return { runs, failedRuns, cost };
-  }
-
-  /** A warning if the model ran on one thread when it should have had several. */
-  get workerWarnings(): string[] {
-    const { obstacle } = this.meter.evaluator;
-    return obstacle ? [`The model ran without workers, because ${obstacle}.`] : [];
   }
 
   /** Tells `onProgress` of the best design so far, and returns its snapshot. */
@@ -64,15 +63,4 @@ export class Study {
   async [Symbol.asyncDispose](): Promise<void> {
     await this.meter.evaluator.close?.();
   }
-}
-
-/** The histogram of each output over the finest runs that a tally has kept. */
-export function histogramsOf({ outputs, finest }: Tally): OutputHistogram[] {
-  return outputs.flatMap((output, k) => {
-    const chunks = finest.kept[k];
-    const values = chunks.length === 1 ? chunks[0].fine : chunks.flatMap(({ fine }) => Array.from(fine));
-    if (values.length === 0) return [];
-    const { min, max, counts } = histogram(values);
-    return [{ output, min: min + 0, max: max + 0, counts }];
-  });
 }

@@ -1,72 +1,71 @@
-// The sentences with which a result explains failures and weak estimates.
+// The sentences with which a result warns of failed runs, of doubtful limits, and of what a method passed over.
 
-import { isMomentMeasure } from "../estimators/moment_measures.ts";
-import type { Base } from "../estimators/multilevel/base_level.ts";
-import type { Tally } from "../estimators/tally.ts";
-import type { Meter } from "../evaluators/meter.ts";
-import { measureName } from "../problem/measures.ts";
-import type { CheckedProblem } from "../problem/problem.ts";
-import { TAIL_SAMPLES, tailOf } from "../methods/snowpac/plan.ts";
+import type { Caveats } from "../methods/method.ts";
+import type { Assessment, LimitEstimate } from "./results.ts";
+import type { Study } from "./study.ts";
 
-export const OVERFLOW = "The outputs were too large for their statistics to be computed (above about 1e75).";
+/** A design that meets some limit with less than this probability is called infeasible. */
+export const HOPELESS = 0.05;
 
-/** The first failure and where it happened. */
-export function firstFailure({ variables }: CheckedProblem, meter: Meter): string {
-  if (!meter.firstFailure) return OVERFLOW;
-  const { message, design } = meter.firstFailure;
-  return `The first error, at ${variables.map(({ name }, i) => `${name} = ${design[i]}`).join(", ")}, was: ${message}`;
+const OVERFLOW = "The outputs were too large for their statistics to be computed (above about 1e75).";
+
+export function namesOf(limits: LimitEstimate[]): string {
+  return limits.map(({ name }) => name).join(" and ");
 }
 
-export function failureWarnings(problem: CheckedProblem, meter: Meter): string[] {
-  if (meter.failedRuns === 0) return [];
+/** The first failure and where it happened. */
+export function firstFailure({ problem, meter }: Study): string {
+  if (!meter.firstFailure) return OVERFLOW;
+  const { message, design } = meter.firstFailure;
+  const where = problem.variables.map(({ name }, i) => `${name} = ${design[i]}`).join(", ");
+  return `The first error, at ${where}, was: ${message}`;
+}
+
+/** A warning if the model ran on one thread when it should have had several. */
+export function workerWarnings({ meter: { evaluator: { obstacle } } }: Study): string[] {
+  return obstacle ? [`The model ran without workers, because ${obstacle}.`] : [];
+}
+
+/** What there is to say of how the runs went. */
+export function runWarnings(study: Study): string[] {
+  const { failedRuns, runs } = study.meter;
+  const warnings = workerWarnings(study);
+  if (failedRuns > 0) {
+    warnings.push(
+      `${failedRuns} of ${runs} runs failed. Estimates rest on the other runs, and are biased if failing ` +
+        `depends on the uncertain inputs. ${firstFailure(study)}`,
+    );
+  }
+  return warnings;
+}
+
+/** A warning if some limit is neither clearly broken nor met with about the confidence asked for. */
+export function doubtWarnings({ constraints }: Assessment, confidence: number): string[] {
+  const doubtful = constraints.filter(({ probabilitySatisfied: p }) => p >= HOPELESS && 1 - p > 2 * (1 - confidence));
+  if (doubtful.length === 0) return [];
   return [
-    `${meter.failedRuns} of ${meter.runs} runs failed. Estimates rest on the other runs, and are biased if failing ` +
-    `depends on the uncertain inputs. ${firstFailure(problem, meter)}`,
+    `The design may break ${namesOf(doubtful)}: the runs made do not show otherwise with the confidence asked for.`,
   ];
 }
 
-/** One warning for each measure whose tail holds too few of an estimate's samples. */
-export function tailWarnings({ measures }: CheckedProblem, samples: number): string[] {
-  return measures.flatMap((measure) => {
-    const tail = tailOf(measure);
-    if (samples <= 1 || tail === undefined || samples * tail >= 3) return [];
-    return `${measureName(measure)} looks at a tail that ${samples} samples barely reach, so its value and error are ` +
-      `rough. It needs about ${Math.round(TAIL_SAMPLES / tail)} samples for each estimate.`;
-  });
+export function pastRunWarnings({ foreignRows, unfinishedRows }: Caveats): string[] {
+  const warnings: string[] = [];
+  if (foreignRows) warnings.push(`${foreignRows} rows were left out, as a fixed variable has another value in them.`);
+  if (unfinishedRows) warnings.push(`${unfinishedRows} past runs have no outputs, and were left out.`);
+  return warnings;
 }
 
-/** What there is to say about the levels behind one estimate. `base` tells why coarse ones were left out. */
-export function levelWarnings({ measures, outputs }: CheckedProblem, tally: Tally, base: Base | undefined): string[] {
-  if (tally.levels.length === 1 || tally.count < 2) return [];
+export function exactnessWarnings({ meter }: Study, { randomness }: Caveats): string[] {
+  if (randomness !== "takenAsExact" || !meter.drewRandom) return [];
+  return ["The model draws random numbers, but each estimate was one run, taken as exact. Set `samples` to 2 or more."];
+}
+
+export function caveatWarnings({ problem, meter }: Study, caveats: Caveats): string[] {
   const warnings: string[] = [];
-  const varies = (output: string): boolean => tally.finestMoments(output).s20 > 0;
-  if (base && base.cause !== "unserved") {
-    const cause = base.cause === "failing"
-      ? "fails"
-      : `does not correlate with level ${base.level}, or has no variance`;
-    warnings.push(`Level ${base.level - 1} ${cause}, so only the levels from ${base.level} up were used.`);
-  } else if (!base && tally.base > 0 && measures.some(isMomentMeasure)) {
-    warnings.push("Only the finest level was used: too little was spent on an estimate to sample them all.");
+  if (caveats.hasOverflowed) warnings.push(`Some designs were avoided. ${OVERFLOW}`);
+  if (caveats.randomness === "smoothed" && meter.drewRandom) {
+    warnings.push("The model draws from `random`. SABBa smooths that away, so only means take it into account.");
   }
-  for (const measure of measures.filter(({ of }) => varies(of))) {
-    const name = measureName(measure);
-    if (!isMomentMeasure(measure)) {
-      warnings.push(`${name} has no multilevel estimator, so it rests on the finest level alone.`);
-    } else if (tally.hasNegativeVariance(measure)) {
-      warnings.push(
-        `The levels gave ${name} a negative variance, so it rests on the finest level alone. More samples help.`,
-      );
-    }
-  }
-  for (const output of outputs.filter(varies)) {
-    const silent = tally.terms(output).flatMap(({ s20 }, l) => s20 === 0 ? [tally.base + l] : []);
-    if (silent.length === 0) continue;
-    warnings.push(
-      `Level ${
-        silent.join(" and ")
-      } showed no variance in what it adds to ${output}. Check that the model uses \`level\`; ` +
-        "if it does, a rare difference may have been missed, and the error is then too small.",
-    );
-  }
+  if (caveats.runsFinestOnly && problem.levels.length > 1) warnings.push("SABBa runs only the finest level.");
   return warnings;
 }

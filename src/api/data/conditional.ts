@@ -1,6 +1,8 @@
 // Any measure of a column given others: its predicted mean, plus the residuals of the rows nearby.
 
 import { rangeOf } from "../../estimators/histogram.ts";
+import type { Reading } from "../../estimators/reading.ts";
+import { tailOf } from "../../estimators/tails.ts";
 import { measureOf } from "../../estimators/tally.ts";
 import { squaredDistances } from "../../numerics/correlation.ts";
 import { type Matrix, pickColumns, pickRows, rowRange } from "../../numerics/matrix.ts";
@@ -8,8 +10,6 @@ import { average, clamp, dot, sum, tabulate } from "../../numerics/vector.ts";
 import { nearestDistances } from "../../methods/plom/diagnostics.ts";
 import type { Measure } from "../../problem/measures.ts";
 import { KernelRegression, sizeRegression } from "../../surrogates/kernel_regression.ts";
-import { tailOf } from "../../methods/snowpac/plan.ts";
-import type { Reading } from "../../study/results.ts";
 import type { Predictor } from "./predictors.ts";
 
 /** The law of the residuals around a point: those of the data, weighted by nearness. */

@@ -1,5 +1,6 @@
 // `optimizeFromData`: the best design from runs already made.
 
+import { probabilityAtMostZero, type Reading } from "../../estimators/reading.ts";
 import type { TableLike } from "../../formats/table.ts";
 import { columnMoments, fromRows, type Matrix } from "../../numerics/matrix.ts";
 import { drawSeed, type Seed, Streams } from "../../numerics/random.ts";
@@ -7,8 +8,10 @@ import { limitViolation, type Score } from "../../numerics/solvers/differential_
 import { normalQuantile } from "../../numerics/special.ts";
 import { average, tabulate } from "../../numerics/vector.ts";
 import { boundOf } from "../../problem/measures.ts";
-import { assess, type Assessment, probabilityAtMostZero, type Reading, type Status } from "../../study/results.ts";
-import { doubtWarnings, infeasibility } from "../../study/verdict.ts";
+import { assess } from "../../study/assess.ts";
+import type { Assessment, Status } from "../../study/results.ts";
+import { infeasibility } from "../../study/verdict.ts";
+import { doubtWarnings } from "../../study/warnings.ts";
 import { Conditional, remotenessWarnings } from "./conditional.ts";
 import { checkDataProblem, type DataOptions, type DataProblem } from "./data_problem.ts";
 import { columnsOf, plomConditionals, regressionWarnings, sampleCount, validateForPlom } from "./plom_conditionals.ts";

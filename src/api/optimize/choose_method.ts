@@ -1,36 +1,52 @@
 // Which method `optimize` runs, and why.
 
+import { samplingOption } from "../../methods/method.ts";
+import { freeVariables } from "../../methods/variables.ts";
 import { LeewayError } from "../../problem/errors.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
-import { freeVariables } from "../../methods/bayesian/settings.ts";
-import { METHODS, type OptimizeOptions } from "../../study/options.ts";
+import type { Choice } from "../../study/optimization.ts";
+import * as methods from "./methods.ts";
+import { METHOD_NAMES, type MethodName, type OptimizeOptions } from "./options.ts";
 
 /** Up to this many runs and variables, a global model makes more of the runs than a local one. */
 const FEW = { runs: 300, variables: 10 };
 
-export function chooseMethod(
-  problem: CheckedProblem,
-  options: OptimizeOptions,
-): { method: typeof METHODS[number]; methodReason: string } {
-  const withSettings = METHODS.filter((name) => options[name] !== undefined);
-  const method = options.method ?? withSettings[0];
-  const unused = withSettings.find((name) => name !== method);
-  if (unused) throw new LeewayError(unused, `these settings would have no effect, as the method is "${method}".`);
-  if (method) return { method, methodReason: options.method ? "It was asked for." : "Its settings were given." };
-  if (problem.objectives.length > 1) return { method: "sabba", methodReason: "The problem has several objectives." };
+interface Named {
+  name: MethodName;
+  reason: string;
+}
+
+function askedFor(options: OptimizeOptions): Named | undefined {
+  const withSettings = METHOD_NAMES.filter((name) => Reflect.get(options, name) !== undefined);
+  const name = options.method ?? withSettings[0];
+  const unused = withSettings.find((other) => other !== name);
+  if (unused) throw new LeewayError(unused, `these settings would have no effect, as the method is "${name}".`);
+  return name && { name, reason: options.method ? "It was asked for." : "Its settings were given." };
+}
+
+function suitedTo(problem: CheckedProblem, options: OptimizeOptions): Named {
+  if (problem.objectives.length > 1) return { name: "sabba", reason: "The problem has several objectives." };
+
+  const { uncertain, levels } = problem;
   const free = freeVariables(problem);
   const isBounded = free.length > 0 && free.every(({ min, max }) => Number.isFinite(max - min));
-  const asksForSamples = options.samples ?? options.targetVariance ?? options.multilevel ?? options.commonRandomNumbers;
-  const mayChooseInputs = isBounded && problem.uncertain.length > 0 && problem.levels.length === 1 && !asksForSamples;
-  if (mayChooseInputs && options.budget! <= FEW.runs && free.length + problem.uncertain.length <= 2 * FEW.variables) {
-    return { method: "sabba", methodReason: "The budget is too small to sample the uncertain inputs at each design." };
+  const hasFewRuns = options.budget! <= FEW.runs;
+  const mayChooseInputs = isBounded && uncertain.length > 0 && levels.length === 1 && !samplingOption(options);
+  if (mayChooseInputs && hasFewRuns && free.length + uncertain.length <= 2 * FEW.variables) {
+    return { name: "sabba", reason: "The budget is too small to sample the uncertain inputs at each design." };
   }
-  const isOpen = isBounded && free.every(({ start }) => start === undefined);
-  if (isOpen && free.some(({ integer }) => integer) && free.length <= FEW.variables) {
-    return { method: "ego", methodReason: "The problem has integer variables, with bounds and no start." };
+
+  const isOpen = isBounded && free.length <= FEW.variables && free.every(({ start }) => start === undefined);
+  if (isOpen && free.some(({ integer }) => integer)) {
+    return { name: "ego", reason: "The problem has integer variables, with bounds and no start." };
   }
-  if (isOpen && options.budget! <= FEW.runs && free.length <= FEW.variables) {
-    return { method: "ego", methodReason: "The budget is small, and the variables have bounds and no start." };
+  if (isOpen && hasFewRuns) {
+    return { name: "ego", reason: "The budget is small, and the variables have bounds and no start." };
   }
-  return { method: "snowpac", methodReason: "The problem has one objective." };
+  return { name: "snowpac", reason: "The problem has one objective." };
+}
+
+export function chooseMethod(problem: CheckedProblem, options: OptimizeOptions): Choice {
+  const { name, reason } = askedFor(options) ?? suitedTo(problem, options);
+  return { name, reason, method: methods[name], settings: Reflect.get(options, name) };
 }

@@ -1,14 +1,12 @@
-// `optimize`: checks the arguments, and hands them to a method.
+// `optimize`: checks the arguments, opens the journal, and has a study run the method that suits.
 
 import { checkProblem, type Problem } from "../../problem/problem.ts";
 import { unlessImportedByWorker } from "../../problem/registry.ts";
-import { chooseMethod } from "./choose_method.ts";
-import { optimizeByBoxes } from "../../methods/sabba/method.ts";
-import { optimizeGlobally } from "../../methods/bayesian/method.ts";
-import { optimizeLocally } from "../../methods/snowpac/method.ts";
-import { checkOptimizeOptions, type OptimizeOptions } from "../../study/options.ts";
+import { runOptimization } from "../../study/optimization.ts";
 import type { OptimizeResult } from "../../study/results.ts";
 import { withJournal } from "../../study/resume.ts";
+import { chooseMethod } from "./choose_method.ts";
+import { checkOptimizeOptions, type OptimizeOptions } from "./options.ts";
 
 /**
  * Finds the best design that meets the limits.
@@ -35,11 +33,7 @@ export async function optimize<Design extends string, Uncertain extends string, 
   await unlessImportedByWorker();
   const checked = checkProblem(problem);
   checkOptimizeOptions(options);
-  return await withJournal(checked, options as OptimizeOptions, true, async (settings) => {
-    const { method, methodReason } = chooseMethod(checked, settings);
-    const result = method === "snowpac"
-      ? await optimizeLocally(checked, settings)
-      : await (method === "sabba" ? optimizeByBoxes(checked, settings) : optimizeGlobally(checked, method, settings));
-    return { ...result, method, methodReason } as OptimizeResult<Design>;
-  });
+  const study = (resumed: OptimizeOptions): Promise<OptimizeResult> =>
+    runOptimization(checked, chooseMethod(checked, resumed), resumed);
+  return await withJournal(checked, options as OptimizeOptions, true, study) as OptimizeResult<Design>;
 }

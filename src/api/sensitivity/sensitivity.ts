@@ -1,7 +1,7 @@
 // `sensitivity`: how much of each output's variance each uncertain input accounts for.
 
 import { type SobolIndex, sobolIndices, type SobolRuns } from "../../estimators/sobol_indices.ts";
-import { Aborted } from "../../evaluators/meter.ts";
+import { unlessAborted } from "../../evaluators/meter.ts";
 import { checkTable, type TableLike } from "../../formats/table.ts";
 import { row, transpose } from "../../numerics/matrix.ts";
 import { drawSeed, type Seed, Streams } from "../../numerics/random.ts";
@@ -10,11 +10,13 @@ import { checkFields, checkOptionalNumber, COUNT, refuse } from "../../problem/c
 import { LeewayError } from "../../problem/errors.ts";
 import { checkDesign, type CheckedProblem, checkProblem, type Problem } from "../../problem/problem.ts";
 import { unlessImportedByWorker } from "../../problem/registry.ts";
+import { assess } from "../../study/assess.ts";
 import { checkSeedAndWorkers, checkStudyOptions, type StudyOptions } from "../../study/options.ts";
-import { assess, type Spending, type Status } from "../../study/results.ts";
+import type { Spending, Status } from "../../study/results.ts";
 import { withJournal } from "../../study/resume.ts";
 import { Study } from "../../study/study.ts";
-import { failureWarnings, firstFailure } from "../../study/warnings.ts";
+import { BUDGET_SPENT, type Ending, modelFailed } from "../../study/verdict.ts";
+import { runWarnings, workerWarnings } from "../../study/warnings.ts";
 
 /** The Sobol indices of one output. */
 export interface OutputSensitivity {
@@ -60,6 +62,11 @@ const LEAST_SAMPLES = 10;
 const MAX_VALUES = 5e7;
 /** The series of the two samples, which no estimate uses. */
 const [A, B] = [1001, 1002];
+/** A study whose first so many rows all fail goes no further. */
+const HOPELESS_ROWS = 30;
+/** The rows are run in about this many groups or more, none too large for memory. */
+const GROUPS = { least: 20, mostRows: 1e5 };
+const ABORTED: Ending = { status: "aborted", message: "The study was aborted. These are the indices so far." };
 
 function describe(output: string, names: readonly string[], sets: SobolRuns[], seed: Seed): OutputSensitivity {
   const { variance, first, total } = sobolIndices(sets, new Streams(seed, "bootstrap").at(0));
@@ -112,53 +119,79 @@ export async function sensitivity<Design extends string, Uncertain extends strin
   return await withJournal(checked, options, false, (settings) => sampleIndices(checked, design, budget, settings));
 }
 
+/** The rows of the two samples in which no run failed. */
+class SampleRows {
+  count = 0;
+  /** For each output: its values on A, on B, and on A with each input in turn from B. */
+  readonly #values: Float64Array[][];
+
+  constructor(readonly study: Study, readonly design: number[], readonly wanted: number) {
+    const { outputs, uncertain } = study.problem;
+    this.#values = outputs.map(() => tabulate(uncertain.length + 2, () => new Float64Array(wanted)));
+  }
+
+  async #add(first: number, count: number): Promise<void> {
+    const { problem, meter } = this.study;
+    const base = { design: this.design, level: problem.levels.length - 1, series: A, first, count };
+    const mixed = problem.uncertain.map((_, input) => ({ ...base, borrowed: { input, series: B } }));
+    const batches = await meter.run([base, { ...base, series: B }, ...mixed]);
+    for (let i = 0; i < count; i++) {
+      if (batches.some((batch) => Number.isNaN(batch.outputs[0][i]))) continue;
+      this.#values.forEach((columns, k) =>
+        columns.forEach((column, c) => column[this.count] = batches[c].outputs[k][i])
+      );
+      this.count++;
+    }
+  }
+
+  /** Groups double in size, up to a share of the whole that keeps the progress moving. */
+  async fill(budget: number): Promise<Ending> {
+    const largest = Math.min(Math.ceil(this.wanted / GROUPS.least), GROUPS.mostRows);
+    let first = 0;
+    while (first < this.wanted && (this.count > 0 || first < HOPELESS_ROWS)) {
+      const count = Math.min(this.wanted - first, Math.max(LEAST_SAMPLES, Math.min(first, largest)));
+      await this.#add(first, count);
+      this.study.announce(assess(this.study.problem, this.design), budget);
+      first += count;
+    }
+    return this.count < 2 ? modelFailed(this.study) : BUDGET_SPENT;
+  }
+
+  indices(): OutputSensitivity[] {
+    if (this.count < 2) return [];
+    const { problem: { outputs, uncertain }, seed } = this.study;
+    return this.#values.map((columns, k) => {
+      const [a, b, ...mixed] = columns.map((column) => column.subarray(0, this.count));
+      return describe(outputs[k], uncertain.map(({ name }) => name), [{ a, b, mixed }], seed);
+    });
+  }
+}
+
 async function sampleIndices(
-  checked: CheckedProblem,
+  problem: CheckedProblem,
   design: number[],
   budget: number,
   options: StudyOptions,
 ): Promise<SensitivityResult> {
-  const { uncertain, outputs, levels } = checked;
-  const each = uncertain.length + 2;
-  const rows = Math.floor(budget / each);
-  await using study = new Study(checked, options);
-  const { meter, seed } = study;
-  const where = assess(checked, design);
-  const values = outputs.map(() => tabulate(each, () => new Float64Array(rows)));
-  let samples = 0;
-  let ending: Pick<SensitivityResult, "status" | "message"> = { status: "budget", message: "The budget is spent." };
-  try {
-    for (let first = 0, count = 0; first < rows && (samples > 0 || first < 3 * LEAST_SAMPLES); first += count) {
-      count = Math.min(rows - first, Math.max(LEAST_SAMPLES, Math.min(first, Math.ceil(rows / 20), 1e5)));
-      const base = { design, level: levels.length - 1, series: A, first, count };
-      const batches = await meter.run([
-        base,
-        { ...base, series: B },
-        ...uncertain.map((_, input) => ({ ...base, borrowed: { input, series: B } })),
-      ]);
-      for (let i = 0; i < count; i++) {
-        if (batches.some((batch) => Number.isNaN(batch.outputs[0][i]))) continue;
-        values.forEach((columns, k) => columns.forEach((column, c) => column[samples] = batches[c].outputs[k][i]));
-        samples++;
-      }
-      study.announce(where, budget);
-    }
-    if (samples < 2) ending = { status: "failed", message: `The model failed. ${firstFailure(checked, meter)}` };
-  } catch (error) {
-    if (!(error instanceof Aborted)) throw error;
-    ending = { status: "aborted", message: "The study was aborted. These are the indices so far." };
-  }
-  const described = samples < 2 ? [] : values.map((columns, k) => {
-    const [a, b, ...mixed] = columns.map((column) => column.subarray(0, samples));
-    return describe(outputs[k], uncertain.map(({ name }) => name), [{ a, b, mixed }], seed);
-  });
-  const warnings = [...study.workerWarnings, ...ending.status === "failed" ? [] : failureWarnings(checked, meter)];
-  if (meter.drewRandom) {
+  await using study = new Study(problem, options);
+  const rows = new SampleRows(study, design, Math.floor(budget / (problem.uncertain.length + 2)));
+  const ending = await unlessAborted(rows.fill(budget)) ?? ABORTED;
+
+  const warnings = ending.status === "failed" ? workerWarnings(study) : runWarnings(study);
+  if (study.meter.drewRandom) {
     warnings.push(
       "The model's own random numbers add variance that belongs to no input, so the indices may add up to less than 1.",
     );
   }
-  return { ...ending, design: where.design, outputs: described, samples, ...study.spending, seed, warnings };
+  return {
+    ...ending,
+    design: assess(problem, design).design,
+    outputs: rows.indices(),
+    samples: rows.count,
+    ...study.spending,
+    seed: study.seed,
+    warnings,
+  };
 }
 
 /**

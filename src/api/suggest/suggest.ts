@@ -1,19 +1,22 @@
 // `suggest`: the next experiments to make by hand.
 
 import type { Table } from "../../formats/table.ts";
-import { believedAt, fitBelief } from "../../methods/bayesian/belief.ts";
-import { canModel, initialRuns, propose } from "../../methods/bayesian/propose.ts";
-import { fillSpace } from "../../methods/space.ts";
+import { believedAt } from "../../methods/bayesian/belief.ts";
+import { readRuns } from "../../methods/bayesian/past_runs.ts";
+import { initialRuns } from "../../methods/bayesian/propose.ts";
+import { entropySettings, oneObjectiveSpace } from "../../methods/bayesian/settings.ts";
+import { type Answer, GlobalStep } from "../../methods/bayesian/step.ts";
+import type { Incumbent } from "../../methods/oracle.ts";
+import { linearCandidate } from "../../methods/standard_form.ts";
+import { BATCH, fullDesign } from "../../methods/variables.ts";
 import { drawSeed, Streams } from "../../numerics/random.ts";
 import { normalQuantile } from "../../numerics/special.ts";
 import { checkChoice, checkFields, checkOptionalNumber, checkOptionalType, checkRecord } from "../../problem/checks.ts";
 import { type CheckedProblem, checkProblem, type Problem } from "../../problem/problem.ts";
-import { checkSeedAndWorkers, type StudyOptions } from "../../study/options.ts";
-import { assess, type Assessment } from "../../study/results.ts";
-import { fullDesign } from "../../methods/sampling_oracle.ts";
-import { linearReadings } from "../../methods/standard_form.ts";
-import { BATCH, entropySettings, oneObjectiveSpace } from "../../methods/bayesian/settings.ts";
-import { readRuns } from "../../methods/bayesian/past_runs.ts";
+import { assess } from "../../study/assess.ts";
+import { checkSeedAndWorkers, type StudyOptions, USUAL_CONFIDENCE } from "../../study/options.ts";
+import type { Assessment } from "../../study/results.ts";
+import { pastRunWarnings } from "../../study/warnings.ts";
 
 /**
  * The runs so far. An output that is missing, null or NaN is still to come, and "failed" marks a run that gave none.
@@ -49,6 +52,18 @@ export function checkModelless(problem: unknown): CheckedProblem {
   return checkProblem({ ...checkRecord("problem", problem), model: () => ({}) });
 }
 
+/** The designs of an answer, with their predictions and the best run if a model chose them. */
+function describe(problem: CheckedProblem, { points, basis }: Answer): Pick<Suggestions, "suggestions" | "best"> {
+  if (!basis) return { suggestions: points.map((point) => assess(problem, fullDesign(problem, point))) };
+
+  const { belief } = basis;
+  const named = (believed: Incumbent): Assessment => {
+    const { design, readings } = linearCandidate(problem, believed);
+    return assess(problem, design, readings);
+  };
+  return { suggestions: basis.units.map((unit) => named(believedAt(belief, unit))), best: named(belief.ranked[0]) };
+}
+
 /**
  * The next designs to try, given the runs so far. It keeps no state and needs no model, and never suggests a design
  * that the table already has.
@@ -76,36 +91,26 @@ export async function suggest<Design extends string>(
   const count = checkOptionalNumber("count", options.count, BATCH) ?? 1;
   const { seed = drawSeed(), noisy = true } = options;
   const method = checkChoice("method", options.method ?? "ego", ["ego", "iago"]);
-  const { runs, warnings, ...rest } = readRuns(checked, table);
-  const taken = runs.map(({ point }) => space.toUnit(point));
-  const pending = rest.pending.map((point) => space.toUnit(point));
-  const random = new Streams(seed, "suggest").at(taken.length + pending.length);
+  const { runs, pending, foreignRows } = readRuns(checked, table);
+
+  const streams = new Streams(seed, "suggest");
   const initial = initialRuns(space.dimension);
-  const named = (believed: ReturnType<typeof believedAt>): Assessment =>
-    assess(checked, fullDesign(checked, believed.point), linearReadings(checked, believed));
-  let result: Pick<Suggestions, "suggestions" | "best" | "message">;
-  // Pending runs will fill the space, so a model may start from fewer finished ones.
-  if (runs.length + pending.length < initial || runs.length < initial / 2 || !canModel(runs, space)) {
-    const units = fillSpace(space, [...taken, ...pending], count, random);
-    result = {
-      suggestions: units.map((unit) => assess(checked, fullDesign(checked, space.toPoint(unit)))),
-      message: `These designs fill the space. A model takes over from ${initial} runs with differing results.`,
-    };
-  } else {
-    const belief = fitBelief(runs, { space, isNoisy: noisy, samples: 1, safety: normalQuantile(0.95) });
-    const { units } = await propose(belief, {
-      count,
-      taken,
-      pending,
-      entropy: entropySettings(method, {}, options.workers),
-    }, random);
-    result = {
-      suggestions: units.map((unit) => named(believedAt(belief, unit))),
-      best: named(belief.ranked[0]),
-      message:
-        `${method.toUpperCase()} chose these designs from ${runs.length} finished runs and ${pending.length} pending.`,
-    };
-  }
-  if (result.suggestions.length < count) warnings.push(`Only ${result.suggestions.length} designs are left to try.`);
-  return { ...result, seed, warnings };
+  const step = new GlobalStep({
+    space,
+    isNoisy: noisy,
+    samples: 1,
+    safety: normalQuantile(USUAL_CONFIDENCE),
+    initial,
+    mayRepeat: false,
+    entropy: entropySettings(method, {}, options.workers),
+    streams,
+  }, runs);
+  const answer = await step.ask({ count, pending, random: streams.at(runs.length + pending.length) });
+
+  const message = answer.basis
+    ? `${method.toUpperCase()} chose these designs from ${runs.length} finished runs and ${pending.length} pending.`
+    : `These designs fill the space. A model takes over from ${initial} runs with differing results.`;
+  const warnings = pastRunWarnings({ foreignRows });
+  if (answer.points.length < count) warnings.push(`Only ${answer.points.length} designs are left to try.`);
+  return { ...describe(checked, answer), message, seed, warnings } as Suggestions<Design>;
 }

@@ -1,6 +1,7 @@
 // Noise on the factors: the problem whose model is run, and the measures that are computed on its surrogate.
 
 import { measureOf } from "../../estimators/tally.ts";
+import { freeVariables } from "../variables.ts";
 import type { FactorNoise } from "./robust.ts";
 import { sobol } from "../../numerics/designs.ts";
 import type { Stream } from "../../numerics/random.ts";
@@ -9,7 +10,6 @@ import { checkDistribution, inverseCdf } from "../../problem/distributions.ts";
 import { atMost, mean } from "../../problem/measures.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
 import { linearForms } from "../standard_form.ts";
-import { freeVariables } from "./settings.ts";
 
 const DRAWS = 1024;
 

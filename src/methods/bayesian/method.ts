@@ -1,148 +1,179 @@
-// `optimize` by EGO or IAGO.
+// EGO and IAGO as methods of `optimize`.
 
 import { EstimateSource } from "../../estimators/multilevel/estimate_source.ts";
-import { unlessAborted } from "../../evaluators/meter.ts";
-import { believedAt } from "./belief.ts";
-import { minimizerLaw } from "./minimizers.ts";
-import { initialRuns } from "./propose.ts";
-import { GlobalSearch, MOST_DESIGNS, type SearchReason } from "./search.ts";
-import type { Incumbent } from "../oracle.ts";
-import { drawSeed, Streams } from "../../numerics/random.ts";
-import { normalQuantile } from "../../numerics/special.ts";
+import type { LevelSampler } from "../../estimators/multilevel/level_sampler.ts";
+import { Streams } from "../../numerics/random.ts";
 import { LeewayError } from "../../problem/errors.ts";
-import { type CheckedProblem, startOf } from "../../problem/problem.ts";
-import type { OptimizeOptions } from "../../study/options.ts";
-import { assess, type Assessment, type MethodResult, type Snapshot } from "../../study/results.ts";
-import { fullDesign, noEvidence, SamplingOracle } from "../sampling_oracle.ts";
-import { linearReadings } from "../standard_form.ts";
-import { Study } from "../../study/study.ts";
-import { endingOf, optimizationWarnings } from "../../study/verdict.ts";
+import { startOf } from "../../problem/problem.ts";
+import { alternate } from "../ask_and_tell.ts";
+import type { Candidate, Caveats, Course, Finding, Method, Plan, Search, Stop, Task } from "../method.ts";
+import type { Incumbent } from "../oracle.ts";
+import { SamplingOracle } from "../sampling_oracle.ts";
+import { runsAsEstimates } from "../single_runs.ts";
+import type { Space } from "../space.ts";
+import { linearCandidate } from "../standard_form.ts";
+import { freePart, freeVariables, fullDesign } from "../variables.ts";
+import { believedAt } from "./belief.ts";
 import { checkFactorNoise, outputsProblem } from "./factor_noise.ts";
 import { landscapeOf } from "./landscape.ts";
+import { minimizerLaw } from "./minimizers.ts";
+import { type PastRuns, readRuns } from "./past_runs.ts";
+import { planGlobalSpending } from "./plan.ts";
+import { initialRuns } from "./propose.ts";
+import type { FactorNoise } from "./robust.ts";
+import { GlobalSearch, MOST_DESIGNS } from "./search.ts";
 import {
   checkGlobalOptions,
   entropySettings,
-  freeVariables,
   type GlobalMethod,
+  type IagoOptions,
   oneObjectiveSpace,
 } from "./settings.ts";
-import { readRuns } from "./past_runs.ts";
-import { planGlobalSpending } from "./plan.ts";
+import { GlobalStep } from "./step.ts";
 
-const MESSAGES: Record<SearchReason, string> = {
-  budget: "The budget is spent.",
-  full: `The search has run ${MOST_DESIGNS} designs, which is the most that it takes.`,
-  tolerance: "A design that is better by the tolerance is unlikely to exist.",
-  resolved: "No design is expected to improve on this one by more than round-off.",
-  exhausted: "Every design has been run.",
-};
+/** The first designs go in small groups too, so that an abort does not lose them all. */
+const LEAST_GROUP = 4;
+const USUAL_STOP_PROBABILITY = 0.05;
 
-export async function optimizeGlobally(
-  problem: CheckedProblem,
-  method: GlobalMethod,
-  options: OptimizeOptions,
-): Promise<MethodResult> {
-  const settings = checkGlobalOptions(method, options[method]);
-  const space = oneObjectiveSpace(problem);
-  const free = freeVariables(problem);
-  const { confidence = 0.95, commonRandomNumbers = false, seed = drawSeed() } = options;
-  const safety = normalQuantile(confidence);
-  const streams = new Streams(seed, "global search");
-  const own = new Streams(seed, "global result");
-  const factorNoise = settings.factorNoise === undefined
-    ? undefined
-    : checkFactorNoise(problem, `${method}.factorNoise`, settings.factorNoise, own.at(0));
-  const sampled = factorNoise ? outputsProblem(problem) : problem;
-  const past = readRuns(sampled, settings.pastRuns);
-  // Whether the oracle's outputs are just the measures, shifted and signed.
-  const isLinear = !commonRandomNumbers && sampled.measures.every(({ measure }) => measure !== "probabilityAbove");
-  if (!isLinear && (past.runs.length > 0 || factorNoise)) {
-    const field = `${method}.${factorNoise ? "factorNoise" : "pastRuns"}`;
-    throw new LeewayError(
-      field,
-      `cannot be used with ${commonRandomNumbers ? "common random numbers" : "probabilityAbove. Use a quantile"}.`,
-    );
+class BayesianSearch implements Search {
+  readonly start: number[];
+  readonly #settings: IagoOptions;
+  readonly #space: Space;
+  readonly #ownStreams: Streams;
+  readonly #factorNoise: FactorNoise | undefined;
+  readonly #sampler: LevelSampler;
+  readonly #past: PastRuns;
+  /** Whether the oracle's outputs are just the measures, shifted and signed. */
+  readonly #isLinear: boolean;
+  #atWork: { oracle: SamplingOracle; step: GlobalStep } | undefined;
+  /** The runs that had been made at the last report. */
+  #reportedAt: number | undefined;
+
+  constructor(readonly name: GlobalMethod, readonly task: Task) {
+    const { problem, options } = task;
+    this.#settings = checkGlobalOptions(name, task.settings);
+    this.#space = oneObjectiveSpace(problem);
+    this.#ownStreams = new Streams(task.seed, "global result");
+    this.start = this.#startingDesign();
+
+    const { factorNoise, pastRuns } = this.#settings;
+    if (factorNoise !== undefined) {
+      this.#factorNoise = checkFactorNoise(problem, `${name}.factorNoise`, factorNoise, this.#ownStreams.at(0));
+    }
+    const sampled = this.#factorNoise ? outputsProblem(problem) : problem;
+    this.#past = readRuns(sampled, pastRuns);
+    this.#isLinear = !options.commonRandomNumbers &&
+      sampled.measures.every(({ measure }) => measure !== "probabilityAbove");
+    if (this.#isLinear) this.#past.runs.push(...runsAsEstimates(sampled, task.earlierRuns).slice(-MOST_DESIGNS));
+    else this.#refuseWhatNeedsLinearity();
+    this.#sampler = task.samplerFor(sampled);
   }
-  const start = space.toPoint(space.toUnit(free.map((variable) => startOf(variable)!))).map((x, j) =>
-    free[j].start ?? x
-  );
-  await using study = new Study(sampled, { ...options, seed });
-  const least = Math.max(1, Math.min(space.size, space.dimension + 2) - past.runs.length);
-  const centre = fullDesign(problem, start);
-  const plan = await unlessAborted(
-    planGlobalSpending(study, { dimension: space.dimension, least, centre, isNoisy: settings.noisy }, options),
-  ) ??
-    { budget: options.budget ?? study.meter.cost, samples: options.samples ?? 1 };
-  const budgets = study.stages(plan.budget);
-  plan.budget = budgets.at(-1)!;
-  const oracle = new SamplingOracle(
-    new EstimateSource(study.sampler, { budgets, samples: plan.samples, commonRandomNumbers, iteratesEach: false }),
-    safety,
-  );
-  const assessOf = (believed: Incumbent): Assessment =>
-    isLinear
-      ? assess(problem, fullDesign(problem, believed.point), linearReadings(problem, believed))
-      : oracle.assess(believed);
-  const history: Snapshot[] = [];
-  const designs = oracle.remaining + past.runs.length;
-  const search = new GlobalSearch(oracle, {
-    space,
-    safety,
-    get isNoisy() {
-      const varies = problem.uncertain.length > 0 || plan.samples > 1 || study.meter.drewRandom;
-      return settings.noisy ?? (varies && !commonRandomNumbers);
-    },
-    get samples() {
-      return oracle.samples;
-    },
-    past: past.runs,
-    start: free.some(({ start }) => start !== undefined) ? start : undefined,
-    initial: settings.initial ?? Math.min(initialRuns(space.dimension), Math.max(2, Math.floor(designs / 2))),
-    batch: settings.batch ?? 1,
-    tolerance: settings.tolerance,
-    stopProbability: settings.stopProbability ?? 0.05,
-    entropy: entropySettings(method, settings, options.workers),
-    factorNoise,
-    streams,
-    onIteration: (incumbent) => history.push(study.announce(assessOf(incumbent), plan.budget)),
-  });
-  const stop = await unlessAborted(search.run());
-  const found = search.conclude();
-  const best = found ? assessOf(found.best) : assess(problem, centre);
-  const reason = !stop ? "aborted" : !found ? "failed" : stop === "budget" || stop === "full" ? "budget" : "converged";
-  const ending = endingOf(study, reason, best);
-  const evidence = found && !factorNoise ? oracle.evidence(found.best) : noEvidence(problem);
-  const law = found && minimizerLaw(found.belief, settings.tolerance, own.at(1));
-  if (found && history.at(-1)?.runs !== study.meter.runs) history.push(study.announce(best, plan.budget));
-  const isPlain = ending.status === "budget" || ending.status === "converged";
-  return {
-    ...isPlain ? { ...ending, message: MESSAGES[stop!] } : ending,
-    ...best,
-    ...study.spending,
-    ...plan,
-    ...evidence,
-    levelCosts: [...study.meter.costs],
-    seed,
-    history,
-    minimizers:
-      law?.valleys.map(({ unit, probability }) => ({ ...assessOf(believedAt(found!.belief, unit)), probability })) ??
-        [],
-    ...found && law && {
+
+  #startingDesign(): number[] {
+    const free = freeVariables(this.task.problem);
+    const middle = this.#space.toPoint(this.#space.toUnit(free.map((variable) => startOf(variable)!)));
+    return fullDesign(this.task.problem, middle.map((x, j) => free[j].start ?? x));
+  }
+
+  #refuseWhatNeedsLinearity(): void {
+    if (this.#past.runs.length === 0 && !this.#factorNoise) return;
+    const field = this.#factorNoise ? "factorNoise" : "pastRuns";
+    const cause = this.task.options.commonRandomNumbers ? "common random numbers" : "probabilityAbove. Use a quantile";
+    throw new LeewayError(`${this.name}.${field}`, `cannot be used with ${cause}.`);
+  }
+
+  plan(): Promise<Plan> {
+    const { dimension, size } = this.#space;
+    return planGlobalSpending(this.task, {
+      measures: this.#sampler.problem.measures,
+      dimension,
+      least: Math.max(1, Math.min(size, dimension + 2) - this.#past.runs.length),
+      centre: this.start,
+      isNoisy: this.#settings.noisy,
+    });
+  }
+
+  #candidateOf(believed: Incumbent): Candidate {
+    return this.#isLinear ? linearCandidate(this.task.problem, believed) : this.#atWork!.oracle.candidateOf(believed);
+  }
+
+  #report(best: Incumbent): void {
+    this.#reportedAt = this.task.meter.runs;
+    this.task.report(this.#candidateOf(best));
+  }
+
+  #stepOn(oracle: SamplingOracle): GlobalStep {
+    const { problem, meter, options, seed, safety } = this.task;
+    const settings = this.#settings;
+    const designs = oracle.remaining + this.#past.runs.length;
+    const hasStart = freeVariables(problem).some(({ start }) => start !== undefined);
+    return new GlobalStep({
+      space: this.#space,
+      safety,
+      // Only runs show whether a model draws random numbers.
+      get isNoisy() {
+        const varies = problem.uncertain.length > 0 || oracle.source.plan.samples > 1 || meter.drewRandom;
+        return settings.noisy ?? (varies && !options.commonRandomNumbers);
+      },
+      get samples() {
+        return oracle.samples;
+      },
+      start: hasStart ? freePart(problem, this.start) : undefined,
+      initial: settings.initial ?? Math.min(initialRuns(this.#space.dimension), Math.max(2, Math.floor(designs / 2))),
+      mayRepeat: true,
+      entropy: entropySettings(this.name, settings, options.workers),
+      factorNoise: this.#factorNoise,
+      streams: new Streams(seed, "global search"),
+      onFit: (best) => this.#report(best),
+    }, [...this.#past.runs]);
+  }
+
+  run({ budgets, samples }: Course): Promise<Stop> {
+    const { commonRandomNumbers = false } = this.task.options;
+    const source = new EstimateSource(this.#sampler, { budgets, samples, commonRandomNumbers, iteratesEach: false });
+    const oracle = new SamplingOracle(source, this.task.safety);
+    const step = this.#stepOn(oracle);
+    this.#atWork = { oracle, step };
+
+    const { batch = 1, tolerance, stopProbability = USUAL_STOP_PROBABILITY } = this.#settings;
+    const search = new GlobalSearch(step, oracle, { batch, tolerance, stopProbability });
+    return alternate(search, (points) => oracle.observe(points), Math.max(batch, LEAST_GROUP));
+  }
+
+  #caveats(): Caveats {
+    const isTakenAsExact = this.#settings.noisy === false && this.#atWork?.oracle.source.plan.samples === 1;
+    return {
+      foreignRows: this.#past.foreignRows,
+      unfinishedRows: this.#past.pending.length,
+      randomness: isTakenAsExact ? "takenAsExact" : undefined,
+    };
+  }
+
+  conclude(): Finding {
+    const found = this.#atWork?.step.conclude();
+    if (!found) return { valleys: [], caveats: this.#caveats() };
+
+    const { oracle } = this.#atWork!;
+    const { best, belief, runs } = found;
+    const law = minimizerLaw(belief, this.#settings.tolerance, this.#ownStreams.at(1));
+    if (this.#reportedAt !== this.task.meter.runs) this.#report(best);
+    const variables = freeVariables(this.task.problem).map(({ name }) => name);
+    return {
+      best: this.#candidateOf(best),
+      evidence: this.#factorNoise ? undefined : oracle.evidenceAt(best.point),
+      valleys: law.valleys.map(({ unit, probability }) => ({
+        ...this.#candidateOf(believedAt(belief, unit)),
+        probability,
+      })),
       landscape: landscapeOf(
-        found.belief,
-        { variables: free.map(({ name }) => name), best: found.best.point, runs: found.runs, law },
-        (believed) => assessOf(believed).objectives[0],
+        belief,
+        { variables, best: best.point, runs, law },
+        (believed) => this.#candidateOf(believed).readings[0],
       ),
-    },
-    warnings: [
-      ...past.warnings,
-      ...past.pending.length > 0 ? [`${past.pending.length} past runs have no outputs, and were left out.`] : [],
-      ...optimizationWarnings(study, best, {
-        reason,
-        confidence,
-        isTakenAsExact: settings.noisy === false && plan.samples === 1,
-      }),
-      ...evidence.warnings,
-    ],
-  };
+      caveats: { ...this.#caveats(), hasOverflowed: oracle.hasOverflowed },
+    };
+  }
 }
+
+export const ego: Method = (task) => new BayesianSearch("ego", task);
+export const iago: Method = (task) => new BayesianSearch("iago", task);

@@ -1,8 +1,9 @@
 // The settings of EGO and IAGO, and what they need of a problem.
 
 import type { TableLike } from "../../formats/table.ts";
+import { BATCH, globalSpace } from "../variables.ts";
 import type { EntropySettings } from "./iago.ts";
-import { Space } from "../space.ts";
+import type { Space } from "../space.ts";
 import {
   checkFields,
   checkOptionalNumber,
@@ -15,7 +16,7 @@ import {
 } from "../../problem/checks.ts";
 import type { Distribution } from "../../problem/distributions.ts";
 import { LeewayError } from "../../problem/errors.ts";
-import type { CheckedProblem, Variable } from "../../problem/problem.ts";
+import type { CheckedProblem } from "../../problem/problem.ts";
 
 /** The settings of EGO. */
 export interface EgoOptions<Design extends string = string> {
@@ -50,11 +51,6 @@ export interface IagoOptions<Design extends string = string> extends EgoOptions<
 
 export type GlobalMethod = "ego" | "iago";
 
-/** Beyond this, a few hundred runs say too little about a space for a Gaussian process to guide them. */
-const MAX_VARIABLES = 30;
-
-export const BATCH: NumberRule = wholeNumber(1, 200);
-
 export function checkGlobalOptions(method: GlobalMethod, options: unknown): IagoOptions {
   const rules: Record<string, NumberRule> = {
     initial: wholeNumber(2, 500),
@@ -80,30 +76,6 @@ export function entropySettings(
 ): EntropySettings | undefined {
   const { candidates = 300, paths = 500, outcomes = 10 } = options;
   return method === "iago" ? { candidates, paths, outcomes, workers } : undefined;
-}
-
-export function freeVariables({ variables }: CheckedProblem): Variable[] {
-  return variables.filter(({ min, max }) => min < max);
-}
-
-/** The space of the free variables. Throws if the problem is not one for a global method. */
-export function globalSpace(problem: CheckedProblem): Space {
-  const free = freeVariables(problem);
-  if (free.length === 0 || free.length > MAX_VARIABLES) {
-    refuse("design", `${free.length} free variables`, `1 to ${MAX_VARIABLES} free variables`);
-  }
-  for (const { name, min, max } of free) {
-    if (Number.isFinite(max - min)) continue;
-    refuse(
-      `design.${name}.${Number.isFinite(min) ? "max" : "min"}`,
-      undefined,
-      "a finite bound, as the search is global",
-    );
-  }
-  return new Space(
-    { lower: free.map(({ min }) => min), upper: free.map(({ max }) => max) },
-    free.map(({ integer }) => integer),
-  );
 }
 
 export function oneObjectiveSpace(problem: CheckedProblem): Space {

@@ -1,147 +1,142 @@
-// `optimize` by SABBa.
+// SABBa as a method of `optimize`.
 
-import { rangeOf } from "../../estimators/histogram.ts";
-import { unlessAborted } from "../../evaluators/meter.ts";
+import { Streams } from "../../numerics/random.ts";
+import { refuse } from "../../problem/checks.ts";
+import { alternate } from "../ask_and_tell.ts";
+import type { Candidate, Course, Finding, Method, Plan, Search, Stop, Task } from "../method.ts";
+import type { Space } from "../space.ts";
+import { linearCandidate, linearForms } from "../standard_form.ts";
+import { finestRuns, freePart, fullDesign, globalSpace } from "../variables.ts";
 import { leastChances } from "./boxes.ts";
 import { BOX_SIGMAS } from "./coupled_model.ts";
+import { Draws } from "./draws.ts";
 import { type BoxedDesign, Sabba } from "./sabba.ts";
+import { checkSabbaOptions, MOST_RUNS, type SabbaOptions } from "./settings.ts";
 import type { Site } from "./surrogate.ts";
-import { sobol } from "../../numerics/designs.ts";
-import { fromRows, type Matrix } from "../../numerics/matrix.ts";
-import { type Stream, Streams } from "../../numerics/random.ts";
-import { normalQuantile } from "../../numerics/special.ts";
-import { refuse } from "../../problem/checks.ts";
-import { inverseCdf } from "../../problem/distributions.ts";
-import type { CheckedProblem } from "../../problem/problem.ts";
-import type { OptimizeOptions } from "../../study/options.ts";
-import { assess, type Assessment, type MethodResult, type ParetoDesign, type Snapshot } from "../../study/results.ts";
-import { fullDesign, noEvidence } from "../sampling_oracle.ts";
-import { linearForms, linearReadings } from "../standard_form.ts";
-import { Study } from "../../study/study.ts";
-import { endingOf, optimizationWarnings } from "../../study/verdict.ts";
-import { globalSpace } from "../bayesian/settings.ts";
-import { checkSabbaOptions, MOST_RUNS } from "./settings.ts";
 
-/** The draws of the uncertain inputs that measures are computed on. */
-const DRAWS = 2048;
+/** Of variables and inputs together. Beyond this a few hundred runs cannot fit a process. */
 const MOST_DIMENSIONS = 40;
+/** With no budget given: the runs for each dimension and one more, and the most in all. */
+const USUAL_RUNS = { each: 25, most: 300 };
+const USUAL_TOLERANCE = 1e-4;
+/** A process needs a run for each dimension and this many more. */
+const SPARE_RUNS = 3;
 
-/** Evenly spread draws of the inputs, scaled to the unit cube, and the way back from any row made of their entries. */
-function drawInputs(
-  { uncertain }: CheckedProblem,
-  random: Stream,
-): { draws: Matrix; restore(scaled: number[]): number[] } {
-  const shares = uncertain.length > 0 ? sobol(DRAWS, uncertain.length, random) : [[]];
-  const columns = uncertain.map(({ law }, j) => {
-    const drawn = shares.map((share) => share[j]).map(inverseCdf(law));
-    const seen = rangeOf(drawn);
-    // The outermost draws move to the ends of a bounded input, where a worst case tends to be.
-    const min = "min" in law && law.min > -Infinity ? law.min : seen.min;
-    const max = "max" in law && law.max < Infinity ? law.max : seen.max;
-    const values = drawn.map((x) => x === seen.min ? min : x === seen.max ? max : x);
-    const scaled = values.map((x) => (x - min) / (max - min) || 0);
-    return { scaled, originals: new Map(scaled.map((u, i) => [u, values[i]])) };
-  });
-  return {
-    draws: fromRows(shares.map((_, i) => columns.map(({ scaled }) => scaled[i]))),
-    restore: (scaled) => scaled.map((u, j) => columns[j].originals.get(u)!),
-  };
+function runsIn(budget: number): number {
+  return Math.min(MOST_RUNS, Math.floor(budget));
 }
 
-export async function optimizeByBoxes(problem: CheckedProblem, options: OptimizeOptions): Promise<MethodResult> {
-  const settings = checkSabbaOptions({ ...options });
-  const space = globalSpace(problem);
-  const { uncertain, levels, outputs } = problem;
-  const dimensions = space.dimension + uncertain.length;
-  const objectives = problem.objectives.length;
-  const { confidence = 0.95, budget: planned = Math.min(300, 25 * dimensions + 25) } = options;
-  const runsIn = (budget: number): number => Math.min(MOST_RUNS, Math.floor(budget));
-  const runs = runsIn(planned);
-  if (dimensions > MOST_DIMENSIONS) {
-    refuse("uncertain", `${dimensions} variables and inputs`, `at most ${MOST_DIMENSIONS} in all`);
+class BoxSearch implements Search {
+  readonly start: number[];
+  readonly #settings: SabbaOptions;
+  readonly #space: Space;
+  readonly #dimensions: number;
+  readonly #draws: Draws;
+  #sabba: Sabba | undefined;
+
+  constructor(readonly task: Task) {
+    const { problem } = task;
+    this.#settings = checkSabbaOptions(task.settings, task.options);
+    this.#space = globalSpace(problem);
+    this.#dimensions = this.#space.dimension + problem.uncertain.length;
+    if (this.#dimensions > MOST_DIMENSIONS) {
+      refuse("uncertain", `${this.#dimensions} variables and inputs`, `at most ${MOST_DIMENSIONS} in all`);
+    }
+    this.#draws = new Draws(problem, new Streams(task.seed, "sabba draws").at(0));
+    this.start = this.#designOf(this.#space.cube.upper.map(() => 0.5));
   }
-  if (runs < Math.min(space.size, dimensions) + 3) {
-    refuse("budget", planned, `at least ${Math.min(space.size, dimensions) + 3} runs`);
+
+  #designOf(unit: number[]): number[] {
+    return fullDesign(this.task.problem, this.#space.toPoint(unit));
   }
-  await using study = new Study(problem, options);
-  const budgets = study.stages(planned);
-  const budget = budgets.at(-1)!;
-  const { draws, restore } = drawInputs(problem, new Streams(study.seed, "sabba draws").at(0));
-  const designOf = (unit: number[]): number[] => fullDesign(problem, space.toPoint(unit));
-  const assessOf = ({ unit, centre, halfWidth }: BoxedDesign): Assessment =>
-    assess(
-      problem,
-      designOf(unit),
-      linearReadings(problem, { values: centre, variances: halfWidth.map((width) => (width / BOX_SIGMAS) ** 2) }),
-    );
-  async function run(sites: Site[]): Promise<(number[] | undefined)[]> {
-    const first = study.meter.runs;
-    const request = { level: levels.length - 1, series: 0, count: 1 };
-    const batches = await study.meter.run(
-      sites.map(({ unit, inputs }, i) => ({
-        ...request,
-        design: designOf(unit),
-        first: first + i,
-        inputs: restore(inputs),
-      })),
-    );
+
+  #candidateOf({ unit, centre, halfWidth }: BoxedDesign): Candidate {
+    const variances = halfWidth.map((width) => (width / BOX_SIGMAS) ** 2);
+    return linearCandidate(this.task.problem, { point: this.#space.toPoint(unit), values: centre, variances });
+  }
+
+  plan(): Promise<Plan> {
+    const { budget = Math.min(USUAL_RUNS.most, USUAL_RUNS.each * (this.#dimensions + 1)) } = this.task.options;
+    const least = Math.min(this.#space.size, this.#dimensions) + SPARE_RUNS;
+    if (runsIn(budget) < least) refuse("budget", budget, `at least ${least} runs`);
+    return Promise.resolve({ budget, samples: 1 });
+  }
+
+  /** Every output at each site, or undefined where the run fails. */
+  async #runAt(sites: Site[]): Promise<(number[] | undefined)[]> {
+    const { problem, meter } = this.task;
+    const batches = await meter.run(sites.map(({ unit, inputs }, i) => ({
+      design: this.#designOf(unit),
+      inputs: this.#draws.restore(inputs),
+      level: problem.levels.length - 1,
+      series: 0,
+      first: meter.runs + i,
+      count: 1,
+    })));
     return batches.map((batch) => batch.failures.length > 0 ? undefined : batch.outputs.map(([value]) => value));
   }
-  const history: Snapshot[] = [];
-  const forms = linearForms(problem);
-  const sabba = new Sabba({
-    space,
-    objectives,
-    goals: problem.measures.map((measure, k) => ({ measure, output: outputs.indexOf(measure.of), ...forms[k] })),
-    draws,
-    surrogate: settings.surrogate ?? "coupledOnly",
-    isIsotropic: settings.isotropic ?? false,
-    isGreedy: settings.boxes !== "classical",
-    reuses: settings.reuse ?? true,
-    get budget() {
-      return budgets.map(runsIn).find((stage) => stage > study.meter.runs) ?? runsIn(budget);
-    },
-    initial: settings.initial ?? Math.min(3 * dimensions + 6, Math.max(3, Math.floor(runs / 2))),
-    batch: settings.batch ?? 1,
-    tolerance: settings.tolerance ?? 1e-4,
-    safety: normalQuantile(confidence),
-    streams: new Streams(study.seed, "sabba"),
-    run,
-    onIteration: (best) => history.push(study.announce(assessOf(best), budget)),
-  });
-  const stop = await unlessAborted(sabba.run());
-  const boxes = sabba.conclude();
-  const chances = leastChances(boxes, objectives);
-  const best = boxes.length > 0 ? assessOf(boxes[0]) : assess(problem, designOf(space.cube.upper.map(() => 0.5)));
-  const reason = !stop ? "aborted" : boxes.length === 0 ? "failed" : stop;
-  const ending = endingOf(study, reason, best);
-  if (boxes.length > 0) history.push(study.announce(best, budget));
-  if (ending.status === "converged") ending.message = "Every box that may be optimal is narrower than the tolerance.";
-  if (ending.status === "budget" && MOST_RUNS < Math.floor(budget)) {
-    ending.message = `SABBa has made ${MOST_RUNS} runs, which is the most that it takes.`;
+
+  #begin({ budgets, budget }: Course): Sabba {
+    const { problem, meter, seed, safety, report } = this.task;
+    const settings = this.#settings;
+    const forms = linearForms(problem);
+    const usualInitial = Math.min(3 * this.#dimensions + 6, Math.max(3, Math.floor(runsIn(budgets[0]) / 2)));
+    return new Sabba({
+      space: this.#space,
+      objectives: problem.objectives.length,
+      goals: problem.measures.map((measure, k) => ({
+        measure,
+        output: problem.outputs.indexOf(measure.of),
+        ...forms[k],
+      })),
+      draws: this.#draws.scaled,
+      surrogate: settings.surrogate ?? "coupledOnly",
+      isIsotropic: settings.isotropic ?? false,
+      isGreedy: settings.boxes !== "classical",
+      reuses: settings.reuse ?? true,
+      allowance: () => {
+        const spent = Math.ceil(meter.cost);
+        return { spent, budget: budgets.map(runsIn).find((stage) => stage > spent) ?? runsIn(budget) };
+      },
+      initial: settings.initial ?? usualInitial,
+      batch: settings.batch ?? 1,
+      tolerance: settings.tolerance ?? USUAL_TOLERANCE,
+      safety,
+      streams: new Streams(seed, "sabba"),
+      onIteration: (best) => report(this.#candidateOf(best)),
+    });
   }
-  const pareto = boxes.map((box, i): ParetoDesign => {
-    const entry = assessOf(box);
-    const estimates = [...entry.objectives, ...entry.constraints];
-    const bounds = estimates.map(({ value }, k) => ({ low: value - box.halfWidth[k], high: value + box.halfWidth[k] }));
-    return { ...entry, box: bounds, probabilityOptimal: chances[i] };
-  }).sort((a, b) => a.objectives[0].value - b.objectives[0].value);
-  const warnings = optimizationWarnings(study, best, { reason, confidence, isTakenAsExact: false });
-  if (study.meter.drewRandom) {
-    warnings.push("The model draws from `random`. SABBa smooths that away, so only means take it into account.");
+
+  async run(course: Course): Promise<Stop> {
+    const { problem, earlierRuns } = this.task;
+    const sabba = this.#begin(course);
+    this.#sabba = sabba;
+    for (const { design, inputs, outputs } of finestRuns(problem, earlierRuns).slice(-MOST_RUNS)) {
+      sabba.tell({ unit: this.#space.toUnit(freePart(problem, design)), inputs: this.#draws.scale(inputs) }, outputs);
+    }
+
+    const stop = await alternate(sabba, (sites) => this.#runAt(sites));
+    const isFull = stop.reason === "budget" && MOST_RUNS < Math.floor(course.budget);
+    return isFull ? { ...stop, message: `SABBa has made ${MOST_RUNS} runs, which is the most that it takes.` } : stop;
   }
-  if (levels.length > 1) warnings.push("SABBa runs only the finest level.");
-  return {
-    ...ending,
-    ...best,
-    ...study.spending,
-    ...noEvidence(problem),
-    budget,
-    samples: 1,
-    levelCosts: [...study.meter.costs],
-    seed: study.seed,
-    history,
-    ...objectives > 1 && { pareto: ending.status === "infeasible" ? [] : pareto },
-    warnings,
-  };
+
+  conclude(): Finding {
+    const objectives = this.task.problem.objectives.length;
+    const boxes = this.#sabba?.conclude() ?? [];
+    const chances = leastChances(boxes, objectives);
+    const front = boxes.map((box, i) => ({
+      ...this.#candidateOf(box),
+      halfWidths: box.halfWidth,
+      probability: chances[i],
+    }));
+    const [best] = front;
+    if (best) this.task.report(best);
+    return {
+      best,
+      front: objectives > 1 ? front : undefined,
+      caveats: { randomness: "smoothed", runsFinestOnly: true },
+    };
+  }
 }
+
+export const sabba: Method = (task) => new BoxSearch(task);

@@ -9,6 +9,8 @@ import type { Stream, Streams } from "../../numerics/random.ts";
 import { limitViolation } from "../../numerics/solvers/differential_evolution.ts";
 import type { Outcome } from "../../numerics/solvers/mesh_search.ts";
 import { argMax, maxNorm, median, sum, tabulate } from "../../numerics/vector.ts";
+import type { AskAndTell, Proposal } from "../ask_and_tell.ts";
+import type { Stop } from "../method.ts";
 import { fillSpace, isAmong, type Space, squaredGap } from "../space.ts";
 import { type Bounds, leastChances } from "./boxes.ts";
 import { BOX_SIGMAS } from "./coupled_model.ts";
@@ -20,8 +22,8 @@ import type { Made, Site } from "./surrogate.ts";
 export interface SabbaSettings extends ModelSettings {
   space: Space;
   objectives: number;
-  /** It may grow once it is spent. */
-  readonly budget: number;
+  /** The runs that have been paid for, and the most that may be. That may grow once it is reached. */
+  allowance(): { spent: number; budget: number };
   /** The runs that fill the space, and those that are chosen at once after them. */
   initial: number;
   batch: number;
@@ -33,8 +35,6 @@ export interface SabbaSettings extends ModelSettings {
   /** The number of standard errors by which each limit should be met. */
   safety: number;
   streams: Streams;
-  /** Every output at each site, or undefined where the run fails. */
-  run(sites: Site[]): Promise<(number[] | undefined)[]>;
   onIteration(best: BoxedDesign): void;
 }
 
@@ -43,8 +43,7 @@ export interface BoxedDesign extends Bounds {
 }
 
 /** The draws behind a centre while searching, and behind a width. Tails get twice as many. */
-const SEARCH_DRAWS = 128;
-const WIDTH_DRAWS = 32;
+const DRAWS = { search: 128, width: 32 };
 /** Boxes with less than this share of the best box's probability are not worth a run. */
 const LEAST_CHANCE = 0.1;
 /**
@@ -54,11 +53,35 @@ const LEAST_CHANCE = 0.1;
 const STEEPEST = 500;
 /** The most designs that stand for a front. */
 const FRONT_SIZE = 60;
-/** With separated models, the runs that start one, and how near a design has to be to another to use that one's. */
+/** With separated models, the runs that start one. */
 const FIRST_RUNS = 5;
+/** With separated models, how near a design has to be to another to use that one's. */
 const NEIGHBOUR = 0.05;
+/** The threshold on the boxes, as a share of the ranges: at first, with and without reuse, and its factor of decay. */
+const THRESHOLD = { wide: 0.5, narrow: 0.05, decay: 0.7 };
+/** Beside the front, boxes are put on this many designs near it and far from it. */
+const RIVALS = { near: 16, far: 12 };
+/** Those near it are at distances from `most` down to `ratio` times that, so that all scales are looked at. */
+const NEAR_STEP = { most: 0.4, ratio: 0.05 };
+/** The share of the budget after which too few runs are left to follow up a new region. */
+const ENDING = 0.8;
+/** One fit may be too sure of itself, so narrow boxes end the search only if this many runs elsewhere leave them so. */
+const PATIENCE = 4;
+/** A likely failure of the model outweighs any broken limit. */
+const FAILURE_PENALTY = 1e6;
+/** The latest runs, whose designs also start the search for the front. */
+const RECENT_RUNS = 20;
+/** The inputs of a run are chosen from one of this many stretches of the draws, so that they do not repeat. */
+const STRETCHES = 64;
+/** A very narrow box is the likeliest to be too narrow, and this share of the range costs next to nothing. */
+const LEAST_MARGIN = 1e-3;
 
-export class Sabba {
+const CONVERGED: Stop = {
+  reason: "converged",
+  message: "Every box that may be optimal is narrower than the tolerance.",
+};
+
+export class Sabba implements AskAndTell<Site, number[] | undefined> {
   readonly #runs: Made[] = [];
   readonly #models: Models;
   #front: number[][] = [];
@@ -66,10 +89,12 @@ export class Sabba {
   #ranges: number[] = [];
   #threshold: number;
   readonly #effort: number;
+  /** The fits in a row that have left no box to narrow. */
+  #calmFits = 0;
 
   constructor(readonly settings: SabbaSettings) {
     this.#models = new Models(settings);
-    this.#threshold = settings.reuses ? 0.5 : 0.05;
+    this.#threshold = settings.reuses ? THRESHOLD.wide : THRESHOLD.narrow;
     this.#effort = settings.goals.some(({ measure }) => "p" in measure || "threshold" in measure) ? 2 : 1;
   }
 
@@ -82,7 +107,8 @@ export class Sabba {
       const fails = failure?.predict(fromRows(designs)).mean;
       return centres(designs).map((centre, i) => {
         const excesses = centre.map((value, k) => limitViolation(value, margins[k] ?? 0) / this.#ranges[k]);
-        const violation = sum(excesses.slice(objectives)) + (fails && fails[i] > 0 ? 1e6 * (1 + fails[i]) : 0);
+        const violation = sum(excesses.slice(objectives)) +
+          (fails && fails[i] > 0 ? FAILURE_PENALTY * (1 + fails[i]) : 0);
         const shares = centre.slice(0, objectives).map((value, k) => value / this.#ranges[k]);
         const total = sum(shares);
         return { values: shares.map((share) => share + total / STEEPEST), violation };
@@ -100,14 +126,14 @@ export class Sabba {
     );
     models.refit(this.#runs, isFinal);
     models.learnExtremes([...this.#front.slice(0, 3), far[0]]);
-    const centres = models.surrogate.centres(WIDTH_DRAWS)(far);
+    const centres = models.surrogate.centres(DRAWS.width)(far);
     this.#ranges = goals.map((_, k) => {
       const { min, max } = rangeOf(centres.map((centre) => centre[k]));
       return Math.max(max - min, 1e-9 * Math.abs(max)) || 1;
     });
-    const starts = [...this.#front, ...far, ...this.#runs.slice(-20).map(({ unit }) => unit)];
+    const starts = [...this.#front, ...far, ...this.#runs.slice(-RECENT_RUNS).map(({ unit }) => unit)];
     const effort = { starts, evaluations: 200 + 100 * space.dimension, count: 10, random };
-    this.#front = searchFront(this.#outcomes(SEARCH_DRAWS * this.#effort), this.settings, effort);
+    this.#front = searchFront(this.#outcomes(DRAWS.search * this.#effort), this.settings, effort);
     return far;
   }
 
@@ -117,42 +143,55 @@ export class Sabba {
     return { ...box, halfWidth: box.halfWidth.map((width, k) => width + this.#threshold * this.#ranges[k]) };
   }
 
-  /** The design to refine and the weight of each measure, or undefined if every box that matters is narrow enough. */
-  #choose(far: number[][], pending: Site[], random: Stream): { unit: number[]; weights: number[] } | undefined {
-    const { space, objectives, draws, tolerance } = this.settings;
+  /** The boxes to compare: the front's, then those of other designs. The last runs narrow only the front's. */
+  #boxes(far: number[][], random: Stream): BoxedDesign[] {
+    const { space, draws } = this.settings;
+    const { surrogate } = this.#models;
     const front = this.#front;
-    const { surrogate, failure } = this.#models;
-    const near = tabulate(
-      16,
-      () => space.near(front[random.below(front.length)], 0.4 * 0.05 ** random.uniform(), random),
-    );
-    // With no uncertain inputs, a design that was run has nothing more to give.
-    const known = draws.columns > 0 ? [] : [...this.#runs, ...pending].map(({ unit }) => unit);
-    // The last runs narrow the boxes that will be reported, as too few are left to follow up a new region.
-    const isEnding = front.length > 1 && draws.columns > 0 && this.#runs.length >= 0.8 * this.settings.budget;
-    const units = isEnding ? front : [...front, ...near, ...far.slice(0, 12)];
-    const centres = surrogate.centres(SEARCH_DRAWS * this.#effort)(units);
-    const boxes = units.map((unit, i) => ({
+    const near = tabulate(RIVALS.near, () => {
+      const from = front[random.below(front.length)];
+      return space.near(from, NEAR_STEP.most * NEAR_STEP.ratio ** random.uniform(), random);
+    });
+    const { spent, budget } = this.settings.allowance();
+    const isEnding = front.length > 1 && draws.columns > 0 && spent >= ENDING * budget;
+    const units = isEnding ? front : [...front, ...near, ...far.slice(0, RIVALS.far)];
+
+    const centres = surrogate.centres(DRAWS.search * this.#effort)(units);
+    return units.map((unit, i) => ({
       unit,
       centre: centres[i],
-      halfWidth: surrogate.widths(unit, WIDTH_DRAWS * this.#effort),
+      halfWidth: surrogate.widths(unit, DRAWS.width * this.#effort),
     }));
-    if (pending.length === 0) this.settings.onIteration(boxes[0]);
-    const fails = failure?.predict(fromRows(units)).mean;
-    const chances = leastChances(boxes.map((box) => this.#padded(box)), objectives).map((chance, i) =>
-      fails && fails[i] > 0 ? 0 : chance
-    );
+  }
+
+  /** Each box's chance of being optimal, which is none where the model is likely to fail. */
+  #chances(boxes: BoxedDesign[]): number[] {
+    const fails = this.#models.failure?.predict(fromRows(boxes.map(({ unit }) => unit))).mean;
+    const chances = leastChances(boxes.map((box) => this.#padded(box)), this.settings.objectives);
+    return chances.map((chance, i) => fails && fails[i] > 0 ? 0 : chance);
+  }
+
+  /** With no uncertain inputs, a design that was run has nothing more to give. */
+  #exhausted(pending: readonly Site[]): number[][] {
+    return this.settings.draws.columns > 0 ? [] : [...this.#runs, ...pending].map(({ unit }) => unit);
+  }
+
+  /** The design to refine and the weight of each measure, or undefined if every box that matters is narrow enough. */
+  #choose(boxes: BoxedDesign[], pending: readonly Site[]): { unit: number[]; weights: number[] } | undefined {
+    const known = this.#exhausted(pending);
+    const chances = this.#chances(boxes);
     const shares = boxes.map(({ halfWidth }) => halfWidth.map((width, k) => width / this.#ranges[k]));
-    const best = maxNorm(chances);
     // If every box breaks the limits, the runs go to the widest.
-    const sizes = shares.map((share, i) =>
-      chances[i] >= LEAST_CHANCE * best && !isAmong(units[i], known) ? maxNorm(share) : 0
+    const leastChance = LEAST_CHANCE * maxNorm(chances);
+    const sizes = boxes.map(({ unit }, i) =>
+      chances[i] >= leastChance && !isAmong(unit, known) ? maxNorm(shares[i]) : 0
     );
     const widest = maxNorm(sizes);
-    if (widest <= tolerance) return undefined;
-    while (this.#threshold >= widest) this.#threshold *= 0.7;
+    if (widest <= this.settings.tolerance) return undefined;
+
+    while (this.#threshold >= widest) this.#threshold *= THRESHOLD.decay;
     const chosen = argMax(sizes.map((size, i) => size > this.#threshold ? chances[i] + 1e-9 * size : -1));
-    return { unit: units[chosen], weights: shares[chosen].map((share) => (share / widest) ** 2) };
+    return { unit: boxes[chosen].unit, weights: shares[chosen].map((share) => (share / widest) ** 2) };
   }
 
   /** The runs that a new design gets. */
@@ -161,14 +200,14 @@ export class Sabba {
   }
 
   /** Sites at these designs, each with as many draws as start a model. Consecutive draws are evenly spread. */
-  #firstSites(units: number[][]): Site[] {
+  #firstSites(units: number[][], pending: number = 0): Site[] {
     const { draws } = this.settings;
     const each = this.#runsEach;
     return tabulate(
       each * units.length,
       (i) => ({
         unit: units[Math.floor(i / each)],
-        inputs: Array.from(row(draws, (this.#runs.length + i) % draws.rows)),
+        inputs: Array.from(row(draws, (this.#runs.length + pending + i) % draws.rows)),
       }),
     );
   }
@@ -176,73 +215,95 @@ export class Sabba {
   /** The runs that narrow the box of this design. */
   #refine(unit: number[], weights: number[], random: Stream): Site[] {
     const models = this.#models;
-    const count = 2 * WIDTH_DRAWS * this.#effort;
+    const count = 2 * DRAWS.width * this.#effort;
     if (!models.outputsAt(unit)) {
       const isWide = (other: number[]): boolean =>
-        models.outputsAt(other)?.widths(other, WIDTH_DRAWS).some((width, k) =>
+        models.outputsAt(other)?.widths(other, DRAWS.width).some((width, k) =>
           width > this.#threshold * this.#ranges[k]
         ) ?? false;
       const neighbour = this.#runs.find((run) => squaredGap(run.unit, unit) < NEIGHBOUR ** 2 && isWide(run.unit));
       if (!neighbour || this.settings.draws.columns === 0) return this.#firstSites([unit]);
       unit = neighbour.unit;
     }
-    return [{ unit, inputs: models.outputsAt(unit)!.bestInputs(unit, weights, count, count * random.below(64)) }];
+    return [{
+      unit,
+      inputs: models.outputsAt(unit)!.bestInputs(unit, weights, count, count * random.below(STRETCHES)),
+    }];
   }
 
-  #fill(count: number, random: Stream): Site[] {
+  #fill(count: number, pending: readonly Site[], random: Stream): Site[] {
     const { space, draws } = this.settings;
-    const known = draws.columns > 0 ? [] : this.#runs.map(({ unit }) => unit);
     const designs = Math.ceil(count / this.#runsEach);
-    const units = fillSpace(space, known, designs, random);
-    return this.#firstSites(draws.columns > 0 ? tabulate(designs, (i) => units[i % units.length]) : units);
+    const units = fillSpace(space, this.#exhausted(pending), designs, random);
+    const cycled = draws.columns > 0 ? tabulate(designs, (i) => units[i % units.length]) : units;
+    return this.#firstSites(cycled, pending.length);
   }
 
-  async run(): Promise<"budget" | "converged"> {
-    const { initial, batch, streams } = this.settings;
-    const runs = this.#runs;
-    // One fit may be too sure of itself, so narrow boxes end the search only if runs elsewhere leave them narrow.
-    for (let calm = 0; runs.length < this.settings.budget;) {
-      const random = streams.at(runs.length);
-      const left = this.settings.budget - runs.length;
-      let sites: Site[] = [];
-      if (runs.length >= initial && runs.filter(({ outputs }) => outputs).length > 2) {
-        const far = this.#survey(false, random);
-        for (const run of runs) if (!run.outputs) this.#models.suppose(run);
-        for (let choice; sites.length < batch && (choice = this.#choose(far, sites, random));) {
-          const more = this.#refine(choice.unit, choice.weights, random);
-          if (sites.push(...more) < batch) more.forEach((site) => this.#models.suppose(site));
-        }
-        calm = sites.length > 0 ? 0 : calm + 1;
-        if (calm > 4) return "converged";
-      }
-      if (sites.length === 0) sites = this.#fill(Math.min(left, Math.max(batch, initial - runs.length)), random);
-      if (sites.length === 0) return "converged";
-      (await this.settings.run(sites.slice(0, left))).forEach((outputs, i) => runs.push({ ...sites[i], outputs }));
+  /** A batch of runs, each chosen as if the earlier ones gave what is predicted. Empty if no box is worth one. */
+  #narrow(pending: readonly Site[], random: Stream): Site[] {
+    const { batch, onIteration } = this.settings;
+    const far = this.#survey(false, random);
+    const failed = this.#runs.filter(({ outputs }) => !outputs);
+    for (const site of [...failed, ...pending]) this.#models.suppose(site);
+
+    const sites: Site[] = [];
+    while (sites.length < batch) {
+      const boxes = this.#boxes(far, random);
+      if (sites.length === 0) onIteration(boxes[0]);
+      const choice = this.#choose(boxes, [...pending, ...sites]);
+      if (!choice) break;
+      const more = this.#refine(choice.unit, choice.weights, random);
+      sites.push(...more);
+      if (sites.length < batch) more.forEach((site) => this.#models.suppose(site));
     }
-    return "budget";
+    return sites;
+  }
+
+  ask(pending: readonly Site[]): Proposal<Site> {
+    const { initial, batch, streams } = this.settings;
+    const { spent, budget } = this.settings.allowance();
+    const left = budget - spent - pending.length;
+    if (left <= 0) return { stop: { reason: "budget" } };
+
+    const proposed = this.#runs.length + pending.length;
+    const random = streams.at(proposed);
+    const canModel = proposed >= initial && this.#runs.filter(({ outputs }) => outputs).length > 2;
+    if (canModel) {
+      const sites = this.#narrow(pending, random);
+      this.#calmFits = sites.length > 0 ? 0 : this.#calmFits + 1;
+      if (this.#calmFits > PATIENCE) return { stop: CONVERGED };
+      if (sites.length > 0) return { trials: sites.slice(0, left) };
+    }
+
+    const sites = this.#fill(Math.min(left, Math.max(batch, initial - proposed)), pending, random);
+    return sites.length > 0 ? { trials: sites.slice(0, left) } : { stop: CONVERGED };
+  }
+
+  /** `outputs` are undefined if the run failed. */
+  tell(site: Site, outputs: number[] | undefined): void {
+    this.#runs.push({ ...site, outputs });
   }
 
   /** The final boxes, the compromise first; none if no run succeeded. */
   conclude(): BoxedDesign[] {
     if (!this.#runs.some(({ outputs }) => outputs)) return [];
-    const { space, safety, streams, budget, draws, objectives, goals } = this.settings;
-    const random = streams.at(budget + 1);
+    const { space, safety, streams, draws, objectives, goals } = this.settings;
+    const random = streams.at(this.settings.allowance().budget + 1);
     const far = this.#survey(true, random);
     const boxesOf = (units: number[][]): BoxedDesign[] => {
       this.#models.learnExtremes(units.slice(0, 8));
-      return this.#models.surrogate.finalBoxes(units, 4 * WIDTH_DRAWS * this.#effort).map((box, i) =>
+      return this.#models.surrogate.finalBoxes(units, 4 * DRAWS.width * this.#effort).map((box, i) =>
         this.#padded({ ...box, unit: units[i] })
       );
     };
     const rough = boxesOf(this.#front);
     const margins = this.#ranges.map((range, k) => {
       const width = median(rough.map(({ halfWidth }) => halfWidth[k]));
-      // A very narrow box is the likeliest to be too narrow, and a thousandth of the range costs next to nothing.
       // The true worst case is the worst of many errors, so it gets twice the margin.
       const doubt = isExtreme(goals[k]) ? 2 : 1;
-      return doubt * safety / BOX_SIGMAS * width + (safety > 0 ? 1e-3 * range : 0);
+      return doubt * safety / BOX_SIGMAS * width + (safety > 0 ? LEAST_MARGIN * range : 0);
     });
-    const outcomes = this.#outcomes(this.#effort > 1 ? draws.rows : 4 * SEARCH_DRAWS, margins);
+    const outcomes = this.#outcomes(this.#effort > 1 ? draws.rows : 4 * DRAWS.search, margins);
     const evaluations = (objectives > 1 ? 3000 : 600) * (space.dimension + 1);
     return boxesOf(
       searchFront(outcomes, this.settings, {

@@ -8,8 +8,8 @@ import {
   PROBABILITY,
   wholeNumber,
 } from "../../problem/checks.ts";
-import { LeewayError } from "../../problem/errors.ts";
-import { BATCH } from "../bayesian/settings.ts";
+import { refuseSampling, type SearchOptions } from "../method.ts";
+import { BATCH } from "../variables.ts";
 
 /** The settings of SABBa. */
 export interface SabbaOptions {
@@ -35,17 +35,10 @@ export interface SabbaOptions {
 /** A fit costs the cube of the runs. */
 export const MOST_RUNS = 500;
 
-/** The settings among the options of `optimize`. */
-export function checkSabbaOptions(options: Record<string, unknown>): SabbaOptions {
-  const given = checkFields("sabba", options.sabba ?? {}, [
-    "initial",
-    "batch",
-    "tolerance",
-    "surrogate",
-    "boxes",
-    "reuse",
-    "isotropic",
-  ]);
+const FIELDS = ["initial", "batch", "tolerance", "surrogate", "boxes", "reuse", "isotropic"];
+
+export function checkSabbaOptions(settings: unknown, options: SearchOptions): SabbaOptions {
+  const given = checkFields("sabba", settings ?? {}, FIELDS);
   if (given.surrogate !== undefined) {
     checkChoice("sabba.surrogate", given.surrogate, ["coupledOnly", "coupled", "separated"]);
   }
@@ -54,9 +47,6 @@ export function checkSabbaOptions(options: Record<string, unknown>): SabbaOption
   checkOptionalNumber("sabba.initial", given.initial, wholeNumber(3, MOST_RUNS));
   checkOptionalNumber("sabba.batch", given.batch, BATCH);
   checkOptionalNumber("sabba.tolerance", given.tolerance, PROBABILITY);
-  const unused = ["samples", "targetVariance", "commonRandomNumbers", "multilevel"].find((name) => options[name]);
-  if (unused) {
-    throw new LeewayError(unused, "has no effect with SABBa, which chooses single runs and takes no samples.");
-  }
+  refuseSampling(options, "SABBa");
   return given;
 }

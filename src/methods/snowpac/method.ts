@@ -1,73 +1,81 @@
-// `optimize` by SNOWPAC.
+// SNOWPAC as a method of `optimize`.
 
 import { EstimateSource } from "../../estimators/multilevel/estimate_source.ts";
-import { Aborted } from "../../evaluators/meter.ts";
-import { snowpac, type SnowpacEnding } from "./snowpac.ts";
+import type { LevelSampler } from "../../estimators/multilevel/level_sampler.ts";
 import { Streams } from "../../numerics/random.ts";
-import { normalQuantile } from "../../numerics/special.ts";
-import type { CheckedProblem } from "../../problem/problem.ts";
-import { freeVariables } from "../bayesian/settings.ts";
-import { localStart, snowpacRadii } from "./settings.ts";
-import { type OptimizeOptions, usesProcesses } from "../../study/options.ts";
+import type { Course, Finding, Method, Plan, Search, Stop, Task } from "../method.ts";
+import type { Incumbent } from "../oracle.ts";
+import { SamplingOracle } from "../sampling_oracle.ts";
+import { bestPoint, runsAsEstimates } from "../single_runs.ts";
+import { freePart, freeVariables, fullDesign } from "../variables.ts";
 import { DEFAULT_BUDGET, planSpending } from "./plan.ts";
-import { assess, type MethodResult, type Snapshot } from "../../study/results.ts";
-import { noEvidence, SamplingOracle } from "../sampling_oracle.ts";
-import { Study } from "../../study/study.ts";
-import { endingOf, optimizationWarnings } from "../../study/verdict.ts";
+import { type CheckedSettings, checkSettings, localStart } from "./settings.ts";
+import { snowpac as descend, type SnowpacEnding } from "./snowpac.ts";
 
-export async function optimizeLocally(problem: CheckedProblem, options: OptimizeOptions): Promise<MethodResult> {
-  const { confidence = 0.95, commonRandomNumbers = false, snowpac: settings = {} } = options;
-  const start = localStart(problem);
-  const radii = snowpacRadii(problem, settings.radius);
-  const safety = normalQuantile(confidence);
-  await using study = new Study(problem, options);
-  const history: Snapshot[] = [];
-  const iteratesEach = options.multilevel?.iteration !== undefined;
-  let plan = { budget: options.budget ?? DEFAULT_BUDGET, samples: options.samples ?? 1 };
-  let reason: SnowpacEnding["reason"] = "aborted";
-  let best = assess(problem, start);
-  let evidence = noEvidence(problem);
-  try {
-    plan = await planSpending(study, start, options);
-    const budgets = study.stages(plan.budget);
-    plan.budget = budgets.at(-1)!;
-    const source = new EstimateSource(study.sampler, {
+/** A descent in which every run failed has no incumbent, which is what tells the study of it. */
+const REASONS: Record<SnowpacEnding["reason"], Stop["reason"]> = {
+  radius: "converged",
+  budget: "budget",
+  failed: "budget",
+  unbounded: "unbounded",
+  aborted: "aborted",
+};
+
+class LocalSearch implements Search {
+  readonly start: number[];
+  readonly usualBudget = DEFAULT_BUDGET;
+  readonly #settings: CheckedSettings;
+  readonly #sampler: LevelSampler;
+  #oracle: SamplingOracle | undefined;
+  #incumbent: Incumbent | undefined;
+
+  constructor(readonly task: Task) {
+    const { problem, earlierRuns } = task;
+    const given = localStart(problem);
+    const earlier = bestPoint(runsAsEstimates(problem, earlierRuns));
+    this.start = earlier ? fullDesign(problem, earlier) : given;
+    this.#settings = checkSettings(problem, task.settings);
+    this.#sampler = task.samplerFor(problem);
+  }
+
+  plan(): Promise<Plan> {
+    return planSpending(this.task, this.start);
+  }
+
+  async run({ budgets, samples }: Course): Promise<Stop> {
+    const { problem, options, seed, safety, report } = this.task;
+    const source = new EstimateSource(this.#sampler, {
       budgets,
-      samples: plan.samples,
-      commonRandomNumbers,
-      iteratesEach: iteratesEach && plan.samples > 1,
+      samples,
+      commonRandomNumbers: options.commonRandomNumbers ?? false,
+      iteratesEach: options.multilevel?.iteration !== undefined && samples > 1,
     });
     const oracle = new SamplingOracle(source, safety);
-    const ending = await snowpac(oracle, {
-      start: oracle.freePart(start),
-      radii: radii && oracle.freePart(radii),
+    this.#oracle = oracle;
+
+    const { reason, incumbent } = await descend(oracle, {
+      ...this.#settings,
+      start: freePart(problem, this.start),
       isInteger: freeVariables(problem).map(({ integer }) => integer),
-      smoothing: settings.smoothing ?? (usesProcesses(settings) ? "analytic" : "regression"),
-      kernel: settings.kernel,
-      approximation: settings.approximation ?? (settings.inducingPoints ? "dtc" : "none"),
-      inducingPoints: settings.inducingPoints,
-      minRadius: settings.minRadius ?? 1e-7,
       safety,
-      random: new Streams(study.seed, "snowpac").at(0),
-      onIteration: (incumbent) => history.push(study.announce(oracle.assess(incumbent), plan.budget)),
+      random: new Streams(seed, "snowpac").at(0),
+      onIteration: (best) => report(oracle.candidateOf(best)),
     });
-    if (ending.incumbent) [best, evidence] = [oracle.assess(ending.incumbent), oracle.evidence(ending.incumbent)];
-    reason = ending.reason;
-  } catch (error) {
-    if (!(error instanceof Aborted)) throw error;
+    this.#incumbent = incumbent;
+    return { reason: REASONS[reason] };
   }
-  return {
-    ...endingOf(study, reason, best),
-    ...best,
-    ...study.spending,
-    ...plan,
-    ...evidence,
-    levelCosts: [...study.meter.costs],
-    seed: study.seed,
-    history,
-    warnings: [
-      ...optimizationWarnings(study, best, { reason, confidence, isTakenAsExact: plan.samples === 1 }),
-      ...evidence.warnings,
-    ],
-  };
+
+  conclude(): Finding {
+    const oracle = this.#oracle;
+    const isTakenAsExact = (oracle?.source.plan.samples ?? this.task.options.samples ?? 1) === 1;
+    const randomness = isTakenAsExact ? "takenAsExact" : undefined;
+    if (!oracle || !this.#incumbent) return { caveats: { randomness } };
+    return {
+      best: oracle.candidateOf(this.#incumbent),
+      evidence: oracle.evidenceAt(this.#incumbent.point),
+      caveats: { randomness, hasOverflowed: oracle.hasOverflowed },
+    };
+  }
 }
+
+export const snowpac: Method = (task) => new LocalSearch(task);

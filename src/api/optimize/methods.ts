@@ -1,0 +1,5 @@
+// The methods of `optimize`. Each name here is a value of the option `method`, and the option that holds its settings.
+
+export { ego, iago } from "../../methods/bayesian/method.ts";
+export { sabba } from "../../methods/sabba/method.ts";
+export { snowpac } from "../../methods/snowpac/method.ts";

@@ -1,0 +1,41 @@
+// The options of `optimize`, and their validation. Each method checks its own settings.
+
+import type { EgoOptions, IagoOptions } from "../../methods/bayesian/settings.ts";
+import type { SabbaOptions } from "../../methods/sabba/settings.ts";
+import type { SnowpacOptions } from "../../methods/snowpac/settings.ts";
+import { checkChoice, checkOptionalNumber, checkOptionalType, COUNT } from "../../problem/checks.ts";
+import { checkStudyOptions, CONFIDENCE, type StudyOptions } from "../../study/options.ts";
+import * as methods from "./methods.ts";
+
+/** The options of {@linkcode optimize}. */
+export interface OptimizeOptions<Design extends string = string> extends StudyOptions<Design> {
+  /** By default chosen from the problem and the budget. */
+  method?: "snowpac" | "ego" | "iago" | "sabba";
+  /** The cost of each estimate, in finest runs. By default chosen from the budget; 1 declares the model exact. */
+  samples?: number;
+  /** The probability with which the design should meet each limit, given the sampling error. By default 0.95. */
+  confidence?: number;
+  /** Use the same samples at every design, so that differences between designs carry less noise. Off by default. */
+  commonRandomNumbers?: boolean;
+  /** The settings of SNOWPAC. */
+  snowpac?: SnowpacOptions<Design>;
+  /** The settings of EGO. */
+  ego?: EgoOptions<Design>;
+  /** The settings of IAGO. */
+  iago?: IagoOptions<Design>;
+  /** The settings of SABBa. */
+  sabba?: SabbaOptions;
+}
+
+export type MethodName = keyof typeof methods;
+export const METHOD_NAMES = Object.keys(methods) as MethodName[];
+
+const FIELDS = ["targetVariance", "multilevel", "method", "samples", "confidence", "commonRandomNumbers"];
+
+export function checkOptimizeOptions(options: unknown): void {
+  const given = checkStudyOptions(options, [...FIELDS, ...METHOD_NAMES]);
+  if (given.method !== undefined) checkChoice("method", given.method, METHOD_NAMES);
+  checkOptionalNumber("samples", given.samples, COUNT);
+  checkOptionalNumber("confidence", given.confidence, CONFIDENCE);
+  checkOptionalType("commonRandomNumbers", given.commonRandomNumbers, "boolean");
+}

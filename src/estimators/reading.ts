@@ -1,0 +1,15 @@
+// What is believed of one measure at one design, whatever the belief rests on.
+
+import { normalCdf } from "../numerics/special.ts";
+
+/** One measure's estimate. `probabilitySatisfied` overrides the one that a normal error gives. */
+export interface Reading {
+  value: number;
+  variance: number;
+  probabilitySatisfied?: number;
+}
+
+/** The probability that a quantity is at most 0, given an estimate of it with a normal error. */
+export function probabilityAtMostZero(value: number, variance: number): number {
+  return variance > 0 ? normalCdf(-value / Math.sqrt(variance)) : Number(value <= 0);
+}

@@ -1,0 +1,86 @@
+// The one place where a study's result is put together.
+
+import type { Evidence } from "../estimators/evidence.ts";
+import type { Finding, Plan, Stop } from "../methods/method.ts";
+import type { CheckedProblem } from "../problem/problem.ts";
+import { assess } from "./assess.ts";
+import type { Assessment, Minimizer, OptimizeResult, ParetoDesign, Snapshot, StudyResult } from "./results.ts";
+import type { Study } from "./study.ts";
+import { type Ending, endingOf } from "./verdict.ts";
+import { caveatWarnings, doubtWarnings, exactnessWarnings, pastRunWarnings, runWarnings } from "./warnings.ts";
+
+/** What the result of every study of measures has. */
+export function studyResult(
+  study: Study,
+  ending: Ending,
+  best: Assessment,
+  evidence: Evidence | undefined,
+  warnings: string[],
+): StudyResult {
+  return {
+    ...ending,
+    ...best,
+    ...study.spending,
+    samplesPerLevel: evidence?.samplesPerLevel ?? study.problem.levels.map(() => 0),
+    levelCosts: [...study.meter.costs],
+    histograms: evidence?.histograms ?? [],
+    seed: study.seed,
+    warnings,
+  };
+}
+
+/** How an optimization went. */
+export interface Account {
+  choice: { name: string; reason: string };
+  plan: Plan;
+  stop: Stop;
+  /** The design that stands in the result if none was found. */
+  start: readonly number[];
+  finding: Finding;
+  history: Snapshot[];
+  confidence: number;
+}
+
+function paretoSet(problem: CheckedProblem, front: NonNullable<Finding["front"]>): ParetoDesign[] {
+  const designs = front.map(({ design, readings, halfWidths, probability }) => ({
+    ...assess(problem, design, readings),
+    box: readings.map(({ value }, k) => ({ low: value + 0 - halfWidths[k], high: value + halfWidths[k] })),
+    probabilityOptimal: probability,
+  }));
+  return designs.sort((a, b) => a.objectives[0].value - b.objectives[0].value);
+}
+
+function minimizers(problem: CheckedProblem, valleys: NonNullable<Finding["valleys"]>): Minimizer[] {
+  return valleys.map(({ design, readings, probability }) => ({ ...assess(problem, design, readings), probability }));
+}
+
+function optimizationWarnings(study: Study, { finding, stop, confidence }: Account, best: Assessment): string[] {
+  const { caveats = {}, evidence } = finding;
+  const hasFailed = !finding.best && stop.reason !== "aborted";
+  const ofRuns = [...runWarnings(study), ...exactnessWarnings(study, caveats), ...doubtWarnings(best, confidence)];
+  return [
+    ...pastRunWarnings(caveats),
+    ...hasFailed ? [] : ofRuns,
+    ...evidence?.weaknesses ?? [],
+    ...caveatWarnings(study, caveats),
+  ];
+}
+
+export function optimizeResult(study: Study, account: Account): OptimizeResult {
+  const { problem } = study;
+  const { choice, plan, stop, finding, history } = account;
+  const best = assess(problem, finding.best?.design ?? account.start, finding.best?.readings);
+  const ending = endingOf(study, stop, best);
+  const result: OptimizeResult = {
+    ...studyResult(study, ending, best, finding.evidence, optimizationWarnings(study, account, best)),
+    method: choice.name,
+    methodReason: choice.reason,
+    budget: plan.budget,
+    samples: plan.samples,
+    history,
+  };
+  if (finding.front) result.pareto = ending.status === "infeasible" ? [] : paretoSet(problem, finding.front);
+  if (finding.valleys) result.minimizers = minimizers(problem, finding.valleys);
+  if (finding.landscape) result.landscape = finding.landscape;
+  return result;
+}
