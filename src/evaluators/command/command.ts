@@ -16,13 +16,29 @@ import { type Ending, runProcess } from "./process.ts";
 import { Reaper } from "./reaper.ts";
 import { sourcesFor } from "./sources.ts";
 
+/** A failure quotes the last line of standard error: so much of its end is searched, and so much is shown. */
+const LAST_WORDS = { bytes: 2000, characters: 200 };
+/** A run's id fits any language's signed 32 bits. */
+const MAX_ID = 2 ** 31 - 1;
+
+/** What one try of a run gave. The outputs count only if there is no fault. */
+type Verdict = { fault: string | undefined; outputs: Record<string, unknown> };
+
 /** Why outputs are of no use, if they are not. */
 function flawIn(outputs: Record<string, unknown>, needed: readonly string[]): string | undefined {
   const bad = needed.find((name) => !Number.isFinite(outputs[name]));
   if (bad === undefined) return undefined;
-  return bad in outputs
-    ? `it gave ${show(outputs[bad])} for ${bad}`
-    : `it gave no ${show(bad)}. ${hint(bad, Object.keys(outputs)).slice(0, -1)}`;
+  if (bad in outputs) return `it gave ${show(outputs[bad])} for ${bad}`;
+  return `it gave no ${show(bad)}. ${hint(bad, Object.keys(outputs)).slice(0, -1)}`;
+}
+
+/** The reason of a failed run, with the program's last words and the place of its files, if they were kept. */
+function failureMessage(fault: string, { stderr }: Ending, keptIn: string | undefined): string {
+  const lastLine = stderr.subarray(-LAST_WORDS.bytes).toString().trim().split("\n").at(-1)!;
+  const said = lastLine.slice(-LAST_WORDS.characters);
+  const quote = said ? `, after saying ${show(said)}` : "";
+  const pointer = keptIn ? ` Its files and stderr.txt are in ${keptIn}` : "";
+  return `${fault}${quote}.${pointer}`;
 }
 
 class Program implements Connection {
@@ -40,16 +56,19 @@ class Program implements Connection {
     const names = [...signature.design.map(({ name }) => name), ...signature.uncertain, ...this.#state.names];
     const twice = names.find((name, i) => names.indexOf(name) < i);
     if (twice) refuse("model", twice, "different names for all variables, inputs, the level and the seed");
+
     this.#exchange = exchangeFor(options, signature, names);
     this.#command = [...resolveCommand(options), ...this.#exchange.args].map((text) =>
       compileTemplate("model.command", text, names)
     );
     this.#files = { copy: resolveFiles(options, "copy"), link: resolveFiles(options, "link") };
     this.#checkInputs = guardInputs(options);
+
     const unused = names.filter((name) => ![this.#exchange, ...this.#command].some(({ used }) => used.includes(name)));
     if (unused.length > 0) {
       onNotice(`No template or argument has a place for ${unused.join(", ")}, so the program never sees it.`);
     }
+
     this.#reaper = Reaper.open();
     this.#directories = new Directories(resolve(options.directory!, options.runs!), this.#reaper);
   }
@@ -65,8 +84,9 @@ class Program implements Connection {
         rmSync(join(directory, file), { force: true });
       }
       for (const path of this.#files.link) Deno.symlinkSync(path, join(directory, basename(path)));
+
       // A count would repeat on another worker, and after a restart.
-      return this.#exchange.write(directory, values, 1 + parseInt(name, 16) % (2 ** 31 - 1));
+      return this.#exchange.write(directory, values, 1 + parseInt(name, 16) % MAX_ID);
     } catch (error) {
       // A value too wide for its columns is this run's fault. A full disk is not.
       if (!(error as { code?: string }).code && !(error instanceof Deno.errors.NotCapable)) throw error;
@@ -80,18 +100,16 @@ class Program implements Connection {
     return join(this.options.runs!, name);
   }
 
-  async #attempt(
-    name: string,
+  async #launch(
+    directory: string,
     values: (number | string)[],
-    isLast: boolean,
+    stdin: string | undefined,
     signal: AbortSignal,
-  ): Promise<Record<string, unknown>> {
-    const { timeout, keep = "failed" } = this.options;
-    const directory = await this.#directories.take();
+  ): Promise<Ending> {
+    const command = this.#command.map(({ fill }) => fill(values));
+    const { timeout } = this.options;
     try {
-      const stdin = this.#prepare(directory, name, values);
-      const command = this.#command.map(({ fill }) => fill(values));
-      const ending = await runProcess({
+      return await runProcess({
         command,
         setsid: this.#setsid,
         directory,
@@ -99,27 +117,46 @@ class Program implements Connection {
         timeout,
         signal,
         reaper: this.#reaper,
-      }).catch(
-        (error) => {
-          throw new LeewayError("model.command", `cannot start ${command[0]}: ${messageOf(error)}`);
-        },
-      );
+      });
+    } catch (error) {
+      throw new LeewayError("model.command", `cannot start ${command[0]}: ${messageOf(error)}`);
+    }
+  }
+
+  /** Reads the outputs of a program that has ended. */
+  #judge(directory: string, { fault, stdout }: Ending): Verdict {
+    if (fault !== undefined) return { fault, outputs: {} };
+    try {
+      const outputs = this.#exchange.read(directory, stdout.toString());
+      return { fault: flawIn(outputs, this.signature.outputs), outputs };
+    } catch (error) {
+      return { fault: messageOf(error), outputs: {} };
+    }
+  }
+
+  /** One try of a run, in a directory of its own. Throws the reason if it fails. */
+  async #attempt(
+    name: string,
+    values: (number | string)[],
+    isLast: boolean,
+    signal: AbortSignal,
+  ): Promise<Record<string, unknown>> {
+    const { keep = "failed" } = this.options;
+    const directory = await this.#directories.take();
+    try {
+      const stdin = this.#prepare(directory, name, values);
+      const ending = await this.#launch(directory, values, stdin, signal);
       this.#checkInputs();
-      let { fault } = ending;
-      let outputs: Record<string, unknown> = {};
-      try {
-        fault ??= flawIn(outputs = this.#exchange.read(directory, ending.stdout.toString()), this.signature.outputs);
-      } catch (error) {
-        fault = messageOf(error);
+
+      const { fault, outputs } = this.#judge(directory, ending);
+      if (!fault) {
+        if (keep === "all") await this.#keep(directory, `run-${name}`, stdin, ending);
+        return outputs;
       }
-      if (!fault && keep === "all") await this.#keep(directory, `run-${name}`, stdin, ending);
-      if (!fault) return outputs;
-      const said = ending.stderr.subarray(-2000).toString().trim().split("\n").at(-1)!.slice(-200);
-      const where = isLast && keep !== "none" && !signal.aborted &&
-        await this.#keep(directory, `failed-${name}`, stdin, ending);
-      throw new Error(
-        `${fault}${said && `, after saying ${show(said)}`}.${where ? ` Its files and stderr.txt are in ${where}` : ""}`,
-      );
+
+      const isKept = isLast && keep !== "none" && !signal.aborted;
+      const keptIn = isKept ? await this.#keep(directory, `failed-${name}`, stdin, ending) : undefined;
+      throw new Error(failureMessage(fault, ending, keptIn));
     } finally {
       this.#directories.discard(directory);
     }
@@ -151,8 +188,11 @@ export function commandSimulator(given: CommandOptions, stem?: string): Simulato
   };
   const { command, format = "json", outputs, labeled, copy, link, levelName, levelValues, seedName, directory } =
     options;
-  const templates = Object.entries(options.templates ?? {})
-    .map(([target, source]) => [target, digest(readTemplate(target, resolve(directory, source)).replaceAll("\r", ""))]);
+  const templates = Object.entries(options.templates ?? {}).map(([target, source]) => {
+    const text = readTemplate(target, resolve(directory, source));
+    return [target, digest(text.replaceAll("\r", ""))];
+  });
+
   return {
     identity: {
       command,

@@ -20,7 +20,8 @@ export class Directories {
 
   /** `folder` is where runs are kept. It is removed at the end if it is empty. */
   constructor(readonly folder: string, readonly reaper: Reaper) {
-    this.#isWatched = reaper.watch(this.#scratch = join(folder, `running-${crypto.randomUUID().slice(0, 8)}`));
+    this.#scratch = join(folder, `running-${crypto.randomUUID().slice(0, 8)}`);
+    this.#isWatched = reaper.watch(this.#scratch);
   }
 
   #track<T>(work: Promise<T>): Promise<T> {
@@ -30,7 +31,8 @@ export class Directories {
   }
 
   #make(): Promise<string> {
-    const path = join(this.#scratch, String(++this.#made));
+    this.#made++;
+    const path = join(this.#scratch, String(this.#made));
     return this.#track(this.#isWatched.then(() => Deno.mkdir(path, { recursive: true })).then(() => path));
   }
 

@@ -26,21 +26,42 @@ export interface Exchange {
 
 const { parameters: PARAMETERS, results: RESULTS } = DAKOTA_FILES;
 const MAX_OUTPUT_BYTES = 200e6;
+/** Every pair of an opening and a closing brace is tried, so only the last few of each are. */
+const MAX_BRACES = 20;
 
 function readOutput(directory: string, file: string): string {
   const path = join(directory, file);
   const info = statSync(path, { throwIfNoEntry: false });
   if (!info?.isFile()) throw new Error(`it left no file ${file}`);
   if (info.size > MAX_OUTPUT_BYTES) throw new Error(`${file} has more than ${MAX_OUTPUT_BYTES / 1e6} MB`);
-  try {
-    return decodeText(file, readFileSync(path)).text;
-  } catch (error) {
-    throw new Error(messageOf(error));
+  return decodeText(file, readFileSync(path)).text;
+}
+
+/** A program may log around its answer, which is the last object that begins and ends a line. */
+function findAnswer(stdout: string): Record<string, unknown> {
+  const lastOffsets = (pattern: RegExp): number[] =>
+    [...stdout.matchAll(pattern)].map(({ index }) => index).slice(-MAX_BRACES);
+  const starts = lastOffsets(/^[ \t]*\{/gm);
+  const ends = lastOffsets(/\}[ \t\r]*$/gm);
+
+  for (const end of ends.reverse()) {
+    for (const start of starts.filter((start) => start < end)) {
+      try {
+        return parseLooseJson(stdout.slice(start, end + 1)) as Record<string, unknown>;
+      } catch {
+        // Not the answer.
+      }
+    }
   }
+
+  const text = stdout.trim();
+  if (!text) throw new Error("its standard output is empty");
+  throw new Error(`its standard output ends in ${show(text.slice(-60))}, with no whole JSON object`);
 }
 
 function json(names: string[], { design, uncertain }: Signature): Exchange {
-  const [inputsAt, stateAt] = [design.length, design.length + uncertain.length];
+  const inputsAt = design.length;
+  const stateAt = inputsAt + uncertain.length;
   return {
     args: [],
     used: names,
@@ -49,26 +70,7 @@ function json(names: string[], { design, uncertain }: Signature): Exchange {
         Object.fromEntries(names.map((name, i) => [name, values[i]]).slice(from, to));
       return `${JSON.stringify({ design: part(0, inputsAt), uncertain: part(inputsAt, stateAt), ...part(stateAt) })}\n`;
     },
-    read(_, stdout) {
-      // A program may log around its answer, which is the last object that begins and ends a line.
-      const offsets = (pattern: RegExp): number[] =>
-        [...stdout.matchAll(pattern)].map(({ index }) => index).slice(-20).reverse();
-      const starts = offsets(/^[ \t]*\{/gm);
-      for (const end of offsets(/\}[ \t\r]*$/gm)) {
-        for (const start of starts.filter((start) => start < end).reverse()) {
-          try {
-            return parseLooseJson(stdout.slice(start, end + 1)) as Record<string, unknown>;
-          } catch {
-            // Not the answer.
-          }
-        }
-      }
-      throw new Error(
-        stdout.trim()
-          ? `its standard output ends in ${show(stdout.trim().slice(-60))}, with no whole JSON object`
-          : "its standard output is empty",
-      );
-    },
+    read: (_, stdout) => findAnswer(stdout),
   };
 }
 
@@ -80,10 +82,12 @@ function dakota(
   const responses = outputs as string[];
   const spaced = [...names, ...responses].find((name) => /[\s{}=]/.test(name));
   if (spaced) refuse("model.format", spaced, "names with no blanks, braces or equals signs, as Dakota's files need");
+
   const isState = (i: number): boolean => i >= design.length + uncertain.length;
   // Dakota lists the continuous design variables before the integers.
   const rank = (i: number): number => i >= design.length ? 2 : Number(design[i].integer);
   const order = names.map((_, i) => i).sort((a, b) => rank(a) - rank(b));
+
   return {
     args: [PARAMETERS, RESULTS],
     used: names,
@@ -93,10 +97,8 @@ function dakota(
         value: values[i],
         isDiscrete: isState(i) || rank(i) === 1,
       }));
-      return void writeFileSync(
-        join(directory, PARAMETERS),
-        writeParameters(variables, responses, id, format === "aprepro"),
-      );
+      writeFileSync(join(directory, PARAMETERS), writeParameters(variables, responses, id, format === "aprepro"));
+      return undefined;
     },
     read(directory) {
       const results = readResults(readOutput(directory, RESULTS), { responses, labeled });
@@ -110,13 +112,25 @@ function dakota(
 export function readTemplate(target: string, path: string): string {
   try {
     const bytes = readFileSync(path);
-    return (bytes.includes(0) ? Buffer.from(decodeText(path, bytes).text) : bytes).toString("latin1").replace(
-      /^\xef\xbb\xbf/,
-      "",
-    );
+    // Zero bytes mean UTF-16, which is turned into UTF-8.
+    const narrow = bytes.includes(0) ? Buffer.from(decodeText(path, bytes).text) : bytes;
+    return narrow.toString("latin1").replace(/^\xef\xbb\xbf/, "");
   } catch (error) {
     throw new LeewayError(`model.templates.${target}`, `cannot read ${path}: ${messageOf(error)}`);
   }
+}
+
+/** The number that an output's pattern last matches in the text of its file. */
+function matchOutput(name: string, { file, pattern }: OutputPattern, text: string): number {
+  const where = file ?? "its standard output";
+  const found = [...text.matchAll(new RegExp(pattern, "gm"))].at(-1)?.[1];
+  if (found === undefined) throw new Error(`nothing in ${where} matches the pattern of ${name}`);
+
+  const value = parseReal(found.trim());
+  if (value === undefined) {
+    throw new Error(`${where} has ${show(found.slice(0, 40))} for ${name}, which is not a number`);
+  }
+  return value;
 }
 
 function deck(names: string[], { templates = {}, outputs, directory }: CommandOptions): Exchange {
@@ -138,16 +152,10 @@ function deck(names: string[], { templates = {}, outputs, directory }: CommandOp
     read(directory, stdout) {
       const texts = new Map<string | undefined, string>([[undefined, stdout]]);
       return Object.fromEntries(
-        Object.entries(outputs as Record<string, OutputPattern>).map(([name, { file, pattern }]) => {
+        Object.entries(outputs as Record<string, OutputPattern>).map(([name, output]) => {
+          const { file } = output;
           if (!texts.has(file)) texts.set(file, readOutput(directory, file!));
-          const found = [...texts.get(file)!.matchAll(new RegExp(pattern, "gm"))].at(-1)?.[1];
-          const where = file ?? "its standard output";
-          if (found === undefined) throw new Error(`nothing in ${where} matches the pattern of ${name}`);
-          const value = parseReal(found.trim());
-          if (value === undefined) {
-            throw new Error(`${where} has ${show(found.slice(0, 40))} for ${name}, which is not a number`);
-          }
-          return [name, value];
+          return [name, matchOutput(name, output, texts.get(file)!)];
         }),
       );
     },

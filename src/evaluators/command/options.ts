@@ -100,6 +100,7 @@ export function checkCommandOptions(options: unknown): CommandOptions {
   checkChoice("model.keep", given.keep ?? "failed", ["failed", "all", "none"]);
   checkOptionalType("model.labeled", given.labeled, "boolean");
   checkSimulatorOptions(given);
+
   const format = checkChoice("model.format", given.format ?? "json", ["json", "dakota", "aprepro", "template"]);
   const isDakota = format === "dakota" || format === "aprepro";
   for (const [name, applies] of Object.entries({ templates: format === "template", labeled: isDakota })) {
@@ -107,12 +108,14 @@ export function checkCommandOptions(options: unknown): CommandOptions {
       throw new LeewayError(`model.${name}`, `has no effect with the format "${format}".`);
     }
   }
+
   if (format === "template") checkPatterns(given.outputs);
   else if (isDakota || given.outputs !== undefined) checkNames("model.outputs", given.outputs);
   for (const [target, source] of Object.entries(checkRecord("model.templates", given.templates ?? {}))) {
     checkInside(`model.templates.${target}`, target);
     if (typeof source !== "string") refuse(`model.templates.${target}`, source, "the path of its template");
   }
+
   const checked = structuredClone(given) as unknown as CommandOptions;
   const linked = [...Object.keys(checked.templates ?? {}), ...outputFiles(checked)]
     .find((file) => checked.link?.some((path) => basename(path) === normalize(file).split(/[\\/]/)[0]));

@@ -39,12 +39,12 @@ function findProgram(field: string, name: string, directory: string): string {
   const own = resolve(directory, name);
   const folders = /[\\/]/.test(name) ? [] : (Deno.env.get("PATH") ?? "").split(delimiter);
   const endings = Deno.build.os === "windows" ? ["", ".exe"] : [""];
-  const files = [own, ...folders.map((folder) => resolve(folder, name))].flatMap((path) =>
-    endings.map((ending) => path + ending)
-  )
-    .filter((path) => infoOf(path)?.isFile());
+  const places = [own, ...folders.map((folder) => resolve(folder, name))];
+  const candidates = places.flatMap((path) => endings.map((ending) => path + ending));
+  const files = candidates.filter((path) => infoOf(path)?.isFile());
   const found = files.find(canRun);
   if (found) return found;
+
   if (files.length > 0) {
     throw new LeewayError(
       field,
@@ -52,10 +52,8 @@ function findProgram(field: string, name: string, directory: string): string {
     );
   }
   const advice = /\s/.test(name) ? " No shell splits the command, so give each argument as an entry of its own." : "";
-  throw new LeewayError(
-    field,
-    `found no program ${show(name)} ${folders.length > 0 ? `in ${directory} or on the PATH` : `at ${own}`}.${advice}`,
-  );
+  const where = folders.length > 0 ? `in ${directory} or on the PATH` : `at ${own}`;
+  throw new LeewayError(field, `found no program ${show(name)} ${where}.${advice}`);
 }
 
 export function findSetsid(): string | undefined {

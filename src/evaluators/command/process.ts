@@ -24,45 +24,81 @@ export interface Launch {
   reaper: Reaper;
 }
 
+/** Only the end of each stream is held, so that a program which logs without end cannot fill the memory. */
 const KEPT_BYTES = 1 << 24;
 /** The time that a program has to end by itself, in which a launcher cancels its job. */
 const GRACE_MILLISECONDS = 2000;
 /** A descendant that has left the group may hold the pipes open for ever. */
 const DRAIN_MILLISECONDS = 1000;
-
 /** A look through all processes takes milliseconds, and is spared after a quicker run that went well. */
 const QUICK_MILLISECONDS = 100;
+/** A program that has only just started has its group by then. */
+const REGROUP_MILLISECONDS = 100;
+/** How often it is asked whether the descendants of a program have ended. */
+const POLL_MILLISECONDS = 50;
+
+/** False if there is no such process or group. */
+function trySignal(target: number, signal: Deno.Signal): boolean {
+  try {
+    Deno.kill(target, signal);
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 /** Signals the program's group and, if `isThorough`, the rest of its session. False if none of them is left. */
 function signalAll(child: Deno.ChildProcess, signal: Deno.Signal, isThorough: boolean = true): boolean {
-  const targets = [
-    Deno.build.os === "windows" ? child.pid : -child.pid,
-    ...isThorough ? sessionMembers(child.pid) : [],
-  ];
-  return targets.filter((target) => {
-    try {
-      return Deno.kill(target, signal), true;
-    } catch {
-      return false;
-    }
-  }).length > 0;
+  const group = Deno.build.os === "windows" ? child.pid : -child.pid;
+  const others = isThorough ? sessionMembers(child.pid) : [];
+  const reached = [group, ...others].map((target) => trySignal(target, signal));
+  return reached.includes(true);
 }
 
-async function tailOf(reader: ReadableStreamDefaultReader<Uint8Array>): Promise<Buffer> {
-  const chunks: Uint8Array[] = [];
-  for (let size = 0, chunk; (chunk = (await reader.read()).value);) {
-    for (chunks.push(chunk), size += chunk.length; size - chunks[0].length > KEPT_BYTES;) {
-      size -= chunks.shift()!.length;
-    }
+function hasSurvivors(child: Deno.ChildProcess): boolean {
+  if (Deno.build.os === "linux") return sessionMembers(child.pid).length > 0;
+  // Elsewhere a harmless signal tells.
+  return signalAll(child, "SIGCONT");
+}
+
+/** Ends a program on an abort or at its timeout: first by asking, and after the time of grace by force. */
+class Watchdog {
+  /** Why it ended the program, if it did. */
+  fault: string | undefined;
+  /** When the time of grace is over. */
+  deadline = 0;
+  readonly #timers: ReturnType<typeof setTimeout>[] = [];
+  readonly #onAbort = (): void => this.#end("it was stopped");
+
+  constructor(readonly child: Deno.ChildProcess, readonly signal: AbortSignal, timeout: number | undefined) {
+    signal.addEventListener("abort", this.#onAbort);
+    if (signal.aborted) this.#onAbort();
+    if (timeout) this.#after(1000 * timeout, () => this.#end(`it was ended after the timeout of ${timeout} s`));
   }
-  return Buffer.concat(chunks);
+
+  #after(milliseconds: number, action: () => void): void {
+    this.#timers.push(setTimeout(action, milliseconds));
+  }
+
+  #end(reason: string): void {
+    this.fault ??= reason;
+    this.deadline = performance.now() + GRACE_MILLISECONDS;
+
+    const wasReached = signalAll(this.child, "SIGTERM");
+    // It may not have its group yet.
+    if (!wasReached) this.#after(REGROUP_MILLISECONDS, () => signalAll(this.child, "SIGTERM"));
+    this.#after(GRACE_MILLISECONDS, () => signalAll(this.child, "SIGKILL"));
+  }
+
+  dismiss(): void {
+    this.signal.removeEventListener("abort", this.#onAbort);
+    for (const timer of this.#timers) clearTimeout(timer);
+  }
 }
 
-export async function runProcess(
-  { command, setsid, directory, stdin, timeout, signal, reaper }: Launch,
-): Promise<Ending> {
+function spawn({ command, setsid, directory, stdin, reaper }: Launch): Deno.ChildProcess {
   const [program, ...args] = setsid ? [setsid, ...command] : command;
-  const child = new Deno.Command(program, {
+  return new Deno.Command(program, {
     args,
     cwd: directory,
     env: reaper.mark,
@@ -71,43 +107,52 @@ export async function runProcess(
     stderr: "piped",
     detached: !setsid,
   }).spawn();
+}
+
+function feed(child: Deno.ChildProcess, stdin: string): void {
+  const writer = child.stdin.getWriter();
+  // A program need not read its input.
+  writer.write(Buffer.from(stdin)).then(() => writer.close()).catch(() => {});
+}
+
+async function tailOf(reader: ReadableStreamDefaultReader<Uint8Array>): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  while (true) {
+    const { value: chunk } = await reader.read();
+    if (!chunk) return Buffer.concat(chunks);
+
+    chunks.push(chunk);
+    size += chunk.length;
+    while (size - chunks[0].length > KEPT_BYTES) size -= chunks.shift()!.length;
+  }
+}
+
+function faultOf({ success, signal, code }: Deno.CommandStatus): string | undefined {
+  if (success) return undefined;
+  return signal ? `it was ended by ${signal}` : `it exited with code ${code}`;
+}
+
+export async function runProcess(launch: Launch): Promise<Ending> {
+  const { stdin, timeout, signal, reaper } = launch;
+  const child = spawn(launch);
   reaper.watch(child.pid);
-  const timers: ReturnType<typeof setTimeout>[] = [];
   const readers = [child.stdout.getReader(), child.stderr.getReader()];
   const began = performance.now();
-  let fault: string | undefined;
-  let deadline = 0;
-  const end = (reason: string): void => {
-    fault ??= reason;
-    deadline = performance.now() + GRACE_MILLISECONDS;
-    // It may not have its group yet.
-    if (!signalAll(child, "SIGTERM")) timers.push(setTimeout(signalAll, 100, child, "SIGTERM"));
-    timers.push(setTimeout(signalAll, GRACE_MILLISECONDS, child, "SIGKILL"));
-  };
-  const onAbort = (): void => end("it was stopped");
-  signal.addEventListener("abort", onAbort);
-  if (signal.aborted) onAbort();
-  if (timeout) timers.push(setTimeout(end, 1000 * timeout, `it was ended after the timeout of ${timeout} s`));
-  if (stdin !== undefined) {
-    // A program need not read its input.
-    const writer = child.stdin.getWriter();
-    writer.write(Buffer.from(stdin)).then(() => writer.close()).catch(() => {});
-  }
+
+  const watchdog = new Watchdog(child, signal, timeout);
+  if (stdin !== undefined) feed(child, stdin);
   const streams = Promise.all(readers.map(tailOf));
   const status = await child.status;
-  signal.removeEventListener("abort", onAbort);
-  timers.forEach((timer) => clearTimeout(timer));
+  watchdog.dismiss();
+
   // A wrapper that ends at once must not cut short the time that its children have.
-  while (
-    performance.now() < deadline &&
-    (Deno.build.os === "linux" ? sessionMembers(child.pid).length > 0 : signalAll(child, "SIGCONT"))
-  ) await sleep(50);
-  signalAll(child, "SIGKILL", !status.success || performance.now() - began > QUICK_MILLISECONDS);
+  while (performance.now() < watchdog.deadline && hasSurvivors(child)) await sleep(POLL_MILLISECONDS);
+  const isThorough = !status.success || performance.now() - began > QUICK_MILLISECONDS;
+  signalAll(child, "SIGKILL", isThorough);
   reaper.release(child.pid);
+
   const drain = setTimeout(() => readers.forEach((reader) => reader.cancel()), DRAIN_MILLISECONDS);
   const [stdout, stderr] = await streams.finally(() => clearTimeout(drain));
-  if (!status.success) {
-    fault ??= status.signal ? `it was ended by ${status.signal}` : `it exited with code ${status.code}`;
-  }
-  return { fault, stdout, stderr };
+  return { fault: watchdog.fault ?? faultOf(status), stdout, stderr };
 }

@@ -10,7 +10,13 @@ import { LeewayError } from "../../problem/errors.ts";
  */
 const SCRIPT = `
 import { readdirSync, readFileSync } from "node:fs";
-const watched = new Set(), attempt = (action) => { try { return action(); } catch {} };
+const watched = new Set();
+function attempt(action) {
+  try {
+    return action();
+  } catch {}
+}
+
 let rest = "";
 for await (const text of Deno.stdin.readable.pipeThrough(new TextDecoderStream())) {
   const lines = (rest + text).split("\\n");
@@ -18,15 +24,25 @@ for await (const text of Deno.stdin.readable.pipeThrough(new TextDecoderStream()
   for (const line of lines) watched[line[0] === "+" ? "add" : "delete"](JSON.parse(line.slice(1)));
   await new Promise((resolve) => setTimeout(resolve, 20));
 }
+
 const isMarked = (pid) => pid && attempt(() => readFileSync("/proc/" + pid + "/environ").includes(Deno.args[0]));
-const signalAll = (signal) => [
-  ...[...watched].filter((item) => typeof item === "number").map((pid) => -pid),
-  ...(attempt(() => readdirSync("/proc")) ?? []).map(Number).filter(isMarked),
-].filter((target) => attempt(() => (Deno.kill(target, signal), true))).length;
+function signalAll(signal) {
+  const groups = [...watched].filter((item) => typeof item === "number").map((pid) => -pid);
+  const marked = (attempt(() => readdirSync("/proc")) ?? []).map(Number).filter(isMarked);
+  let reached = 0;
+  for (const target of [...groups, ...marked]) {
+    attempt(() => {
+      Deno.kill(target, signal);
+      reached++;
+    });
+  }
+  return reached;
+}
 if (signalAll("SIGTERM") > 0) {
   await new Promise((resolve) => setTimeout(resolve, 500));
   signalAll("SIGKILL");
 }
+
 for (const folder of watched) {
   if (typeof folder !== "string") continue;
   attempt(() => Deno.removeSync(folder, { recursive: true }));
@@ -53,9 +69,10 @@ export class Reaper {
     if (Deno.permissions.requestSync({ name: "run" }).state !== "granted") {
       throw new LeewayError("model.command", "running a program needs the flag --allow-run, with no list of names.");
     }
-    const reaper = Reaper.#shared ??= new Reaper();
-    reaper.#users++;
-    return reaper;
+
+    Reaper.#shared ??= new Reaper();
+    Reaper.#shared.#users++;
+    return Reaper.#shared;
   }
 
   #tell(sign: string, item: number | string): Promise<void> {
@@ -73,7 +90,9 @@ export class Reaper {
   }
 
   async close(): Promise<void> {
-    if (--this.#users > 0) return;
+    this.#users--;
+    if (this.#users > 0) return;
+
     Reaper.#shared = undefined;
     await this.#writer.close().catch(() => {});
     await this.#child.status;

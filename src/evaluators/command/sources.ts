@@ -13,13 +13,12 @@ const MOST = { bytes: 20e6, files: 500 };
 function stampOf(path: string, isPortable: boolean): string | undefined {
   const info = infoOf(path);
   if (info?.isDirectory()) {
-    const names = readdirSync(path, { recursive: true }).map(String).filter((name) => !name.includes("__pycache__"))
-      .sort();
-    return names.slice(0, MOST.files).filter((name) => infoOf(join(path, name))?.isFile()).map((name) =>
-      stampOf(join(path, name), isPortable)
-    ).join();
+    const names = readdirSync(path, { recursive: true }).map(String).filter((name) => !name.includes("__pycache__"));
+    const paths = names.sort().slice(0, MOST.files).map((name) => join(path, name));
+    return paths.filter((inner) => infoOf(inner)?.isFile()).map((inner) => stampOf(inner, isPortable)).join();
   }
   if (!info?.isFile()) return undefined;
+
   const content = info.size <= MOST.bytes ? readFileSync(path, "latin1") : `\0${info.size}`;
   if (isPortable && content.includes("\0") && isScript(path)) return undefined;
   return createHash("sha256").update(content.replaceAll("\r\n", "\n")).digest("hex");
