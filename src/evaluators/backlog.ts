@@ -35,18 +35,23 @@ export class Backlog {
     return this.#runsLeft.reduce((total, runs, level) => total + (runs && runs * perRun(level)), 0);
   }
 
+  /** The seconds of work to hand to one of `sharers`: half its part of what is left, so that all end together. */
+  share(sharers: number, { least, most }: { least: number; most: number }, perRun: (level: number) => number): number {
+    const half = this.seconds(perRun) / (2 * sharers);
+    return Math.min(Math.max(half, least), most);
+  }
+
   /** Hands out about `seconds` of work: at least one run, and at most `maxRuns`. */
   take(seconds: number, maxRuns: number, perRun: (level: number) => number): Piece[] {
     const taken: Piece[] = [];
     while (!this.isEmpty) {
       const piece = this.#pieces.at(-1)!;
       const cost = perRun(piece.level);
-      const count = Math.min(
-        piece.count,
-        maxRuns,
-        Math.max(Math.floor(seconds / cost) || 0, taken.length === 0 ? 1 : 0),
-      );
+      const affordable = Math.floor(seconds / cost) || 0;
+      const fewest = taken.length === 0 ? 1 : 0;
+      const count = Math.min(piece.count, maxRuns, Math.max(affordable, fewest));
       if (count === 0) break;
+
       this.#pieces.pop();
       if (count < piece.count) this.#pieces.push(partOf(piece, count, piece.count));
       taken.push(partOf(piece, 0, count));

@@ -1,6 +1,11 @@
 // The seam between methods and the simulator. A method asks for runs and gets outputs or a failure for each; where and
 // how they ran is the evaluator's business alone.
 
+import { type NumberRule, wholeNumber } from "../problem/checks.ts";
+
+/** The runs that one machine may make at once. */
+export const WORKERS: NumberRule = wholeNumber(1, 256);
+
 /** Runs at one design and level, on consecutive samples of the uncertain inputs. */
 export interface RunRequest {
   /** A value for every design variable, in the problem's order. */
@@ -61,6 +66,18 @@ export async function untilAborted(work: () => Promise<void>, signal?: AbortSign
   } finally {
     signal?.removeEventListener("abort", onAbort);
   }
+}
+
+/**
+ * A controller that aborts when `signal` does, until it is disposed of. Its reason is then null, which tells that
+ * abort from one with an error.
+ */
+export function followAbort(signal?: AbortSignal): AbortController & Disposable {
+  const controller = new AbortController();
+  const onAbort = (): void => controller.abort(null);
+  if (signal?.aborted) onAbort();
+  signal?.addEventListener("abort", onAbort);
+  return Object.assign(controller, { [Symbol.dispose]: () => signal?.removeEventListener("abort", onAbort) });
 }
 
 /** A batch with room for `count` runs and none made yet. */

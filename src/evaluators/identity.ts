@@ -35,21 +35,24 @@ export function sourcesOf({ model }: CheckedProblem, isPortable: boolean = false
   return Object.fromEntries(Object.entries(sources).map(([name, text]) => [name, digest(text)]));
 }
 
+function pathTo(key: string, parent: object, parentPath: string): string {
+  if (Array.isArray(parent)) return `${parentPath}[${key}]`;
+  return parentPath ? `${parentPath}.${key}` : key;
+}
+
 /** The first difference between a stored description and the present one, in words. */
 export function firstChange(stored: unknown, now: unknown, path: string = ""): string | undefined {
   const change = `${path} was ${show(stored)} and is now ${show(now)}`;
   if (!stored || !now || typeof stored !== "object" || typeof now !== "object") {
     return stored === now ? undefined : change;
   }
+
   const [before, after] = [stored, now].map((part) => new Map(Object.entries(part)));
   for (const key of new Set([...before.keys(), ...after.keys()])) {
-    const found = firstChange(
-      before.get(key),
-      after.get(key),
-      Array.isArray(now) ? `${path}[${key}]` : path ? `${path}.${key}` : key,
-    );
+    const found = firstChange(before.get(key), after.get(key), pathTo(key, now, path));
     if (found) return found;
   }
+
   // A run's numbers are stored in the order of these names.
   const isReordered = (path === "design" || path === "uncertain") &&
     [...before.keys()].join() !== [...after.keys()].join();

@@ -10,6 +10,8 @@ import { ModelRunner } from "./model_runner.ts";
 const TURN_MILLISECONDS = 25;
 /** Reading the clock costs as much as a trivial run, so it is read only every so many. */
 const MAX_STRIDE = 32;
+/** A stride that took less than this is doubled. After a longer one, runs are timed singly again. */
+const SHORT_STRIDE_MILLISECONDS = 1;
 
 function runsSince({ count, outputs, failures, drewRandom }: RunBatch, from: number, seconds: number): RunBatch {
   const recent = failures.slice(-MAX_STRIDE).flatMap(({ index, message }) =>
@@ -53,21 +55,28 @@ export class InlineEvaluator implements Evaluator {
     for (const [i, request] of requests.entries()) {
       const batch = batches[i];
       const next = this.#runner.begin(request, batch);
-      for (let stride = 1, before = performance.now(); batch.count < request.count;) {
+      let stride = 1;
+      let before = performance.now();
+      while (batch.count < request.count) {
         const from = batch.count;
         for (let left = Math.min(stride, request.count - from); left > 0 && !signal?.aborted; left--) {
           const pending = next();
           if (pending) await pending;
         }
+
         const now = performance.now();
-        stride = now - before < 1 ? Math.min(2 * stride, MAX_STRIDE) : 1;
-        batch.seconds += (now - before) / 1000;
-        onRuns?.(i, from, runsSince(batch, from, (now - before) / 1000));
+        const elapsed = now - before;
+        stride = elapsed < SHORT_STRIDE_MILLISECONDS ? Math.min(2 * stride, MAX_STRIDE) : 1;
+        batch.seconds += elapsed / 1000;
+        onRuns?.(i, from, runsSince(batch, from, elapsed / 1000));
         if (signal?.aborted) return;
+
+        // Neither the listener's time nor the event loop's counts as the model's.
         before = onRuns ? performance.now() : now;
         if (now - this.#lastTurn > TURN_MILLISECONDS) {
           await setImmediate();
-          before = this.#lastTurn = performance.now();
+          before = performance.now();
+          this.#lastTurn = before;
         }
       }
     }

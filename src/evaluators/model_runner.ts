@@ -10,6 +10,13 @@ import { Inputs } from "./inputs.ts";
 /** Makes the next run of a request. Returns a promise only if the model does. */
 export type NextRun = () => Promise<void> | undefined;
 
+/** Counts the next run of a batch as failed. */
+function addFailure(batch: RunBatch, message: string): void {
+  for (const column of batch.outputs) column[batch.count] = NaN;
+  batch.failures.push({ index: batch.count, message });
+  batch.count++;
+}
+
 /** Runs the model of one problem under one seed. */
 export class ModelRunner {
   readonly #inputs: Inputs;
@@ -38,14 +45,12 @@ export class ModelRunner {
     const { draw, stream } = this.#inputs.of(request);
     const named = Object.fromEntries(variables.map(({ name }, i) => [name, design[i]]));
     const blankInputs = Object.fromEntries(uncertain.map(({ name }) => [name, NaN]));
+
     const random = (): number => {
       batch.drewRandom = true;
       return stream.uniform();
     };
-    const fail = (message: string): void => {
-      for (const column of batch.outputs) column[batch.count] = NaN;
-      batch.failures.push({ index: batch.count++, message });
-    };
+    const fail = (message: string): void => addFailure(batch, message);
     const store = (result: Record<string, number>): void => {
       if (!this.outputsSeen) this.#checkNames(result);
       for (let k = 0; k < outputs.length; k++) {
@@ -55,19 +60,26 @@ export class ModelRunner {
       }
       batch.count++;
     };
+
     return () => {
       // Fresh objects each time, so that a model that changes or keeps its arguments disturbs no other run.
       const values = draw(batch.count);
       const inputs = { ...blankInputs };
       for (let i = 0; i < values.length; i++) inputs[uncertain[i].name] = values[i];
+
       let result: ReturnType<typeof model>;
       try {
         result = model({ ...named }, inputs, { level, random });
       } catch (error) {
-        return void fail(messageOf(error));
+        fail(messageOf(error));
+        return undefined;
       }
-      if (typeof result?.then !== "function") return void store(result as Record<string, number>);
-      return Promise.resolve(result).then(store, (error) => fail(messageOf(error)));
+
+      if (typeof result?.then === "function") {
+        return Promise.resolve(result).then(store, (error) => fail(messageOf(error)));
+      }
+      store(result as Record<string, number>);
+      return undefined;
     };
   }
 }

@@ -2,6 +2,9 @@
 
 import type { RunBatch } from "./evaluator.ts";
 
+/** No run counts as quicker than this, whatever a coarse clock says. */
+const LEAST_SECONDS = 1e-8;
+
 export class Pace {
   readonly #timings: { runs: number; seconds: number }[] = [];
 
@@ -10,12 +13,13 @@ export class Pace {
 
   readonly perRun = (level: number): number => {
     const timing = this.#timings[level];
-    return timing ? Math.max(timing.seconds / timing.runs, 1e-8) : this.unmeasured;
+    return timing ? Math.max(timing.seconds / timing.runs, LEAST_SECONDS) : this.unmeasured;
   };
 
   add(level: number, made: RunBatch): void {
     if (made.count === 0 || made.seconds === 0) return;
     const { runs, seconds } = this.#timings[level] ?? { runs: 0, seconds: 0 };
+    // What came before counts half, so that the pace follows a change.
     this.#timings[level] = { runs: runs / 2 + made.count, seconds: seconds / 2 + made.seconds };
   }
 }

@@ -138,6 +138,9 @@ export function checkSimulatorOptions(given: Record<string, unknown>): void {
   });
 }
 
+/** Seeds fit any language's signed 32 bits, and are never 0. */
+const MAX_SEED = 2 ** 31 - 1;
+
 /** What a run is told beside its design and inputs: the names, and the values for one run. */
 export function stateOf(
   { levelName = "level", levelValues, seedName }: SimulatorOptions,
@@ -146,12 +149,17 @@ export function stateOf(
   if (levelValues && levelValues.length < levels) {
     refuse("model.levelValues", levelValues, `one value for each of the ${levels} levels`);
   }
+
   const hasLevel = levels > 1 || levelValues !== undefined;
-  return {
-    names: [...hasLevel ? [levelName] : [], ...seedName ? [seedName] : []],
-    // Seeds fit any language's signed 32 bits, and are never 0.
-    valuesOf: (
-      { level, random },
-    ) => [...hasLevel ? [levelValues?.[level] ?? level] : [], ...seedName ? [Math.ceil(random() * (2 ** 31 - 1))] : []],
-  };
+  const names: string[] = [];
+  if (hasLevel) names.push(levelName);
+  if (seedName) names.push(seedName);
+
+  function valuesOf({ level, random }: Run): (number | string)[] {
+    const values: (number | string)[] = [];
+    if (hasLevel) values.push(levelValues?.[level] ?? level);
+    if (seedName) values.push(Math.ceil(random() * MAX_SEED));
+    return values;
+  }
+  return { names, valuesOf };
 }

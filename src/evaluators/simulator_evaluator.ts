@@ -5,7 +5,7 @@ import type { Seed } from "../numerics/random.ts";
 import type { LeewayError } from "../problem/errors.ts";
 import type { CheckedProblem, Problem } from "../problem/problem.ts";
 import { Backlog, type Piece } from "./backlog.ts";
-import { emptyBatch, type Evaluator, type OnRuns, type RunBatch, type RunRequest } from "./evaluator.ts";
+import { emptyBatch, type Evaluator, followAbort, type OnRuns, type RunBatch, type RunRequest } from "./evaluator.ts";
 import { ModelRunner } from "./model_runner.ts";
 import { checkOutputsExist, type Connection, signatureOf, type Simulator } from "./simulator.ts";
 
@@ -37,33 +37,36 @@ export class SimulatorEvaluator implements Evaluator {
           throw error;
         },
       ) as Promise<Record<string, number>>;
+
     const began = performance.now();
     await this.#runner.begin(piece, batch, model)();
     return { ...batch, seconds: (performance.now() - began) / 1000 };
   }
 
+  /** Makes runs one after another, until none is left. */
+  async #drain(connection: Connection, backlog: Backlog, stop: AbortController): Promise<void> {
+    while (!backlog.isEmpty && !stop.signal.aborted) {
+      const [piece] = backlog.take(0, 1, () => 1);
+      const made = await this.#run(connection, piece, stop);
+      // A run that was cut short did not fail, and will be made again.
+      if (!stop.signal.aborted || made.failures.length === 0) backlog.store(piece, made);
+    }
+  }
+
   async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
     const backlog = new Backlog(requests, this.problem.outputs.length, onRuns);
-    const stop = new AbortController();
     if (backlog.isEmpty || signal?.aborted) return backlog.finish();
-    const onAbort = (): void => stop.abort(null);
-    signal?.addEventListener("abort", onAbort);
+
+    using stop = followAbort(signal);
     try {
-      const connection =
-        await (this.#connection ??= this.simulator.connect(signatureOf(this.problem), stop.signal, this.onNotice));
-      await Promise.all(Array.from({ length: Math.min(this.workers, backlog.seconds(() => 1)) }, async () => {
-        while (!backlog.isEmpty && !stop.signal.aborted) {
-          const [piece] = backlog.take(0, 1, () => 1);
-          const made = await this.#run(connection, piece, stop);
-          // A run that was cut short did not fail, and will be made again.
-          if (!stop.signal.aborted || made.failures.length === 0) backlog.store(piece, made);
-        }
-      }));
+      this.#connection ??= this.simulator.connect(signatureOf(this.problem), stop.signal, this.onNotice);
+      const connection = await this.#connection;
+      const team = Math.min(this.workers, backlog.seconds(() => 1));
+      await Promise.all(Array.from({ length: team }, () => this.#drain(connection, backlog, stop)));
     } catch (error) {
       if (!signal?.aborted) throw error;
-    } finally {
-      signal?.removeEventListener("abort", onAbort);
     }
+
     if (stop.signal.reason) throw stop.signal.reason as LeewayError;
     return backlog.finish();
   }

@@ -44,6 +44,47 @@ interface Mishap {
 
 /** A question about the model is answered at once, unless the server is busy with a run. */
 const QUESTION_SECONDS = 30;
+/** The pauses in an outage grow, so that a hiccup costs little and a restart is waited out. */
+const PAUSE = { firstMilliseconds: 250, growth: 3, mostMilliseconds: 30_000 };
+
+/** The fields of an answer, or what went wrong. */
+type Outcome = { answer: Record<string, unknown> } | Mishap;
+
+function parseAnswer(text: string): unknown {
+  try {
+    // The reference server labels its JSON as plain text, and writes nan and inf bare.
+    return parseLooseJson(text);
+  } catch {
+    // Then the text is the message.
+    return undefined;
+  }
+}
+
+/** What a response means. Throws if the request is one that the server will never take. */
+function outcomeOf(path: string, status: number, text: string): Outcome {
+  const answer = parseAnswer(text);
+  const { type, message } = (answer as { error?: Record<string, string> })?.error ?? {};
+  if (status === 200 && !type && typeof answer === "object" && answer) {
+    return { answer: answer as Record<string, unknown> };
+  }
+
+  const excerpt = text.trim().replace(/\s+/g, " ").slice(0, 200);
+  const complaint = type ? `${type}: ${message}` : `status ${status}, ${show(excerpt)}`;
+  const reason = `the server answered ${path} with ${complaint}`;
+  // 408 is "Request Timeout" and 429 "Too Many Requests", which may pass.
+  const isFinal = status >= 300 && status < 500 && status !== 408 && status !== 429;
+  if (isFinal) throw new LeewayError("model.url", reason);
+  return { isOutage: status !== 500 && status !== 200, reason };
+}
+
+/** Refuses vectors whose lengths do not add up to the problem's `count`. */
+function checkSizes(field: "inputs" | "outputs", sizes: unknown, count: number): void {
+  if (Array.isArray(sizes) && sum(sizes) === count) return;
+  throw new LeewayError(
+    `model.${field}`,
+    `the problem has ${count}, but the server's ${field} are vectors of the lengths ${show(sizes)}.`,
+  );
+}
 
 class Server implements Connection {
   readonly #url: URL;
@@ -56,37 +97,43 @@ class Server implements Connection {
   #name: string | undefined;
 
   constructor(readonly options: UmbridgeOptions, signature: Signature) {
-    const url = this.#url = new URL(options.url);
-    const names = [...signature.design.map(({ name }) => name), ...signature.uncertain];
+    const url = new URL(options.url);
     const login = decodeURIComponent(`${url.username}:${url.password}`);
     if (login !== ":") this.#headers.authorization = `Basic ${Buffer.from(login).toString("base64")}`;
-    url.username = url.password = "";
+    url.username = "";
+    url.password = "";
+    this.#url = url;
+
+    const names = [...signature.design.map(({ name }) => name), ...signature.uncertain];
     this.#state = stateOf(options, signature);
     this.#places = options.inputs?.map((name, i) => names.indexOf(checkChoice(`model.inputs[${i}]`, name, names))) ??
       names.map((_, i) => i);
   }
 
-  /** The answer's fields. Throws if the request is one that the server will never take. */
+  async #fetch(path: string, body: object | undefined, signal: AbortSignal): Promise<{ status: number; text: string }> {
+    const url = new URL(this.#url.pathname.replace(/\/*$/, `/${path}`), this.#url);
+    const response = await fetch(url, {
+      method: body ? "POST" : "GET",
+      headers: this.#headers,
+      body: body && JSON.stringify(body),
+      redirect: "manual",
+      signal,
+    });
+    return { status: response.status, text: await response.text() };
+  }
+
+  /** Asks once. Throws if the request is one that the server will never take. */
   async #request(
     path: string,
     body: object | undefined,
     seconds: number | undefined,
     signal: AbortSignal,
-  ): Promise<{ answer: Record<string, unknown> } | Mishap> {
+  ): Promise<Outcome> {
     const late = new AbortController();
     const timer = seconds && setTimeout(() => late.abort(), 1000 * seconds);
-    let status: number;
-    let text: string;
-    let answer: unknown;
+    let response: { status: number; text: string };
     try {
-      const response = await fetch(new URL(this.#url.pathname.replace(/\/*$/, `/${path}`), this.#url), {
-        method: body ? "POST" : "GET",
-        headers: this.#headers,
-        body: body && JSON.stringify(body),
-        redirect: "manual",
-        signal: AbortSignal.any([signal, late.signal]),
-      });
-      [status, text] = [response.status, await response.text()];
+      response = await this.#fetch(path, body, AbortSignal.any([signal, late.signal]));
     } catch (error) {
       if (signal.aborted || error instanceof Deno.errors.NotCapable) {
         throw new LeewayError("model.url", messageOf(error));
@@ -96,37 +143,27 @@ class Server implements Connection {
     } finally {
       if (timer) clearTimeout(timer);
     }
-    try {
-      // The reference server labels its JSON as plain text, and writes nan and inf bare.
-      answer = parseLooseJson(text);
-    } catch {
-      // Then the text is the message.
-    }
-    const { type, message } = (answer as { error?: Record<string, string> })?.error ?? {};
-    if (status === 200 && !type && typeof answer === "object" && answer) {
-      return { answer: answer as Record<string, unknown> };
-    }
-    const reason = `the server answered ${path} with ${
-      type ? `${type}: ${message}` : `status ${status}, ${show(text.trim().replace(/\s+/g, " ").slice(0, 200))}`
-    }`;
-    if (status >= 300 && status < 500 && status !== 408 && status !== 429) throw new LeewayError("model.url", reason);
-    return { isOutage: status !== 500 && status !== 200, reason };
+    return outcomeOf(path, response.status, response.text);
   }
 
   /** Asks until there is an answer or the retries are spent. An outage then ends the study; it is no run's failure. */
   async #ask(path: string, body: object | undefined, signal: AbortSignal): Promise<Record<string, unknown>> {
     const { timeout, retries = 3 } = this.options;
     const isRun = path === "Evaluate";
+    const seconds = isRun ? timeout : timeout ?? QUESTION_SECONDS;
     for (let tries = 0;; tries++) {
-      const outcome = await this.#request(path, body, isRun ? timeout : timeout ?? QUESTION_SECONDS, signal);
+      const outcome = await this.#request(path, body, seconds, signal);
       if ("answer" in outcome) return outcome.answer;
+
       // The server is still at a run that timed out, and each new try would hold up the other runs for as long again.
       const isLast = tries >= retries || (outcome.isLate && this.options.retries === undefined);
       if (isLast && isRun && !outcome.isOutage) throw new Error(outcome.reason);
       if (tries >= retries) {
         throw new LeewayError("model.url", `no UM-Bridge model answers at ${this.#url.origin}: ${outcome.reason}`);
       }
-      if (outcome.isOutage) await sleep(Math.min(30_000, 250 * 3 ** tries), undefined, { signal });
+
+      const pause = Math.min(PAUSE.mostMilliseconds, PAUSE.firstMilliseconds * PAUSE.growth ** tries);
+      if (outcome.isOutage) await sleep(pause, undefined, { signal });
     }
   }
 
@@ -136,6 +173,7 @@ class Server implements Connection {
     if (Math.floor(Number(protocolVersion)) !== 1 || !Array.isArray(models)) {
       refuse("model.url", protocolVersion, "a server of UM-Bridge protocol 1");
     }
+
     this.#name = checkChoice("model.name", name ?? (models.length === 1 ? models[0] : undefined), models.map(String));
     const { support } = await this.#ask("ModelInfo", { name: this.#name }, signal);
     if (!(support as Record<string, boolean>)?.Evaluate) {
@@ -148,19 +186,8 @@ class Server implements Connection {
   async #inputSizes(request: object, signal: AbortSignal): Promise<number[]> {
     const { inputSizes } = await this.#ask("InputSizes", { config: {}, ...request }, signal);
     const { outputSizes } = await this.#ask("OutputSizes", request, signal);
-    for (
-      const [field, sizes, count] of [["inputs", inputSizes, this.#places.length], [
-        "outputs",
-        outputSizes,
-        this.options.outputs.length,
-      ]] as const
-    ) {
-      if (Array.isArray(sizes) && sum(sizes) === count) continue;
-      throw new LeewayError(
-        `model.${field}`,
-        `the problem has ${count}, but the server's ${field} are vectors of the lengths ${show(sizes)}.`,
-      );
-    }
+    checkSizes("inputs", inputSizes, this.#places.length);
+    checkSizes("outputs", outputSizes, this.options.outputs.length);
     return inputSizes as number[];
   }
 
@@ -169,14 +196,14 @@ class Server implements Connection {
     const { outputs } = this.options;
     const config = { ...this.options.config, ...Object.fromEntries(state) };
     const request = { name: this.#name, ...Object.keys(config).length > 0 && { config } };
-    const sizes = await (this.#sizes[run.level] ??= this.#inputSizes(request, signal));
+    this.#sizes[run.level] ??= this.#inputSizes(request, signal);
+    const sizes = await this.#sizes[run.level];
+
     const values = [...run.design, ...run.inputs];
     const numbers = this.#places.map((place) => values[place]);
-    const { output } = await this.#ask(
-      "Evaluate",
-      { ...request, input: sizes.map((size) => numbers.splice(0, size)) },
-      signal,
-    );
+    const input = sizes.map((size) => numbers.splice(0, size));
+    const { output } = await this.#ask("Evaluate", { ...request, input }, signal);
+
     const flat = Array.isArray(output) ? output.flat() : [];
     if (flat.length !== outputs.length) {
       throw new Error(`the server gave ${show(output)} for ${outputs.length} outputs`);
@@ -189,14 +216,17 @@ class Server implements Connection {
   }
 }
 
+function isHttpAddress(url: unknown): boolean {
+  if (typeof url !== "string") return false;
+  const hasStrayPercent = /%(?![\da-f]{2})/i.test(url);
+  return /^https?:$/.test(URL.parse(url)?.protocol ?? "") && !hasStrayPercent;
+}
+
 /** Checks the options, and gives their simulator. */
 export function umbridgeSimulator(given: unknown): Simulator {
   const record = checkFields("model", given, ["url", "name", "inputs", "outputs", "config", ...SIMULATOR_FIELDS]);
   // The value is not shown, as it may hold a password.
-  if (
-    typeof record.url !== "string" || !/^https?:$/.test(URL.parse(record.url)?.protocol ?? "") ||
-    /%(?![\da-f]{2})/i.test(record.url)
-  ) {
+  if (!isHttpAddress(record.url)) {
     throw new LeewayError(
       "model.url",
       'expected an address such as "http://localhost:4242", with any % in it written as %25',
@@ -207,6 +237,7 @@ export function umbridgeSimulator(given: unknown): Simulator {
   if (record.inputs !== undefined) checkNames("model.inputs", record.inputs);
   checkRecord("model.config", record.config ?? {});
   checkSimulatorOptions(record);
+
   const options = structuredClone(record) as unknown as UmbridgeOptions;
   const { url: _, timeout: __, retries: ___, ...identity } = options;
   return {

@@ -24,6 +24,8 @@ export type Outcome = Omit<StoredRun, keyof RunKey>;
 export const MAX_RUNS = 1e7;
 /** Runs that are not needed yet still reach the disk this often. */
 const SYNC_MILLISECONDS = 1000;
+/** A run that took longer than this is worth a trip to the disk of its own. */
+const COSTLY_SECONDS = 1;
 
 let numbers = new Float64Array(0);
 let keyBytes = Buffer.from(numbers.buffer);
@@ -31,7 +33,11 @@ let keyBytes = Buffer.from(numbers.buffer);
 /** The bytes of its numbers, as a string. */
 function keyOf({ design, inputs, level, series, sample }: RunKey): string {
   const count = 3 + design.length + inputs.length;
-  if (numbers.length !== count) keyBytes = Buffer.from((numbers = new Float64Array(count)).buffer);
+  if (numbers.length !== count) {
+    numbers = new Float64Array(count);
+    keyBytes = Buffer.from(numbers.buffer);
+  }
+
   let at = 0;
   for (const part of [[level, series, sample], design, inputs]) {
     // Adding 0 turns -0, which JSON does not keep, into 0. An input that overflowed is stored as null.
@@ -58,8 +64,9 @@ export function openJournalFile(path: string, options: Deno.OpenOptions): Deno.F
 
 export class Journal {
   readonly plans: (StoredPlan & { seed: Seed })[] = [];
-  /** The last study that made a run, and the sources behind each that did. */
+  /** The last study that made a run. */
   last: StoredStudy | undefined;
+  /** The sources behind each study that made a run. */
   readonly sources: StoredStudy["sources"][] = [];
   readonly #file: Deno.FsFile;
   readonly #bySeed = new Map<string, Map<string, Outcome>>();
@@ -80,6 +87,7 @@ export class Journal {
       if (!this.#file.tryLockSync(true)) {
         throw new LeewayError(path, "another study is using this journal. Wait for it, or name another journal.");
       }
+
       this.#content = readJournal(path, this.#file, (entry) => this.#apply(entry));
       const change = this.#content.header && firstChange(this.#content.header.problem, header.problem);
       if (change && this.#successes > 0) {
@@ -89,37 +97,56 @@ export class Journal {
         );
       }
       // A journal in which no run ever succeeded is the remains of getting a study to work.
-      if (change) {
-        this.#content = { header: undefined, length: 0, isEnded: true };
-        this.#bySeed.clear();
-        this.plans.length = this.sources.length = this.#size = 0;
-      }
+      if (change) this.#startOver();
     } catch (error) {
       this.#release();
       throw error;
     }
   }
 
+  #startOver(): void {
+    this.#content = { header: undefined, length: 0, isEnded: true };
+    this.#bySeed.clear();
+    this.plans.length = 0;
+    this.sources.length = 0;
+    this.#size = 0;
+  }
+
   #apply(entry: Entry): void {
-    if ("run" in entry) {
-      const { outputs, failure, seconds, random } = entry.run;
-      const key = keyOf(entry.run);
-      if (++this.#size > MAX_RUNS) {
-        throw new LeewayError(
-          this.path,
-          `a journal holds up to ${MAX_RUNS} runs. Use a smaller budget, or no journal.`,
-        );
+    if ("run" in entry) this.#addRun(entry.run);
+    else if ("study" in entry) this.#beginStudy(entry.study);
+    else if ("plan" in entry) this.plans.push({ ...entry.plan, seed: this.last?.seed ?? "" });
+    else this.#forgetFailures();
+  }
+
+  #addRun(run: StoredRun): void {
+    this.#size++;
+    if (this.#size > MAX_RUNS) {
+      throw new LeewayError(this.path, `a journal holds up to ${MAX_RUNS} runs. Use a smaller budget, or no journal.`);
+    }
+
+    const { outputs, failure, seconds, random } = run;
+    const key = keyOf(run);
+    if (!this.#runs.has(key)) this.#runs.set(key, { outputs, failure, seconds, random });
+    if (!outputs) return;
+
+    this.#successes++;
+    if (this.last && this.sources.at(-1) !== this.last.sources) this.sources.push(this.last.sources);
+  }
+
+  #beginStudy(study: StoredStudy): void {
+    const seed = String(study.seed);
+    this.last = study;
+    this.#runs = this.#bySeed.get(seed) ?? new Map();
+    this.#bySeed.set(seed, this.#runs);
+  }
+
+  #forgetFailures(): void {
+    for (const runs of this.#bySeed.values()) {
+      for (const [key, { outputs }] of runs) {
+        if (!outputs) runs.delete(key);
       }
-      if (!this.#runs.has(key)) this.#runs.set(key, { outputs, failure, seconds, random });
-      if (outputs && this.last && this.sources.at(-1) !== this.last.sources) this.sources.push(this.last.sources);
-      if (outputs) this.#successes++;
-    } else if ("study" in entry) {
-      const seed = String((this.last = entry.study).seed);
-      this.#bySeed.set(seed, this.#runs = this.#bySeed.get(seed) ?? new Map());
-    } else if ("plan" in entry) this.plans.push({ ...entry.plan, seed: this.last?.seed ?? "" });
-    else {for (const runs of this.#bySeed.values()) {
-        for (const [key, { outputs }] of runs) if (!outputs) runs.delete(key);
-      }}
+    }
   }
 
   /** The runs that are stored for the present study's seed. */
@@ -150,17 +177,28 @@ export class Journal {
     const { header, length, isEnded } = this.#content;
     const entries = runs.map((run) => ({ run }));
     for (const entry of entries) this.#apply(entry);
+
     const lines = [...header ? [] : [this.header], ...this.#waiting, ...entries].map(journalLine);
     const bytes = Buffer.from((isEnded ? "" : "\n") + lines.join(""));
-    this.#attempt(() => {
-      if (!this.#isTrimmed) this.#file.truncateSync(length), this.#file.seekSync(length, Deno.SeekMode.Start);
+    this.#attempt(() => this.#writeAfter(length, bytes));
+    this.#content = { header: this.header, length: length + bytes.length, isEnded: true };
+    this.#waiting = [];
+
+    const now = performance.now();
+    this.#unsyncedSince ??= now;
+    if (now - this.#unsyncedSince > SYNC_MILLISECONDS || runs[0]?.seconds > COSTLY_SECONDS) this.sync();
+  }
+
+  /** Writes after the `length` bytes of sound lines, in place of any torn line. */
+  #writeAfter(length: number, bytes: Uint8Array): void {
+    if (!this.#isTrimmed) {
+      this.#file.truncateSync(length);
+      this.#file.seekSync(length, Deno.SeekMode.Start);
       this.#isTrimmed = true;
-      for (let at = 0; at < bytes.length;) at += this.#file.writeSync(bytes.subarray(at));
-    });
-    [this.#content, this.#waiting] = [{ header: this.header, length: length + bytes.length, isEnded: true }, []];
-    if (performance.now() - (this.#unsyncedSince ??= performance.now()) > SYNC_MILLISECONDS || runs[0]?.seconds > 1) {
-      this.sync();
     }
+
+    let written = 0;
+    while (written < bytes.length) written += this.#file.writeSync(bytes.subarray(written));
   }
 
   /** Makes what is written survive a loss of power too. */
@@ -179,12 +217,8 @@ export class Journal {
       } catch {
         // What is left of the line is then passed over as torn.
       }
-      throw new LeewayError(
-        this.path,
-        `cannot be written: ${
-          messageOf(error)
-        }. It still holds the runs before. Make room, and run the same command again.`,
-      );
+      const advice = "It still holds the runs before. Make room, and run the same command again.";
+      throw new LeewayError(this.path, `cannot be written: ${messageOf(error)}. ${advice}`);
     }
   }
 

@@ -3,7 +3,7 @@
 import type { StoredRun } from "../../formats/journal_file.ts";
 import type { Seed } from "../../numerics/random.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
-import { emptyBatch, type Evaluator, type OnRuns, type RunBatch, type RunRequest } from "../evaluator.ts";
+import { emptyBatch, type Evaluator, followAbort, type OnRuns, type RunBatch, type RunRequest } from "../evaluator.ts";
 import { Inputs } from "../inputs.ts";
 import type { Journal, RunKey } from "./journal.ts";
 
@@ -39,8 +39,11 @@ export class JournalEvaluator implements Evaluator {
         batch.count++;
         batch.seconds += stored.seconds;
         batch.drewRandom ||= stored.random === true;
-      } else if (open && open.first + open.count === first) open.count++;
-      else lacking.push({ ...request, first, count: 1 });
+      } else if (open && open.first + open.count === first) {
+        open.count++;
+      } else {
+        lacking.push({ ...request, first, count: 1 });
+      }
     }
     return { batch, lacking };
   }
@@ -61,8 +64,8 @@ export class JournalEvaluator implements Evaluator {
     const recalled = requests.map((request) => this.#recall(request));
     const lacking = recalled.flatMap((one) => one.lacking);
     if (lacking.length === 0) return recalled.map(({ batch }) => batch);
-    const stop = new AbortController();
-    const onAbort = (): void => stop.abort(null);
+
+    using stop = followAbort(signal);
     let isOver = false;
     const onRuns: OnRuns = (request, offset, made) => {
       try {
@@ -71,14 +74,12 @@ export class JournalEvaluator implements Evaluator {
         stop.abort(error);
       }
     };
-    if (signal?.aborted) onAbort();
-    signal?.addEventListener("abort", onAbort);
     try {
       await this.inner.evaluate(lacking, stop.signal, onRuns);
     } finally {
       isOver = true;
-      signal?.removeEventListener("abort", onAbort);
     }
+
     if (stop.signal.reason) throw stop.signal.reason;
     this.journal.sync();
     return recalled.map((one, i) => (one.lacking.length > 0 ? this.#recall(requests[i]) : one).batch);

@@ -8,6 +8,19 @@ export const BEAT_MILLISECONDS = 1000;
 /** Whoever has not been heard from for this long is taken to be gone. */
 const SILENCE_SECONDS = 6;
 const CONNECT_MILLISECONDS = 5000;
+/** The pauses between tries to reconnect grow by a step, but stay short enough to notice a return soon. */
+const RETRY_MILLISECONDS = { step: 100, most: 1000 };
+/** A live Redis answers within this time. */
+const BRIEF_MILLISECONDS = 1000;
+/** The list of those present is dropped once all have been gone for this long. */
+const PRESENCE_SECONDS = 60;
+
+function isRedisAddress({ protocol, hostname, pathname, hash, search, href }: URL): boolean {
+  const hasServer = /^rediss?:$/.test(protocol) && hostname !== "";
+  const endsInDatabase = /^\/?\d*$/.test(pathname) && !hash && !search;
+  const hasStrayPercent = /%(?![\da-f]{2})/i.test(href);
+  return hasServer && endsInDatabase && !hasStrayPercent;
+}
 
 /** The address of a Redis server. Its text form has no password, and no message ever shows another. */
 export class Address {
@@ -15,10 +28,7 @@ export class Address {
 
   constructor(given: unknown) {
     const url = typeof given === "string" ? URL.parse(given) : null;
-    if (
-      !url || !/^rediss?:$/.test(url.protocol) || !url.hostname || !/^\/?\d*$/.test(url.pathname) || url.hash ||
-      url.search || /%(?![\da-f]{2})/i.test(url.href)
-    ) {
+    if (!url || !isRedisAddress(url)) {
       throw new LeewayError(
         "queue",
         "expected an address such as redis://:password@host:6379/0, with any of @ / # ? % in the password percent-encoded",
@@ -33,11 +43,9 @@ export class Address {
 
   /** A client that is not yet connected. Its commands wait through an outage. */
   client(): Redis {
-    const retryStrategy = (tries: number): number => Math.min(100 * tries, 1000);
-    return new Redis(this.#url.href, { lazyConnect: true, maxRetriesPerRequest: null, retryStrategy }).on(
-      "error",
-      () => {},
-    );
+    const retryStrategy = (tries: number): number => Math.min(RETRY_MILLISECONDS.step * tries, RETRY_MILLISECONDS.most);
+    const client = new Redis(this.#url.href, { lazyConnect: true, maxRetriesPerRequest: null, retryStrategy });
+    return client.on("error", () => {});
   }
 }
 
@@ -58,7 +66,7 @@ export class Link {
 
   /** Throws if Redis cannot be reached now. Later outages are waited out. */
   async open(): Promise<void> {
-    const { redis, address, onNotice } = this;
+    const { redis, address } = this;
     const failure = Promise.withResolvers<never>();
     const timer = setTimeout(failure.reject, CONNECT_MILLISECONDS, new Error("no answer"));
     redis.once("error", failure.reject);
@@ -71,6 +79,11 @@ export class Link {
       clearTimeout(timer);
       redis.off("error", failure.reject);
     }
+    this.#reportOutages();
+  }
+
+  #reportOutages(): void {
+    const { redis, address, onNotice } = this;
     let isDown = false;
     redis.on("reconnecting", () => {
       if (!isDown) onNotice(`Redis at ${address} does not answer. Waiting for it.`);
@@ -92,13 +105,14 @@ export class Link {
     // Redis' own clock serves all, as the machines' may differ.
     const now = Number((await redis.time())[0]);
     const member = `${fingerprint} ${slots} ${this.#id}`;
-    await redis.pipeline().zadd(key, now, member).zremrangebyscore(key, 0, now - SILENCE_SECONDS).expire(key, 60)
+    await redis.pipeline().zadd(key, now, member).zremrangebyscore(key, 0, now - SILENCE_SECONDS).expire(
+      key,
+      PRESENCE_SECONDS,
+    )
       .exec();
-    const others = await redis.zrangebyscore(
-      `${PREFIX}:present:${role === "study" ? "worker" : "study"}`,
-      now - SILENCE_SECONDS,
-      "+inf",
-    );
+
+    const otherRole = role === "study" ? "worker" : "study";
+    const others = await redis.zrangebyscore(`${PREFIX}:present:${otherRole}`, now - SILENCE_SECONDS, "+inf");
     const found = { own: 0, foreign: 0 };
     for (const [study, count] of others.map((entry) => entry.split(" ").map(Number))) {
       found[study === fingerprint ? "own" : "foreign"] += count;
@@ -109,7 +123,8 @@ export class Link {
 
 /** Waits for the work, but not beyond the time that a live Redis needs for it, and whether or not it succeeds. */
 export async function briefly(work: Promise<unknown>): Promise<void> {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  await Promise.race([work.catch(() => {}), new Promise((resolve) => timer = setTimeout(resolve, 1000))]);
+  const late = Promise.withResolvers<void>();
+  const timer = setTimeout(late.resolve, BRIEF_MILLISECONDS);
+  await Promise.race([work.catch(() => {}), late.promise]);
   clearTimeout(timer);
 }

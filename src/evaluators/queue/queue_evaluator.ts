@@ -1,6 +1,7 @@
 // Sends runs to workers on other machines. Nothing in Redis has to last: the study knows which jobs it still waits
 // for, and adds again whatever has gone missing.
 
+import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "npm:bullmq@6.7.6";
 import type { Redis } from "npm:ioredis@6.2.0";
 import { digest } from "../../formats/digest.ts";
@@ -25,7 +26,14 @@ import { decodeResult, fingerprintOf, jobOf, MAX_JOB_RUNS, PREFIX, queueName, re
 const JOB_SECONDS = { least: 0.01, most: 1 };
 /** The wait for a result, after which the study looks at its signal and the clock. */
 const WAIT_SECONDS = 0.2;
+/** How often the user is told that no worker is there. */
 const REMINDER_MILLISECONDS = 60_000;
+/** Results that nobody has asked for may never be, so only this many are held. */
+const MAX_EARLY_RESULTS = 10_000;
+/** The results that are fetched in one trip. */
+const RESULTS_PER_TRIP = 100;
+/** BullMQ's log of events is not read, and so is kept short. */
+const KEPT_EVENTS = 100;
 
 class QueueEvaluator implements Evaluator {
   readonly #link: Link;
@@ -58,60 +66,82 @@ class QueueEvaluator implements Evaluator {
     const queue = new Queue(queueName(fingerprint), {
       connection: redis,
       prefix: PREFIX,
-      streams: { events: { maxLen: 100 } },
+      streams: { events: { maxLen: KEPT_EVENTS } },
     });
     return { queue: queue.on("error", () => {}), listener: address.client() };
   }
 
   #store(backlog: Backlog, id: string, batches: RunBatch[]): void {
     const waiting = this.#out.get(id);
+    if (!waiting) {
+      if (this.#early.size < MAX_EARLY_RESULTS) this.#early.set(id, batches);
+      return;
+    }
+
     const { length } = this.problem.outputs;
-    if (!waiting) return void (this.#early.size < 10_000 && this.#early.set(id, batches));
     const fits = ({ count }: Piece, i: number): boolean =>
       batches[i]?.count === count && batches[i].outputs.length === length &&
       batches[i].outputs.every((column) => column.length === count);
     if (!waiting[0].every(fits)) return;
+
     this.#out.delete(id);
     for (const pieces of waiting) {
-      pieces.forEach((piece, i) => (backlog.store(piece, batches[i]), this.#pace.add(piece.level, batches[i])));
+      for (const [i, piece] of pieces.entries()) {
+        backlog.store(piece, batches[i]);
+        this.#pace.add(piece.level, batches[i]);
+      }
     }
   }
 
-  /** Takes in the results that are there, after waiting for one if asked to. */
-  async #collect(backlog: Backlog, listener?: Redis): Promise<void> {
-    const first = await listener?.blpop(this.#results, WAIT_SECONDS);
-    for (let texts = first ? [first[1]] : [];; texts = []) {
-      const more = listener && !first ? [] : await this.#link.redis.lpop(this.#results, 100) ?? [];
-      for (const result of [...texts, ...more].map(decodeResult)) {
+  /** Takes in the results that are there, after any that the caller has in hand. */
+  async #collect(backlog: Backlog, inHand: string[] = []): Promise<void> {
+    while (true) {
+      const fetched = await this.#link.redis.lpop(this.#results, RESULTS_PER_TRIP) ?? [];
+      for (const result of [...inHand, ...fetched].map(decodeResult)) {
         if (result) this.#store(backlog, result.id, result.batches);
       }
-      if (more.length < 100) return;
+      if (fetched.length < RESULTS_PER_TRIP) return;
+      inHand = [];
     }
+  }
+
+  /** Waits a little for a result. If one comes, takes in all that are there. */
+  async #awaitResults(backlog: Backlog, listener: Redis): Promise<void> {
+    const popped = await listener.blpop(this.#results, WAIT_SECONDS);
+    if (popped) await this.#collect(backlog, [popped[1]]);
   }
 
   /** Keeps two jobs out for each slot, so that no worker waits for its next. */
   async #send(backlog: Backlog, queue: Queue): Promise<void> {
     const jobs = [];
     const sharers = Math.max(1, this.#slots);
-    const { least, most } = JOB_SECONDS;
+    const { perRun } = this.#pace;
     while (!backlog.isEmpty && this.#out.size < 2 * sharers + 2) {
-      const seconds = Math.min(Math.max(backlog.seconds(this.#pace.perRun) / (2 * sharers), least), most);
-      const pieces = backlog.take(seconds, this.#mostRuns, this.#pace.perRun);
+      const pieces = backlog.take(backlog.share(sharers, JOB_SECONDS, perRun), this.#mostRuns, perRun);
       const data = jobOf(this.#link.fingerprint, this.seed, pieces);
       const id = `runs-${digest(data)}`;
-      const early = this.#early.get(id);
       this.#out.set(id, [...this.#out.get(id) ?? [], pieces]);
-      if (early) this.#early.delete(id), this.#store(backlog, id, early);
-      else jobs.push({ name: "runs", data, opts: { jobId: id, removeOnComplete: true } });
+
+      const early = this.#early.get(id);
+      if (early) {
+        this.#early.delete(id);
+        this.#store(backlog, id, early);
+      } else {
+        jobs.push({ name: "runs", data, opts: { jobId: id, removeOnComplete: true } });
+      }
     }
     if (jobs.length > 0) await queue.addBulk(jobs);
   }
 
   #remind({ own, foreign }: { own: number; foreign: number }): void {
     const { address, onNotice } = this.#link;
-    if (own > 0 && this.#slots === 0 && this.#remindedAt > -Infinity) onNotice("A worker has joined.");
-    if (own > 0) this.#remindedAt = -Infinity;
-    if (own > 0 || performance.now() - this.#remindedAt < REMINDER_MILLISECONDS) return;
+    if (own > 0) {
+      if (this.#slots === 0 && this.#remindedAt > -Infinity) onNotice("A worker has joined.");
+      this.#remindedAt = -Infinity;
+      return;
+    }
+    if (performance.now() - this.#remindedAt < REMINDER_MILLISECONDS) return;
+
     this.#remindedAt = performance.now();
     const others = foreign > 0
       ? " Those that are there refuse it, as their copy of the study, its scripts or Leeway is different."
@@ -126,26 +156,33 @@ class QueueEvaluator implements Evaluator {
     const workers = await this.#link.beat(1);
     const ids = [...this.#out.keys()];
     this.#remind(workers);
-    [this.#slots, this.#checkedAt] = [workers.own, performance.now()];
+    this.#slots = workers.own;
+    this.#checkedAt = performance.now();
+
     const states = await Promise.all(ids.map((id) => queue.getJobState(id)));
     // A worker sends its result before its job disappears.
     await this.#collect(backlog);
     for (const [i, id] of ids.entries()) {
-      if (!this.#out.has(id) || (states[i] !== "unknown" && states[i] !== "failed")) continue;
-      const reason = (await queue.getJob(id))?.failedReason ?? "";
-      const waiting = this.#out.get(id)!;
-      await queue.remove(id);
-      if (reason.startsWith("refused")) throw new LeewayError("queue", `a worker ${reason}`);
-      const isDeadly = reason.includes("stalled");
-      const isSingle = waiting[0].length === 1 && waiting[0][0].count === 1;
-      if (isDeadly && isSingle) this.#store(backlog, id, [this.#failure()]);
-      else {
-        // The run that ends workers is found by giving the runs of its job one by one.
-        this.#mostRuns = isDeadly ? 1 : this.#mostRuns;
-        this.#out.delete(id);
-        backlog.putBack(waiting.flat());
-      }
+      const isLost = states[i] === "unknown" || states[i] === "failed";
+      if (isLost && this.#out.has(id)) await this.#takeBack(backlog, queue, id);
     }
+  }
+
+  /** Returns the runs of a lost job to the backlog, unless it is the one run that ends every worker. */
+  async #takeBack(backlog: Backlog, queue: Queue, id: string): Promise<void> {
+    const reason = (await queue.getJob(id))?.failedReason ?? "";
+    const waiting = this.#out.get(id)!;
+    await queue.remove(id);
+    if (reason.startsWith("refused")) throw new LeewayError("queue", `a worker ${reason}`);
+
+    const isDeadly = reason.includes("stalled");
+    const isSingle = waiting[0].length === 1 && waiting[0][0].count === 1;
+    if (isDeadly && isSingle) return this.#store(backlog, id, [this.#failure()]);
+
+    // The run that ends workers is found by giving the runs of its job one by one.
+    if (isDeadly) this.#mostRuns = 1;
+    this.#out.delete(id);
+    backlog.putBack(waiting.flat());
   }
 
   #failure(): RunBatch {
@@ -155,19 +192,20 @@ class QueueEvaluator implements Evaluator {
   }
 
   async #work(backlog: Backlog, signal?: AbortSignal): Promise<void> {
-    const { queue, listener } = await (this.#opened ??= this.#open());
+    this.#opened ??= this.#open();
+    const { queue, listener } = await this.#opened;
     while ((!backlog.isEmpty || this.#out.size > 0) && !signal?.aborted) {
       try {
         if (performance.now() - this.#checkedAt > BEAT_MILLISECONDS) await this.#check(backlog, queue);
         await this.#send(backlog, queue);
-        if (this.#out.size > 0) await this.#collect(backlog, listener);
+        if (this.#out.size > 0) await this.#awaitResults(backlog, listener);
       } catch (error) {
         if (error instanceof LeewayError || signal?.aborted) throw error;
         // A command that an outage cut off is made up for by the next check. Any other refusal will not pass.
         if (this.#link.isUp && !/LOADING|connection/i.test(messageOf(error))) {
           throw new LeewayError("queue", `Redis refused: ${messageOf(error)}`);
         }
-        await new Promise((resolve) => setTimeout(resolve, 1000 * WAIT_SECONDS));
+        await sleep(1000 * WAIT_SECONDS);
       }
     }
   }

@@ -14,9 +14,12 @@ export async function locateModel({ module, model }: CheckedProblem): Promise<Lo
   if (module === undefined) return "the problem does not name its module. Add `module: import.meta.url` to it";
   const definition = registry.models.get(module)?.indexOf(model) ?? -1;
   if (definition >= 0) return { module, definition };
+
   let timer: ReturnType<typeof setTimeout> | undefined;
   try {
-    const waiting = new Promise<object>((resolve) => timer = setTimeout(resolve, IMPORT_MILLISECONDS, {}));
+    const waiting = new Promise<object>((resolve) => {
+      timer = setTimeout(resolve, IMPORT_MILLISECONDS, {});
+    });
     const exports = await Promise.race([import(module), waiting]);
     const exportName = Object.keys(exports).find((name) => exports[name]?.model === model);
     return exportName

@@ -20,7 +20,9 @@ export class PoolWorker extends Thread<Slice, Reply> {
     const outputs = new SharedArrayBuffer(8 * BUFFER_DOUBLES);
     const control = new SharedArrayBuffer(8);
     super(WORKER_URL, { locator, outputs, control } satisfies WorkerSetup);
-    [this.outputs, this.control, this.started] = [new Float64Array(outputs), new Int32Array(control), this.reply()];
+    this.outputs = new Float64Array(outputs);
+    this.control = new Int32Array(control);
+    this.started = this.reply();
   }
 
   run(slice: Slice): Promise<Answer> {

@@ -10,8 +10,11 @@ export type Locator = { module: string } & ({ definition: number } | { exportNam
 /** The doubles in each worker's buffer, which bounds the outputs of one slice. */
 export const BUFFER_DOUBLES = 1 << 18;
 
-/** The words of a worker's control array. They tell what a worker had done even if it dies. */
+// The words of a worker's control array tell what it had done even if it dies.
+
+/** The word that counts the finished runs of the slice. */
 export const RUNS_DONE = 0;
+/** The word that is 1 once a run of the slice has drawn from its `random` stream. */
 export const DREW_RANDOM = 1;
 
 /** What a worker starts with. */
@@ -37,5 +40,10 @@ export type Reply =
 /** Views of the shared buffer as the output columns of each request. */
 export function columnsOf(buffer: Float64Array, requests: readonly RunRequest[], outputs: number): Float64Array[][] {
   let at = 0;
-  return requests.map(({ count }) => Array.from({ length: outputs }, () => buffer.subarray(at, at += count)));
+  function nextColumn(count: number): Float64Array {
+    const from = at;
+    at += count;
+    return buffer.subarray(from, at);
+  }
+  return requests.map(({ count }) => Array.from({ length: outputs }, () => nextColumn(count)));
 }

@@ -25,6 +25,7 @@ function findModel(locator: Locator): Promise<Problem["model"]> {
     "definition" in locator ? registry.models.get(locator.module)?.[locator.definition] as Problem["model"] : undefined;
   const settle = (model: Problem["model"] | undefined): void =>
     model ? resolve(model) : reject(new Error("importing it does not define this problem before any study starts"));
+
   registry.onStudy = () => settle(defined());
   import(locator.module).then(
     (exports) => settle("exportName" in locator ? exports[locator.exportName]?.model : defined()),
@@ -39,6 +40,7 @@ async function runSlice(runner: ModelRunner, { requests }: Slice, setup: WorkerS
   const columns = columnsOf(outputs, requests, runner.problem.outputs.length);
   const failures: RunBatch["failures"][] = [];
   const seconds: number[] = [];
+
   for (const [i, request] of requests.entries()) {
     const batch: RunBatch = { count: 0, outputs: columns[i], failures: [], drewRandom: false, seconds: 0 };
     const next = runner.begin(request, batch);
@@ -66,6 +68,7 @@ export async function serve(): Promise<void> {
   } catch (error) {
     return reply({ kind: "unusable", reason: messageOf(error) });
   }
+
   // A model may well run a study of its own.
   registry.onStudy = undefined;
   parentPort!.on("message", async (slice: Slice) => {

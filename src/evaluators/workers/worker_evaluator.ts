@@ -19,6 +19,8 @@ const LEAST_SECONDS = 0.005;
 const PAYOFF_SECONDS = 0.3;
 /** A run that has ended this many workers counts as failed. */
 const MAX_DEATHS = 3;
+/** A share is half of one sharer's part. This thread waits for no other, so as half a sharer it takes all. */
+const ALONE = 0.5;
 
 /** The evaluator for a model function in a module that other threads can import. */
 export class WorkerEvaluator implements Evaluator {
@@ -49,13 +51,9 @@ export class WorkerEvaluator implements Evaluator {
   }
 
   #take(backlog: Backlog, sharers: number): Piece[] {
-    const share = backlog.seconds(this.#pace.perRun) / (2 * sharers);
-    const { least, most } = SLICE_SECONDS;
-    return backlog.take(
-      Math.min(Math.max(share, least), most),
-      Math.max(1, Math.floor(BUFFER_DOUBLES / this.problem.outputs.length)),
-      this.#pace.perRun,
-    );
+    const { perRun } = this.#pace;
+    const maxRuns = Math.max(1, Math.floor(BUFFER_DOUBLES / this.problem.outputs.length));
+    return backlog.take(backlog.share(sharers, SLICE_SECONDS, perRun), maxRuns, perRun);
   }
 
   #workersPay(backlog: Backlog): boolean {
@@ -70,47 +68,73 @@ export class WorkerEvaluator implements Evaluator {
   /** The worker in one place of the team, started if need be. Undefined if there can be none. */
   async #worker(place: number): Promise<PoolWorker | undefined> {
     if (this.#workers[place]?.isAlive) return this.#workers[place];
-    const locator = await (this.#locator ??= locateModel(this.problem));
-    if (typeof locator === "string") return void (this.obstacle = locator);
-    const worker = this.#workers[place] = borrowWorker(locator);
+
+    this.#locator ??= locateModel(this.problem);
+    const locator = await this.#locator;
+    if (typeof locator === "string") {
+      this.obstacle = locator;
+      return undefined;
+    }
+
+    const worker = borrowWorker(locator);
+    this.#workers[place] = worker;
     const answer = await worker.started;
     if (answer.kind === "ready" && answer.source === String(this.problem.model)) return worker;
-    this.obstacle ??= `a worker could not use ${locator.module}: ${
-      "reason" in answer ? answer.reason : "it got another model"
-    }`;
+
+    const reason = "reason" in answer ? answer.reason : "it got another model";
+    this.obstacle ??= `a worker could not use ${locator.module}: ${reason}`;
     worker.stop();
+    return undefined;
+  }
+
+  /** Notes that a worker ended in this run of a piece. Gives the number of those that have. */
+  #countDeath({ design, level, series, borrowed, first }: Piece, index: number): number {
+    const run = JSON.stringify([design, level, series, borrowed, first + index]);
+    const deaths = (this.#deaths.get(run) ?? 0) + 1;
+    this.#deaths.set(run, deaths);
+    return deaths;
+  }
+
+  /** The runs of a piece that are settled, if its worker ended `done` runs after the piece's start. */
+  #salvage(piece: Piece, outputs: Float64Array[], done: number, reason: string): Pick<RunBatch, "count" | "failures"> {
+    let count = Math.max(0, Math.min(done, piece.count));
+    const endedHere = done >= 0 && done < piece.count;
+    if (endedHere) {
+      const deaths = this.#countDeath(piece, count);
+      if (deaths >= MAX_DEATHS) {
+        for (const column of outputs) column[count] = NaN;
+        count++;
+      }
+    }
+
+    const message = `its worker ended: ${reason}`;
+    const values = Array.from(outputs[0].subarray(0, count));
+    const failures = values.flatMap((y, index) => Number.isNaN(y) ? [{ index, message }] : []);
+    return { count, failures };
   }
 
   /** Takes what a worker did with its slice, and puts back what it did not get to. */
   #collect(backlog: Backlog, pieces: Piece[], worker: PoolWorker, answer: Answer): void {
     const columns = columnsOf(worker.outputs, pieces, this.problem.outputs.length);
     const drewRandom = worker.control[DREW_RANDOM] === 1;
+    if (answer.kind === "done") {
+      for (const [i, piece] of pieces.entries()) {
+        const failures = answer.failures[i];
+        const seconds = answer.seconds[i];
+        this.#store(backlog, piece, { count: piece.count, outputs: columns[i], failures, drewRandom, seconds });
+      }
+      return;
+    }
+
+    const reason = "reason" in answer ? answer.reason : "";
     let done = worker.control[RUNS_DONE];
-    pieces.forEach((piece, i) => {
+    for (const [i, piece] of pieces.entries()) {
       const outputs = columns[i];
-      if (answer.kind === "done") {
-        return this.#store(backlog, piece, {
-          count: piece.count,
-          outputs,
-          failures: answer.failures[i],
-          drewRandom,
-          seconds: answer.seconds[i],
-        });
-      }
-      let count = Math.max(0, Math.min(done, piece.count));
-      if (count === done && count < piece.count) {
-        const run = JSON.stringify([piece.design, piece.level, piece.series, piece.borrowed, piece.first + count]);
-        const deaths = this.#deaths.set(run, (this.#deaths.get(run) ?? 0) + 1).get(run)!;
-        if (deaths >= MAX_DEATHS) outputs.forEach((column) => column[count] = NaN), count++;
-      }
-      const message = `its worker ended: ${"reason" in answer ? answer.reason : ""}`;
-      const failures = Array.from(outputs[0].subarray(0, count)).flatMap((y, index) =>
-        Number.isNaN(y) ? [{ index, message }] : []
-      );
+      const { count, failures } = this.#salvage(piece, outputs, done, reason);
       this.#store(backlog, piece, { count, outputs, failures, drewRandom, seconds: 0 });
       backlog.putBack([partOf(piece, count, piece.count)]);
       done -= piece.count;
-    });
+    }
   }
 
   async #drain(backlog: Backlog, place: number, signal?: AbortSignal): Promise<void> {
@@ -118,11 +142,13 @@ export class WorkerEvaluator implements Evaluator {
       const worker = await this.#worker(place);
       if (!worker || signal?.aborted) return;
       const requests = this.#take(backlog, this.#count);
-      const { model: _, ...problem } = this.problem;
       if (requests.length === 0) return;
+
+      const { model: _, ...problem } = this.problem;
       const study = worker.study === this ? undefined : { problem, seed: this.seed };
       worker.study = this;
-      this.#collect(backlog, requests, worker, await worker.run({ requests, study }));
+      const answer = await worker.run({ requests, study });
+      this.#collect(backlog, requests, worker, answer);
     }
   }
 
@@ -136,8 +162,9 @@ export class WorkerEvaluator implements Evaluator {
           const team = Math.min(this.#count, Math.ceil(backlog.seconds(() => 1)));
           await Promise.all(Array.from({ length: team }, (_, place) => this.#drain(backlog, place, signal)));
         } else {
-          const pieces = this.#inline.outputsSeen ? this.#take(backlog, 0.5) : backlog.take(0, 1, this.#pace.perRun);
-          (await this.#inline.evaluate(pieces, signal)).forEach((made, i) => this.#store(backlog, pieces[i], made));
+          const pieces = this.#inline.outputsSeen ? this.#take(backlog, ALONE) : backlog.take(0, 1, this.#pace.perRun);
+          const batches = await this.#inline.evaluate(pieces, signal);
+          batches.forEach((made, i) => this.#store(backlog, pieces[i], made));
         }
       }
     } finally {
