@@ -29,8 +29,11 @@ export function writeParameters(
     (isAprepro
       ? `{ ${apreproTag.padEnd(15)} = ${String(value).padStart(22)} }\n`
       : `${String(value).padStart(23)} ${tag}\n`);
-  const shown = ({ value, isDiscrete }: Parameter): number | string =>
-    typeof value === "string" ? (isAprepro ? `"${value}"` : value) : isDiscrete ? value : real(value);
+  function shown({ value, isDiscrete }: Parameter): number | string {
+    if (typeof value === "string") return isAprepro ? `"${value}"` : value;
+    return isDiscrete ? value : real(value);
+  }
+
   return [
     line(variables.length, "variables", "DAKOTA_VARS"),
     ...variables.map((variable) => line(shown(variable), variable.name)),
@@ -60,6 +63,57 @@ export type Results =
 
 class Malformed extends Error {}
 
+/** The words and brackets of a results file, taken in turn. Throws `Malformed` at one that is out of place. */
+class Tokens {
+  readonly #tokens: string[];
+  #at = 0;
+
+  constructor(text: string) {
+    this.#tokens = text.match(/\[\[|\]\]|[[\]]|[^\s[\]]+/g) ?? [];
+  }
+
+  get #next(): string | undefined {
+    return this.#tokens[this.#at];
+  }
+
+  #expected(what: string): never {
+    if (this.#tokens.length === 0) throw new Malformed("is empty");
+    const found = this.#next === undefined ? "ends" : `has ${show(this.#next.slice(0, 40))}`;
+    throw new Malformed(`${found} where ${what} should be`);
+  }
+
+  number(what: string): number {
+    const value = parseReal(this.#next ?? "") ?? this.#expected(what);
+    this.#at++;
+    return value;
+  }
+
+  take(token: string): void {
+    if (this.#next !== token) this.#expected(show(token));
+    this.#at++;
+  }
+
+  /** Passes over the label of a response's value, if it has one. */
+  skipLabel(name: string): void {
+    const next = this.#next ?? "[";
+    // What begins like a number is no label, but a number that is cut off or misprinted.
+    const isWord = !/^([[\]*]|[+-]?\.?\d|[+-]$)/.test(next) && parseReal(next) === undefined;
+    if (next === name || isWord) this.#at++;
+  }
+
+  /** A response's gradient, at depth 1, or its Hessian, at depth 2. */
+  derivatives(name: string, variables: number, depth: number): number[] {
+    this.take("[".repeat(depth));
+    const values = Array.from({ length: variables ** depth }, () => this.number(`a derivative of ${name}`));
+    this.take("]".repeat(depth));
+    return values;
+  }
+
+  end(): void {
+    if (this.#next !== undefined) this.#expected("the end");
+  }
+}
+
 export function readResults(
   text: string,
   { responses, asv, derivativeVariables = 0, labeled }: ResultsRequest,
@@ -68,42 +122,24 @@ export function readResults(
   if (/^fail/i.test(start)) {
     return { kind: "failure", reason: `reports ${show(start.slice(0, 200).split("\n")[0].trim())}` };
   }
-  const tokens = text.match(/\[\[|\]\]|[[\]]|[^\s[\]]+/g) ?? [];
+
+  const tokens = new Tokens(text);
   const asks = (k: number, bit: number): boolean => ((asv?.[k] ?? 1) & bit) > 0;
-  let at = 0;
-  function expected(what: string): never {
-    const found = at < tokens.length ? `has ${show(tokens[at].slice(0, 40))}` : "ends";
-    throw new Malformed(tokens.length === 0 ? "is empty" : `${found} where ${what} should be`);
-  }
-  function number(what: string): number {
-    const value = parseReal(tokens[at] ?? "") ?? expected(what);
-    at++;
-    return value;
-  }
-  function take(token: string): void {
-    if (tokens[at] !== token) expected(show(token));
-    at++;
-  }
-  function bracketed(name: string, depth: number): number[] {
-    take("[".repeat(depth));
-    const values = Array.from({ length: derivativeVariables ** depth }, () => number(`a derivative of ${name}`));
-    take("]".repeat(depth));
-    return values;
-  }
   try {
     const values = responses.map((name, k) => {
       if (!asks(k, 1)) return null;
-      const value = number(`the value of ${name}`);
-      const next = tokens[at] ?? "[";
-      if (labeled) take(name);
-      // What begins like a number is no label, but a number that is cut off or misprinted.
-      else if (next === name || (!/^([[\]*]|[+-]?\.?\d|[+-]$)/.test(next) && parseReal(next) === undefined)) at++;
+      const value = tokens.number(`the value of ${name}`);
+      if (labeled) tokens.take(name);
+      else tokens.skipLabel(name);
       return value;
     });
+
+    // The Hessians follow the gradients, and are only checked.
     const [gradients] = [1, 2].map((depth) =>
-      responses.flatMap((name, k) => asks(k, 2 * depth) ? [bracketed(name, depth)] : [])
+      responses.flatMap((name, k) => asks(k, 2 * depth) ? [tokens.derivatives(name, derivativeVariables, depth)] : [])
     );
-    return at < tokens.length ? expected("the end") : { kind: "values", values, gradients };
+    tokens.end();
+    return { kind: "values", values, gradients };
   } catch (error) {
     if (error instanceof Malformed) return { kind: "malformed", reason: error.message };
     throw error;

@@ -51,6 +51,7 @@ export const OPENING = '{"format":"leeway-journal"';
 const CHECK = /,"check":"([0-9a-f]{8})"\}$/;
 const CHUNK_BYTES = 1 << 20;
 const MAX_LINE_BYTES = 1 << 26;
+const LINE_FEED = 10;
 
 function checksum(text: string): string {
   return crc32(text).toString(16).padStart(8, "0");
@@ -109,13 +110,22 @@ function* linesOf(
   let buffer = new Uint8Array(CHUNK_BYTES);
   let held = 0;
   let offset = 0;
-  for (let count; (count = file.readSync(buffer.subarray(held)));) {
+  while (true) {
+    const count = file.readSync(buffer.subarray(held));
+    if (!count) break;
+
     const filled = buffer.subarray(0, held + count);
     let from = 0;
-    for (let end; (end = filled.indexOf(10, from) + 1) > 0; from = end) {
+    while (true) {
+      const end = filled.indexOf(LINE_FEED, from) + 1;
+      if (end === 0) break;
       yield { text: decoder.decode(filled.subarray(from, end)).trim(), end: offset + end, isEnded: true };
+      from = end;
     }
-    [held, offset] = [filled.length - from, offset + from];
+
+    // The unfinished line moves to the front.
+    held = filled.length - from;
+    offset += from;
     if (held >= MAX_LINE_BYTES) throw new LeewayError(path, "is not a journal: it has a line of more than 64 MB.");
     if (held === buffer.length) buffer = new Uint8Array(2 * held);
     buffer.set(filled.subarray(from));
@@ -133,6 +143,20 @@ export interface JournalContent {
   isEnded: boolean;
 }
 
+/** Refuses a first line that is not that of a journal which this version reads, nor the torn start of one. */
+function checkOpening(path: string, text: string, isEnded: boolean): void {
+  if (!text.startsWith(OPENING) && (isEnded || !OPENING.startsWith(text))) {
+    throw new LeewayError(path, "is not a Leeway journal, and was left as it is. Name another file.");
+  }
+  const version = Number(text.match(/"version":(\d+)/)?.[1]);
+  if (version > JOURNAL_VERSION) {
+    throw new LeewayError(
+      path,
+      `has format ${version}, and this Leeway reads up to ${JOURNAL_VERSION}. Use a newer Leeway.`,
+    );
+  }
+}
+
 /** Passes on each entry. It forgives a last line that was being written when its process ended, and nothing else. */
 export function readJournal(
   path: string,
@@ -145,18 +169,8 @@ export function readJournal(
   for (const { text, end, isEnded } of linesOf(path, file)) {
     number++;
     if (text === "") continue;
-    if (!isEntry) {
-      if (!text.startsWith(OPENING) && (isEnded || !OPENING.startsWith(text))) {
-        throw new LeewayError(path, "is not a Leeway journal, and was left as it is. Name another file.");
-      }
-      const version = Number(text.match(/"version":(\d+)/)?.[1]);
-      if (version > JOURNAL_VERSION) {
-        throw new LeewayError(
-          path,
-          `has format ${version}, and this Leeway reads up to ${JOURNAL_VERSION}. Use a newer Leeway.`,
-        );
-      }
-    }
+    if (!isEntry) checkOpening(path, text, isEnded);
+
     const record = parseLine(text);
     // A torn line stops short of its end. One that holds an end is damaged, or is many lines that have lost their feeds.
     if (!record && !isEnded && !/"check":"\w{8}"\}(?!\0+$)/.test(text)) break;
@@ -164,9 +178,15 @@ export function readJournal(
       const advice = isEntry ? "Delete that line to go on without what it held" : "Restore it from a copy";
       throw new LeewayError(path, `line ${number} is damaged. The file was left as it is. ${advice}.`);
     }
-    if (isEntry) onEntry(record as Entry, content.header!);
-    else isEntry = entryTest(content.header = record as unknown as Header);
-    [content.length, content.isEnded] = [end, isEnded];
+
+    if (isEntry) {
+      onEntry(record as Entry, content.header!);
+    } else {
+      content.header = record as unknown as Header;
+      isEntry = entryTest(content.header);
+    }
+    content.length = end;
+    content.isEnded = isEnded;
   }
   return content;
 }

@@ -34,13 +34,18 @@ export function parseJsonc(name: string, given: string): { value: unknown; notic
     }
     children.forEach(findRepeats);
   }
+
   if (text.trim() === "") throw new LeewayError(name, "the file is empty.");
   try {
     const tree = parseTree(text, errors, { allowTrailingComma: true });
-    if (errors.length === 0) return findRepeats(tree!), { value: structuredClone(getNodeValue(tree!)), notices };
+    if (errors.length === 0) {
+      findRepeats(tree!);
+      return { value: structuredClone(getNodeValue(tree!)), notices };
+    }
   } catch (error) {
     throw error instanceof RangeError ? new LeewayError(name, "is nested too deeply to be a study.") : error;
   }
+
   const [{ error, offset, length }] = errors;
   const column = offset - text.lastIndexOf("\n", offset - 1);
   const found = length > 0 ? show(text.slice(offset, offset + Math.min(length, 40))) : "the end of the file";

@@ -44,7 +44,11 @@ export function splitLines(lines: readonly string[], separator: Separator): Line
     let text = lines[i].replace(COMMENT, "");
     if (!isComment && separator !== " " && isOpen(text) && /(^|[,;\t|])\s*"[^"]*(""[^"]*)*$/.test(text)) {
       const rest = lines.slice(i + 1, i + 50).findIndex(isOpen);
-      if (rest >= 0) text = [text, ...lines.slice(i + 1, (i += rest + 1) + 1)].join(" ");
+      if (rest >= 0) {
+        const last = i + 1 + rest;
+        text = [text, ...lines.slice(i + 1, last + 1)].join(" ");
+        i = last;
+      }
     }
     const cells = split(text, separator).map((cell) => cell.replace(/[\u200B-\u200F\u2060]/g, "").trim());
     while (cells.at(-1) === "") cells.pop();
@@ -114,6 +118,21 @@ export function findLayout(lines: readonly Line[]): Layout | undefined {
   return { ...base, start: at + 1 + Number(isSkipped), rival: isPair ? before : undefined };
 }
 
+/** A header that fits speaks for a separator, and one that contradicts it speaks against it. */
+function headerWeight({ header, width }: Layout): number {
+  if (!header) return 1;
+  // A comma in the only name says that the commas below it are separators, not decimal marks.
+  const isUnsplit = width === 1 && /,\S/.test(header.cells[0]);
+  return isUnsplit ? 0.1 : 1.5;
+}
+
+/** Decides between separators that split a text equally well. */
+function separatorWeight(separator: Separator): number {
+  // Blanks also split what tabs separate, but cannot show an empty cell.
+  if (separator === " ") return 0.8;
+  return separator === "" ? 0.99 : 1;
+}
+
 /** The separator under which most of the text is numbers in rows of one width, best if a header has that width too. */
 export function findSeparator(lines: readonly string[]): Separator {
   const head = lines.slice(0, HEAD_LINES);
@@ -123,11 +142,7 @@ export function findSeparator(lines: readonly string[]): Separator {
     if (!layout || (separator !== "" && layout.width === 1 && !(layout.header?.cells.length! > 1))) return 0;
     const rows = split.slice(layout.start).filter(({ cells, isComment }) => !isComment && cells.length >= layout.width);
     const covered = sum(rows.flatMap(({ cells }) => cells.filter(isNumeric).map((cell) => cell.length + 1)));
-    // A comma in the only name says that the commas below it are separators, not decimal marks.
-    const isNamed = layout.header && !(layout.width === 1 && /,\S/.test(layout.header.cells[0]));
-    // Blanks also split what tabs separate, but cannot show an empty cell.
-    return covered * (isNamed ? 1.5 : layout.header ? 0.1 : 1) *
-      (separator === " " ? 0.8 : separator === "" ? 0.99 : 1);
+    return covered * headerWeight(layout) * separatorWeight(separator);
   });
   return SEPARATORS[argMax(scores)];
 }

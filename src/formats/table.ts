@@ -39,6 +39,12 @@ function unfinished(cell: unknown): number | undefined {
   return cell === "failed" || cell === Infinity || cell === -Infinity ? Infinity : undefined;
 }
 
+/** The columns of a list of objects: the keys of its first line or, if lines may lack some, those of all. */
+function keysOf(list: unknown[], mayBeUnfinished: boolean): string[] {
+  const lines = mayBeUnfinished ? list : [list[0]];
+  return [...new Set(lines.flatMap((line, i) => Object.keys(checkRecord(`table[${i}]`, line))))];
+}
+
 /**
  * Validates a table, or only the columns of it that `pick` chooses by their places. The first `outputs` of those may
  * have unfinished cells.
@@ -52,17 +58,14 @@ export function checkTable(
   const isList = Array.isArray(value);
   const table = isList ? {} : checkRecord("table", value, allowed);
   const names = isList
-    ? [
-      ...new Set(
-        (outputs > 0 ? value : [value[0]]).flatMap((line, i) => Object.keys(checkRecord(`table[${i}]`, line))),
-      ),
-    ]
+    ? keysOf(value, outputs > 0)
     : checkArray("table.columns", table.columns, "a list of names") as string[];
   names.forEach((name, j) => {
     if (typeof name !== "string" || names.indexOf(name) !== j) {
       refuse(`table.columns[${j}]`, name, "a name that no other column has");
     }
   });
+
   const chosen = pick?.(names) ?? names.map((_, j) => j);
   const rows = (isList ? value : checkArray("table.rows", table.rows, "a list of rows")).map((line, i) => {
     if (!isList && line?.length !== names.length) {

@@ -11,14 +11,16 @@ export interface Template {
   used: string[];
 }
 
+function digitsOf(value: number, decimals: number, letter: string): string {
+  if (letter === "f") return value.toFixed(decimals);
+  if (letter === "d") return value.toFixed(0);
+  const text = scientific(value, decimals);
+  return letter === "E" ? text.toUpperCase() : text;
+}
+
 function formatted(value: number | string, width: number, decimals: number, letter: string): string {
   if (typeof value === "string" || letter === "") return String(value).padStart(width);
-  const text = letter === "f"
-    ? value.toFixed(decimals)
-    : letter === "d"
-    ? value.toFixed(0)
-    : scientific(value, decimals);
-  return (letter === "E" ? text.toUpperCase() : text).padStart(width);
+  return digitsOf(value, decimals, letter).padStart(width);
 }
 
 /** `decode` turns the text of a place into a name, where the template is held as raw bytes. */

@@ -16,7 +16,9 @@ function encodingOf(bytes: Uint8Array): string {
   // With no mark, UTF-16 shows in the zero byte beside every digit.
   const head = bytes.subarray(0, 2000);
   const zerosAt = (parity: number): number => head.filter((byte, i) => byte === 0 && i % 2 === parity).length;
-  return zerosAt(1) > head.length / 4 ? "utf-16le" : zerosAt(0) > head.length / 4 ? "utf-16be" : "utf-8";
+  if (zerosAt(1) > head.length / 4) return "utf-16le";
+  if (zerosAt(0) > head.length / 4) return "utf-16be";
+  return "utf-8";
 }
 
 /** The text, with no byte-order mark and with line feeds for line ends. `isGuess` if it was taken for Windows-1252. */
@@ -36,9 +38,11 @@ export function decodeText(
       text = new TextDecoder(label, { fatal: true }).decode(content);
     } catch {
       if (encoding || label !== "utf-8") throw new LeewayError(name, `the file is not text in the encoding ${label}.`);
-      [text, isGuess] = [new TextDecoder("windows-1252").decode(content), true];
+      text = new TextDecoder("windows-1252").decode(content);
+      isGuess = true;
     }
   }
+
   // deno-lint-ignore no-control-regex
   text = text.replaceAll("\uFEFF", "").replace(/\r*\n|[\r\u2028\u0085]/g, "\n").replace(/[\x00\x1a]{1,4096}\n?$/, "");
   if (text.includes("\0")) throw new LeewayError(name, "the file holds binary data, not text.");
