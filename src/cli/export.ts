@@ -13,8 +13,12 @@ async function run(path: string, { out, format: given, level, json }: Flags): Pr
   const format = checkChoice("--format", given ?? (/\.dat$/i.test(out ?? "") ? "dakota" : "csv"), ["csv", "dakota"]);
   refuseJsonBesideRows(json, out);
   if (out !== undefined) await checkWritable("--out", out, [path]);
+
   let result!: Exported;
-  await writeRows(out, (write) => void (result = exportRuns(path, { format, level }, write)));
+  await writeRows(out, (write) => {
+    result = exportRuns(path, { format, level }, write);
+  });
+
   const inWords = ({ rows, columns }: Exported): string =>
     `Wrote ${rows} runs, with the columns ${columns.join(", ")}.`;
   printResult(result, inWords, json, out === undefined ? Deno.stderr : Deno.stdout);

@@ -58,7 +58,9 @@ export async function writeFile(
   try {
     {
       using file = attempt(() => Deno.openSync(target, { write: true, create: true, truncate: true }));
-      const write = (text: string): void => void attempt(() => writeText(file, text));
+      const write = (text: string): void => {
+        attempt(() => writeText(file, text));
+      };
       await (typeof produce === "string" ? write(produce) : produce(write));
     }
     if (target !== path) attempt(() => Deno.renameSync(target, path));

@@ -28,7 +28,10 @@ export async function runStudy<Result>(
     queue,
     signal: abortOnInterrupt(),
     onProgress: (progress) => bar.draw(progress),
-    onNotice: (message) => (bar.clear(), printNotice(message)),
+    onNotice: (message) => {
+      bar.clear();
+      printNotice(message);
+    },
   }).finally(() => bar.clear());
 }
 

@@ -50,8 +50,11 @@ async function sample(
   refuseJsonBesideRows(json, out);
   const taken = [path];
   for (const [flag, target] of Object.entries({ "--out": out, "--save": save, "--report": report })) {
-    if (target !== undefined) await checkWritable(flag, target, taken), taken.push(target);
+    if (target === undefined) continue;
+    await checkWritable(flag, target, taken);
+    taken.push(target);
   }
+
   const model = await modelFrom(path, fitting);
   const drawn: number[][] = [];
   if (save !== undefined) await writeFile("--save", save, `${JSON.stringify(model)}\n`);

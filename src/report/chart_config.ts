@@ -17,21 +17,44 @@ function fieldColours(points: number[][]): object {
   return { backgroundColor, pointRadius: 420 / Math.sqrt(points.length) };
 }
 
+/** The values at place `k` of the points, each over its x. */
+function columnOf(points: number[][], k: number, categories?: string[]): object[] {
+  return points.map((point) => ({ x: categories?.[point[0]] ?? point[0], y: point[k] }));
+}
+
+/** A box plot, as a mark for each median, a wide bar for each box and a thin one for its whiskers. */
+function boxDatasets(line: object, points: number[][], backgroundColor: string, categories?: string[]): object[] {
+  const span = (from: number, to: number, barPercentage: number): object => ({
+    ...line,
+    type: "bar",
+    grouped: false,
+    barPercentage,
+    borderWidth: 0,
+    backgroundColor,
+    data: points.map((point) => ({ x: categories?.[point[0]], y: [point[from], point[to]] })),
+  });
+  const medians = {
+    ...line,
+    data: columnOf(points, 3, categories),
+    showLine: false,
+    pointStyle: "line",
+    pointRadius: 9,
+    borderColor: "#222222",
+  };
+  return [medians, span(2, 4, 0.7), span(1, 5, 0.08)];
+}
+
+/** The dataset that every style starts from. */
+function plainLine(label: Series["label"], data: object[], colour: string): object {
+  return { type: "line", label, data, borderColor: colour, backgroundColor: colour, borderWidth: 1.8, pointRadius: 0 };
+}
+
 function datasets({ label, style, points, colour, opacity }: Series, place: number, categories?: string[]): object[] {
   const index = colour ?? place;
   const solid = index < 0 ? "#666666" : PALETTE[index % PALETTE.length];
   const faded = (usual: number): string => solid + Math.round(255 * (opacity ?? usual)).toString(16).padStart(2, "0");
-  const column = (k: number): object[] =>
-    points.map((point) => ({ x: categories?.[point[0]] ?? point[0], y: point[k] }));
-  const line = {
-    type: "line",
-    label,
-    data: column(1),
-    borderColor: solid,
-    backgroundColor: solid,
-    borderWidth: 1.8,
-    pointRadius: 0,
-  };
+  const line = plainLine(label, columnOf(points, 1, categories), solid);
+
   switch (style) {
     case "line":
       return [{ ...line, borderColor: faded(1) }];
@@ -54,36 +77,15 @@ function datasets({ label, style, points, colour, opacity }: Series, place: numb
       return [{ ...line, fill: "origin", backgroundColor: `${solid}30` }];
     case "bars":
       return [{ ...line, type: "bar", borderWidth: 0, backgroundColor: `${solid}c0` }];
-    case "boxes": {
-      const span = (from: number, to: number, barPercentage: number): object => ({
-        ...line,
-        type: "bar",
-        grouped: false,
-        barPercentage,
-        borderWidth: 0,
-        backgroundColor: faded(0.55),
-        data: points.map((point) => ({ x: categories?.[point[0]], y: [point[from], point[to]] })),
-      });
-      const medians = {
-        ...line,
-        data: column(3),
-        showLine: false,
-        pointStyle: "line",
-        pointRadius: 9,
-        borderColor: "#222222",
-      };
-      return [medians, span(2, 4, 0.7), span(1, 5, 0.08)];
-    }
+    case "boxes":
+      return boxDatasets(line, points, faded(0.55), categories);
     case "field":
       return [{ ...line, showLine: false, pointStyle: "rect", borderWidth: 0, order: 1, ...fieldColours(points) }];
     case "band":
-      return [{ ...line, label: "", borderWidth: 0 }, {
-        ...line,
-        data: column(2),
-        borderWidth: 0,
-        fill: "-1",
-        backgroundColor: faded(0.19),
-      }];
+      return [
+        { ...line, label: "", borderWidth: 0 },
+        { ...line, data: columnOf(points, 2, categories), borderWidth: 0, fill: "-1", backgroundColor: faded(0.19) },
+      ];
   }
 }
 

@@ -22,5 +22,7 @@ export function formatEstimate(value: number, error: number): string {
 
 /** A probability as a percentage that never rounds to a certainty it does not have. */
 export function formatProbability(p: number): string {
-  return p > 0.999 ? "> 99.9%" : p < 0.001 ? "< 0.1%" : `${(100 * p).toFixed(1)}%`;
+  if (p > 0.999) return "> 99.9%";
+  if (p < 0.001) return "< 0.1%";
+  return `${(100 * p).toFixed(1)}%`;
 }

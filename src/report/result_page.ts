@@ -137,17 +137,26 @@ function globalBlocks(result: OptimizeResult): Block[] {
   return [...columns ? [{ heading: "Likely optima" }, { columns, rows }] : [], { heading: "The model" }, ...charts];
 }
 
-export function resultPage(name: string, result: OptimizeResult): Page {
+function section(heading: string, charts: Chart[]): Block[] {
+  return charts.length > 0 ? [{ heading }, { charts }] : [];
+}
+
+/** How the objectives, the limits and the design went during the search. */
+function historyBlocks(result: OptimizeResult): Block[] {
   const { history } = result;
-  const section = (heading: string, charts: Chart[]): Block[] => charts.length > 0 ? [{ heading }, { charts }] : [];
+  if (history.length === 0) return [];
+
   const views = (pick: Parameters<typeof convergence>[1]): Chart[] =>
     [false, true].map((isZoomed) => convergence(history, pick, isZoomed));
-  const charts = history.length === 0 ? [] : [
+  return [
     ...section("Convergence", result.objectives.flatMap((_, k) => views(({ objectives }) => objectives[k]))),
     ...result.constraints.length > 0 ? [{ heading: "Limits" }] : [],
     ...result.constraints.map((_, k) => ({ charts: views(({ constraints }) => constraints[k]) })),
     ...section("The design", designCharts(history)),
   ];
+}
+
+export function resultPage(name: string, result: OptimizeResult): Page {
   return {
     title: `Optimization of ${name}`,
     blocks: [
@@ -155,7 +164,7 @@ export function resultPage(name: string, result: OptimizeResult): Page {
       { text: `${spendingInWords(result)}.` },
       ...resultTables(result),
       ...globalBlocks(result),
-      ...charts,
+      ...historyBlocks(result),
       ...section(
         "Outputs at the final design",
         result.histograms.filter(({ min, max }) => min < max).map(histogramChart),

@@ -52,6 +52,8 @@ export function samplesPage(name: string, model: PlomModel, samples: Samples): P
   const varying = table.columns.flatMap((_, j) => table.rows.some((row) => row[j] !== table.rows[0][j]) ? [j] : []);
   const paired = varying.slice(0, SHOWN.paired);
   const pairs = paired.flatMap((i) => paired.filter((j) => j > i).map((j) => pairPlotOf(i, j, tables)));
+  const pairsHeading = varying.length > SHOWN.paired ? `Pairs of the first ${SHOWN.paired} columns` : "Pairs";
+
   const fit = `${
     formatNumber(table.rows.length)
   } rows of data, ${model.dimension} principal components, epsilon ${model.epsilon}.`;
@@ -64,11 +66,7 @@ export function samplesPage(name: string, model: PlomModel, samples: Samples): P
       { columns: ["Check", "Result"], rows: figures.map((line) => line.trim().split(/ {3,}/)) },
       { heading: varying.length > SHOWN.histograms ? `The first ${SHOWN.histograms} columns` : "Columns" },
       { charts: varying.slice(0, SHOWN.histograms).map((j) => histogramOf(j, tables)) },
-      ...pairs.length > 0
-        ? [{ heading: varying.length > SHOWN.paired ? `Pairs of the first ${SHOWN.paired} columns` : "Pairs" }, {
-          charts: pairs,
-        }]
-        : [],
+      ...pairs.length > 0 ? [{ heading: pairsHeading }, { charts: pairs }] : [],
       ...model.eigenvalues.length > 0 ? [{ heading: "The basis" }, { charts: [spectrumOf(model)] }] : [],
     ],
   };

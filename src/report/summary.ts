@@ -13,7 +13,8 @@ export function limitInWords(
   { atMost, atLeast, standardError, probabilitySatisfied: p }: LimitEstimate,
 ): [string, string] {
   const bound = atMost === undefined ? `at least ${formatNumber(atLeast!, 8)}` : `at most ${formatNumber(atMost, 8)}`;
-  return [bound, standardError > 0 ? `met with probability ${formatProbability(p)}` : p > 0.5 ? "met" : "not met"];
+  if (standardError > 0) return [bound, `met with probability ${formatProbability(p)}`];
+  return [bound, p > 0.5 ? "met" : "not met"];
 }
 
 /** What a study spent, and the seed that repeats it. */
