@@ -1,7 +1,7 @@
 // Helpers that several test files share.
 
 import assert from "node:assert/strict";
-import { existsSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { Streams } from "../src/numerics/random.ts";
 import { LeewayError } from "../src/problem/errors.ts";
 
@@ -30,6 +30,16 @@ export const refusal = (field, pattern = /./) => (error) => {
   return true;
 };
 
+/** What `read` gives, or `empty` if its path is not there. Asking first would race with whoever removes the path. */
+function unlessMissing(read, empty) {
+  try {
+    return read();
+  } catch (error) {
+    if (error.code === "ENOENT") return empty;
+    throw error;
+  }
+}
+
 /** A folder with these files, of which objects are written as JSON. It is removed at the end of its scope. */
 export function folderWith(files = {}) {
   const root = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "leeway test " }));
@@ -41,15 +51,16 @@ export function folderWith(files = {}) {
     root,
     path,
     write,
-    read: (name) => existsSync(path(name)) ? Deno.readTextFileSync(path(name)) : "",
-    list: (name = "") => existsSync(path(name)) ? readdirSync(path(name)).sort() : [],
+    read: (name) => unlessMissing(() => Deno.readTextFileSync(path(name)), ""),
+    list: (name = "") => unlessMissing(() => readdirSync(path(name)).sort(), []),
     [Symbol.dispose]: () => Deno.removeSync(root, { recursive: true }),
   };
 }
 
 /** Waits for a condition. The limit only keeps a broken test from hanging. */
 export async function until(condition, what) {
-  for (const end = Date.now() + 90_000; !await condition();) {
+  const end = Date.now() + 90_000;
+  while (!await condition()) {
     assert.ok(Date.now() < end, `gave up waiting for ${what}`);
     await new Promise((resolve) => setTimeout(resolve, 5));
   }

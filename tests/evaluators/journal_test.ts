@@ -9,6 +9,15 @@ const LEVELS = [{ cost: 0.25 }, { cost: 1 }];
 const WORKERS = 3;
 const quiet = { onNotice() {} };
 
+/** On a busy machine a short study may be over before its kill. */
+function killUnlessEnded(child) {
+  try {
+    child.kill("SIGKILL");
+  } catch (error) {
+    if (!/already terminated/.test(error.message)) throw error;
+  }
+}
+
 for (
   const [name, study, options] of [
     ["SNOWPAC", {}, { method: "snowpac", budget: 90 }],
@@ -33,10 +42,11 @@ for (
     for (const share of [0.2 + 0.2 * random.uniform(), 0.5 + 0.3 * random.uniform()]) {
       // Only the first start is told the seed.
       const child = spawn(stored() === 0 ? [...args, "--seed", "5"] : args);
-      const target = Math.max(stored() + 1, share * expected.runs);
+      // The first kill may have come after the last run, and then there is no other to wait for.
+      const target = Math.min(expected.runs, Math.max(stored() + 1, share * expected.runs));
       await until(() => stored() >= target, "runs");
       await new Promise((resolve) => setTimeout(resolve, 10 * random.uniform()));
-      child.kill("SIGKILL");
+      killUnlessEnded(child);
       await child.output();
       await until(() => !broken.list("study.runs").some((entry) => entry.startsWith("running")), "the reaper");
       assert.ok(callsIn(broken).length - stored() - lost <= WORKERS);
