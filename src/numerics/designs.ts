@@ -84,7 +84,8 @@ function scramble(directions: number[], stream: Stream): number[] {
  */
 export function sobol(count: number, dimension: number, stream?: Stream): number[][] {
   const points = tabulate(count, () => new Array<number>(dimension).fill(0));
-  for (let coordinate = 0, polynomial = 1; coordinate < dimension; coordinate++) {
+  let polynomial = 1;
+  for (let coordinate = 0; coordinate < dimension; coordinate++) {
     if (coordinate > 0) polynomial = nextPrimitive(polynomial);
     const plain = directionNumbers(polynomial, coordinate);
     const directions = stream ? scramble(plain, stream) : plain;

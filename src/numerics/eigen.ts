@@ -38,7 +38,8 @@ function tridiagonalize(matrix: Matrix): { diagonal: number[]; off: number[]; q:
     }
   }
   for (let k = n - 2; k >= 0; k--) {
-    for (let i = k + 1, v = reflectors[k]; i < n; i++) {
+    const v = reflectors[k];
+    for (let i = k + 1; i < n; i++) {
       const line = tail(q, i, k);
       const overlap = dot(line, v);
       for (let j = 0; j < v.length; j++) line[j] -= overlap * v[j];
@@ -77,7 +78,8 @@ export function symmetricEigen(matrix: Matrix): Spectrum {
   const n = matrix.rows;
   const { diagonal: d, off: e, q } = tridiagonalize(matrix);
   const negligible = Number.EPSILON * d.reduce((most, value, i) => Math.max(most, Math.abs(value) + Math.abs(e[i])), 0);
-  for (let high = n - 1, steps = 0; high > 0 && steps < 50 * n; steps++) {
+  let high = n - 1;
+  for (let steps = 0; high > 0 && steps < 50 * n; steps++) {
     let low = high;
     while (low > 0 && Math.abs(e[low - 1]) > negligible) low--;
     if (low === high) high--;
@@ -111,7 +113,8 @@ export function orthonormalRows(vectors: Matrix, tolerance: number = 1e-9): { ba
 
 /** Takes each unit vector out of `rest` in turn. One loop subtracts the last and finds the overlap with the next. */
 function removeOverlaps(rest: Float64Array, units: Float64Array[]): void {
-  for (let k = 0, overlap = 0; k <= units.length && units.length > 0; k++) {
+  let overlap = 0;
+  for (let k = 0; k <= units.length && units.length > 0; k++) {
     const last = units[Math.max(0, k - 1)];
     const next = units[Math.min(k, units.length - 1)];
     let total = 0;

@@ -80,7 +80,8 @@ export function times({ rows, columns, data }: Matrix, vector: Vector): Float64A
 /** A' v. */
 export function transposeTimes({ rows, columns, data }: Matrix, v: Vector): Float64Array {
   const result = new Float64Array(columns);
-  for (let i = 0, at = 0; i < rows; i++) {
+  let at = 0;
+  for (let i = 0; i < rows; i++) {
     const factor = v[i];
     for (let j = 0; j < columns; j++) result[j] += data[at++] * factor;
   }
@@ -96,7 +97,10 @@ export function rowSquares({ rows, columns, data }: Matrix): Float64Array {
     const b = next * columns;
     let first = 0;
     let second = 0;
-    for (let j = 0; j < columns; j++) first += data[a + j] * data[a + j], second += data[b + j] * data[b + j];
+    for (let j = 0; j < columns; j++) {
+      first += data[a + j] * data[a + j];
+      second += data[b + j] * data[b + j];
+    }
     result[i] = first, result[next] = second;
   }
   return result;
@@ -109,7 +113,13 @@ export function mapEntries(
 ): Matrix {
   const result = zeros(rows, columns);
   const out = result.data;
-  for (let i = 0, at = 0; i < rows; i++) for (let j = 0; j < columns; j++, at++) out[at] = entry(data[at], j, i);
+  let at = 0;
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < columns; j++) {
+      out[at] = entry(data[at], j, i);
+      at++;
+    }
+  }
   return result;
 }
 
@@ -158,8 +168,10 @@ export function squared(a: Matrix): Matrix {
 export function scaleRows(a: Matrix, factors: Vector): Matrix {
   const result = copy(a);
   const { data } = result;
-  for (let i = 0, at = 0; i < a.rows; i++) {
-    for (let j = 0, factor = factors[i]; j < a.columns; j++) data[at++] *= factor;
+  let at = 0;
+  for (let i = 0; i < a.rows; i++) {
+    const factor = factors[i];
+    for (let j = 0; j < a.columns; j++) data[at++] *= factor;
   }
   return result;
 }

@@ -32,7 +32,8 @@ function product(monomial: Monomial, x: Vector, skip: number, skipToo: number): 
 export function basisMatrix(basis: readonly Monomial[], points: readonly Vector[]): Matrix {
   const result = zeros(points.length, basis.length);
   const data = result.data;
-  for (let i = 0, at = 0; i < points.length; i++) {
+  let at = 0;
+  for (let i = 0; i < points.length; i++) {
     for (let k = 0; k < basis.length; k++) data[at++] = product(basis[k], points[i], -1, -1);
   }
   return result;

@@ -73,7 +73,8 @@ export class KernelRegression {
     this.#pairs = basis.flatMap((a) => basis.map((b) => names.indexOf(String([...a, ...b].sort((i, j) => i - j)))));
     const terms = [...products, ...basis];
     const { data } = this.#columns = zeros(points.rows, terms.length);
-    for (let i = 0, at = 0; i < points.rows; i++) {
+    let at = 0;
+    for (let i = 0; i < points.rows; i++) {
       const x = row(inputs, i);
       for (let k = 0; k < terms.length; k++) {
         data[at++] = monomialAt(terms[k], x) * (k < products.length ? 1 : values[i] - level);
@@ -164,7 +165,8 @@ export function chooseSmoothness(points: Matrix, values: Vector, degree: number,
   let order: Uint32Array | undefined;
   for (let tried = 0; tried <= degree; tried++) {
     // From wide to narrow, until the error has clearly passed its least. A higher degree has to be clearly better.
-    for (let bandwidth = 6, lowest = Infinity; bandwidth > 0.02; bandwidth /= bandwidth > 1.2 ? 2 : 1.25) {
+    let lowest = Infinity;
+    for (let bandwidth = 6; bandwidth > 0.02; bandwidth /= bandwidth > 1.2 ? 2 : 1.25) {
       const regression = new KernelRegression(points, values, { bandwidth, degree: tried }, order);
       const error = meanSquaredError(regression.leaveOneOut(500), values);
       [order, lowest] = [regression.order, Math.min(lowest, error)];

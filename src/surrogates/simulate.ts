@@ -36,8 +36,11 @@ export function simulate(process: GaussianProcess, points: Matrix, count: number
   });
   const paths = multiplyTransposed(observed, process.krigingWeights(points));
   const { mean } = process.predict(points);
-  for (let p = 0, at = 0; p < count; p++) {
-    for (let g = 0; g < points.rows; g++, at++) paths.data[at] = mean[g] + (free[p * n + g] - paths.data[at]);
+  for (let p = 0; p < count; p++) {
+    for (let g = 0; g < points.rows; g++) {
+      const at = p * points.rows + g;
+      paths.data[at] = mean[g] + (free[p * n + g] - paths.data[at]);
+    }
   }
   return paths;
 }

@@ -26,7 +26,8 @@ export function pickInducing(points: Matrix, prior: Prior, count: number): Matri
     const column = covarianceMatrix(prior, rowRange(points, pick, pick + 1), points).data;
     const pivot = Math.sqrt(left[pick]);
     for (const earlier of columns) {
-      for (let i = 0, share = earlier[pick]; i < column.length; i++) column[i] -= share * earlier[i];
+      const share = earlier[pick];
+      for (let i = 0; i < column.length; i++) column[i] -= share * earlier[i];
     }
     for (let i = 0; i < column.length; i++) left[i] -= (column[i] /= pivot) ** 2;
     columns.push(column);

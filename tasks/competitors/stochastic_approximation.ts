@@ -21,6 +21,10 @@ export interface Gains {
 
 /** The share of a gradient's size that is forgotten in each iteration. */
 const FORGETTING = 0.1;
+/** Spall's exponents, with which the step and the difference shrink over the iterations. */
+const DECAY = { step: 0.602, difference: 0.101 };
+/** A multiplier is at most this, so that a limit that stays broken does not drown the objective. */
+const MAX_MULTIPLIER = 3;
 
 async function descend(
   oracle: Oracle,
@@ -31,27 +35,25 @@ async function descend(
   const multipliers: number[] = [];
   const sizes: number[] = [];
   let x = settings.start;
-  for (
-    let k = 0, along = directions(), total = oracle.remaining / (2 * along.length);
-    k + 1 <= total;
-    k++, along = directions()
-  ) {
-    const step = gains.step / (1 + k / (1 + total / 20)) ** 0.602;
-    const difference = gains.difference / (k + 1) ** 0.101;
+  let along = directions();
+  const total = oracle.remaining / (2 * along.length);
+  for (let k = 0; k + 1 <= total; k++) {
+    if (k > 0) along = directions();
+    const step = gains.step / (1 + k / (1 + total / 20)) ** DECAY.step;
+    const difference = gains.difference / (k + 1) ** DECAY.difference;
     const points = along.flatMap((d) => [difference, -difference].map((h) => project(addScaled(x, h, d), oracle.box)));
     const seen = (await oracle.observe(points)).map((observation) => observation?.values);
     if (!seen.every((values) => values !== undefined)) continue;
+
     const move = seen[0].reduce((sum: number[], _, j) => {
-      const gradient = along.reduce(
-        (g, d, i) => addScaled(g, (seen[2 * i][j] - seen[2 * i + 1][j]) / (2 * difference), d),
-        x.map(() => 0),
-      );
+      const slopes = along.map((_, i) => (seen[2 * i][j] - seen[2 * i + 1][j]) / (2 * difference));
+      const gradient = along.reduce((g, direction, i) => addScaled(g, slopes[i], direction), x.map(() => 0));
       sizes[j] = (sizes[j] ?? dot(gradient, gradient)) * (1 - FORGETTING) + FORGETTING * dot(gradient, gradient);
       const size = Math.sqrt(sizes[j]) || 1;
       const distance = average(seen.map((values) => values[j])) / size;
       if (j === 0) return addScaled(sum, 1 / size, gradient);
       const weight = Math.max(0, (multipliers[j] ?? 0) + gains.penalty * distance / step);
-      multipliers[j] = Math.min(3, (multipliers[j] ?? 0) * 0.8 + 0.2 * weight);
+      multipliers[j] = Math.min(MAX_MULTIPLIER, (multipliers[j] ?? 0) * 0.8 + 0.2 * weight);
       return addScaled(sum, weight / size, gradient);
     }, x.map(() => 0));
     x = project(addScaled(x, -step / Math.max(1, norm(move)), move), oracle.box);

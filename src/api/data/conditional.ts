@@ -36,7 +36,9 @@ class ResidualLaw {
     const total = sum(weights);
     const quantiles = new Float64Array(count);
     // Each residual sits at the middle of its weight, and the quantiles between them are interpolated.
-    for (let k = 0, j = 0, at = weights[0] / 2; k < count; k++) {
+    let j = 0;
+    let at = weights[0] / 2;
+    for (let k = 0; k < count; k++) {
       const level = (k + 0.5) / count * total;
       for (; j < weights.length - 2 && at + (weights[j] + weights[j + 1]) / 2 < level; j++) {
         at += (weights[j] + weights[j + 1]) / 2;

@@ -48,9 +48,14 @@ export function bootstrapCovariance(
   const sigmas = new Float64Array(resamples);
   const picks = new Uint32Array(n);
   const parts = ys.map(({ y, sign }) => ({ y: centred(y), sign }));
+  const scale = n / 2 ** 32;
   for (let s = 0; s < resamples; s++) {
     let sum = 0;
-    for (let i = 0, scale = n / 2 ** 32; i < n; i++) sum += x[picks[i] = random.bits() * scale | 0];
+    for (let i = 0; i < n; i++) {
+      const pick = random.bits() * scale | 0;
+      picks[i] = pick;
+      sum += x[pick];
+    }
     means[s] = sum / n;
     for (const { y, sign } of parts) {
       let total = 0;

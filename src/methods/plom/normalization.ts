@@ -28,6 +28,18 @@ function scaled(
   return mapEntries(data, (x, j) => range[j] && ((isLogarithmic[j] ? Math.log(x) : x) - min[j]) / range[j]);
 }
 
+/** How many of the descending variances remain when the last ones, up to `tolerance` of their sum, are left out. */
+function countToKeep(variances: number[], tolerance: number): number {
+  const mostLost = tolerance * sum(variances);
+  let count = variances.filter((variance) => variance > NULL_VARIANCE * variances[0]).length;
+  let lost = 0;
+  while (count > 1 && lost + variances[count - 1] <= mostLost) {
+    lost += variances[count - 1];
+    count--;
+  }
+  return count;
+}
+
 /** Scales each column to [0, 1], and keeps the components that leave out at most `tolerance` of the variance. */
 export function normalize(data: Matrix, isLogarithmic: boolean[], tolerance: number): Normalization {
   const columns = transpose(mapEntries(data, (x, j) => isLogarithmic[j] ? Math.log(x) : x));
@@ -36,12 +48,13 @@ export function normalize(data: Matrix, isLogarithmic: boolean[], tolerance: num
   const unit = scaled(data, scaling);
   const { means: mean } = columnMoments(unit);
   const centred = mapEntries(unit, (x, j) => x - mean[j]);
+
   // With more columns than rows, the smaller of the two Gram matrices has the same eigenvalues.
   const isWide = data.columns > data.rows;
   const thin = isWide ? centred : transpose(centred);
   const { values, vectors } = symmetricEigen(multiplyTransposed(thin, thin));
-  let count = values.filter((value) => value > NULL_VARIANCE * values[0]).length;
-  for (let lost = 0, most = tolerance * sum(values); count > 1 && (lost += values[count - 1]) <= most;) count--;
+
+  const count = countToKeep(values, tolerance);
   const directions = isWide ? multiply(rowRange(vectors, 0, count), centred) : vectors;
   const components = fromRows(
     tabulate(count, (k) => {

@@ -27,8 +27,12 @@ function direction(x: number[], gradient: Vector, hessian: Matrix, { lower, uppe
   for (;;) {
     const block = zeros(free.length, free.length);
     const step = x.map(() => 0);
-    for (let a = 0, at = 0, from = hessian.data, to = block.data; a < free.length; a++) {
-      for (let b = 0, first = free[a] * x.length; b < free.length; b++) to[at++] = from[first + free[b]];
+    const from = hessian.data;
+    const to = block.data;
+    let at = 0;
+    for (let a = 0; a < free.length; a++) {
+      const first = free[a] * x.length;
+      for (let b = 0; b < free.length; b++) to[at++] = from[first + free[b]];
     }
     const descent = free.map((i) => -gradient[i]);
     const factor = convexFactor(block, 1e-13 * maxNorm(block.data) + 1e-12 * maxNorm(descent));

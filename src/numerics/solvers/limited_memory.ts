@@ -34,7 +34,8 @@ export function minimizeLarge(
   let x = project(start, box);
   let here = probe(x);
   let previous: { x: number[]; gradient: number[] } | undefined;
-  for (let iteration = 0, slow = 0; iteration < maxIterations && slow < 3; iteration++) {
+  let slow = 0;
+  for (let iteration = 0; iteration < maxIterations && slow < 3; iteration++) {
     const isHeld = (g: number, i: number): boolean => g > 0 ? x[i] <= box.lower[i] : x[i] >= box.upper[i];
     const gradient = Array.from(here.derivatives().gradient, (g, i) => isHeld(g, i) ? 0 : g);
     if (previous) {

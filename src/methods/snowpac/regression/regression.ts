@@ -89,8 +89,10 @@ export class Regression {
     );
     const weights = variances.map((variance) => 1 / Math.sqrt(variance));
     const weighted = zeros(p, m);
-    for (let k = 0, out = weighted.data, at = 0; k < p; k++) {
-      for (let j = 0; j < m; j++, at++) out[at] = data[at] * weights[j];
+    const out = weighted.data;
+    for (let k = 0; k < p; k++) {
+      const first = k * m;
+      for (let j = 0; j < m; j++) out[first + j] = data[first + j] * weights[j];
     }
     this.lower = choleskyWithJitter(addToDiagonal(multiplyTransposed(weighted, weighted), precisions))!.lower;
     this.#coefficients = solveFactored(this.lower, times(weighted, weights.map((w, j) => w * target.values[j])));

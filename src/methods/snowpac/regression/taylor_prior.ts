@@ -39,7 +39,8 @@ export class TaylorPrior {
   constructor(readonly dimension: number) {
     const n = dimension;
     this.basis = monomialsUpTo(n, 2);
-    for (let degree = 3, full = this.basis.length; degree <= 4; degree++) {
+    let full = this.basis.length;
+    for (let degree = 3; degree <= 4; degree++) {
       full *= (n + degree) / degree;
       const powers = tabulate(n, (i) => tabulate(degree, () => i));
       this.basis.push(...full <= MAX_FULL_TERMS ? monomialsOfDegree(n, degree) : powers);

@@ -1,3 +1,4 @@
+// deno-lint-ignore-file single-var-declarator
 // AssemblyScript. Distances between points, and the correlations that have a closed form.
 // An odd count spills one entry past the end of an array; the caller pads for it.
 

@@ -1,3 +1,4 @@
+// deno-lint-ignore-file single-var-declarator
 // AssemblyScript. Dense linear algebra on row-major f64 matrices, given by their byte offsets.
 //
 // Everything is built on one 4 x 2 tile of dot products between rows. Rows are contiguous, so nothing is packed.

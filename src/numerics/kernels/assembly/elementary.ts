@@ -1,3 +1,4 @@
+// deno-lint-ignore-file single-var-declarator
 // AssemblyScript. The exponential and the logarithm, a vector at a time.
 //
 // The engine builds a vector constant anew from scalars at every use, which in a loop costs more than the arithmetic.

@@ -1,3 +1,4 @@
+// deno-lint-ignore-file single-var-declarator
 // AssemblyScript. The entropy of the minimizer after each candidate's outcomes, in single precision.
 //
 // Along a path, the value at a point is a line in the outcome. A point can take the minimum from the path's own

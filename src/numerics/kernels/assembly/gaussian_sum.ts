@@ -1,3 +1,4 @@
+// deno-lint-ignore-file single-var-declarator
 // AssemblyScript. Means of values at many centres, weighted by a Gaussian of the distance from each point.
 //
 // T is f32 or f64. With unit bandwidth the log-weight of centre c at point u is u . c - |c|^2 / 2, less a term in u
