@@ -45,7 +45,9 @@ export class Archive {
       this.sites.push(site);
       return site;
     }
-    const share = 1 / ++known.repeats;
+
+    known.repeats++;
+    const share = 1 / known.repeats;
     known.values = known.values.map((old, k) => old + share * (values[k] - old));
     known.variances = known.variances.map((old, k) => (1 - share) ** 2 * old + share ** 2 * variances[k]);
     return known;
@@ -59,9 +61,11 @@ export class Archive {
     const mayRepeat = !exact || this.isNoisy;
     const fresh = keys.flatMap((key, i) => exact?.has(key) || (!mayRepeat && keys.indexOf(key) < i) ? [] : [i])
       .slice(0, Math.max(0, oracle.remaining));
+
     const observations = fresh.length > 0 ? await oracle.observe(fresh.map((i) => points[i])) : [];
     const made = new Map(observations.map((observation, at) => [fresh[at], observation]));
     this.spent += observations.length;
+
     return points.map((point, i) => {
       const observation = made.get(i) ?? exact?.get(keys[i]);
       if (observation?.variances.every((variance) => variance === 0)) exact?.set(keys[i], observation);

@@ -30,9 +30,12 @@ function separate(good: number[][], bad: number[][]): HalfSpace | undefined {
 export function failureCuts({ failures, sites, iteration }: Archive, region: Region): HalfSpace[] {
   const nearby = (points: { point: number[] }[]): number[][] =>
     points.map(({ point }) => region.toLocal(point)).filter((u) => maxNorm(u) <= REACH);
+
   // A failure may have been chance. It is forgotten after a while, and comes back if it was not.
-  const bad = nearby(failures.filter((failure) => iteration - failure.iteration <= 6 + 2 * region.dimension));
+  const memory = 6 + 2 * region.dimension;
+  const bad = nearby(failures.filter((failure) => iteration - failure.iteration <= memory));
   if (bad.length === 0) return [];
+
   const good = nearby(sites);
   const joint = separate(good, bad);
   return joint ? [joint] : bad.slice(-4 * region.dimension).flatMap((u) => separate(good, [u]) ?? []);

@@ -9,7 +9,12 @@ import { Region } from "./region.ts";
 
 /** Each round of calibration multiplies or divides a radius by this. */
 const ADJUSTMENT = 4;
+/** The most rounds in which radii are adjusted. */
 const MAX_ROUNDS = 6;
+/** A response this many times that on the other side of the centre is too lopsided for a polynomial. */
+const LOPSIDED = 50;
+/** A change counts if it is beyond this many standard errors, and beyond the median change over this divisor. */
+const VISIBLE = { errors: 5, divisor: 100 };
 
 /** Distances from the bounds and the start alone. They scale with each variable's unit. */
 function guessRadii(start: readonly number[], { lower, upper }: Box): number[] {
@@ -19,9 +24,12 @@ function guessRadii(start: readonly number[], { lower, upper }: Box): number[] {
       return Math.abs(value) / 2 || Math.min(value - lower[i], upper[i] - value) / 2 % Infinity || 0;
     }
     // Between bounds of one sign the start tells the order of magnitude. Elsewhere it may be near 0 by chance.
-    const least = value === 0 ? range : lower[i] * upper[i] >= 0 ? range / 1000 : range / 50;
+    const hasOneSign = lower[i] * upper[i] >= 0;
+    const smallShare = hasOneSign ? range / 1000 : range / 50;
+    const least = value === 0 ? range : smallShare;
     return Math.min(range / 5, Math.max(Math.abs(value) / 2, least));
   });
+
   const known = guesses.filter((guess) => guess > 0);
   return guesses.map((guess) => guess || (known.length > 0 ? Math.exp(average(known.map(Math.log))) : 1));
 }
@@ -45,13 +53,17 @@ async function findWorkingSite(archive: Archive, region: Region, random: Stream)
   }
 }
 
-/** Two points along one axis, the higher first: one on each side, or both on the same side if a bound is close. */
+/** Two steps from `down` to `up`, the higher first: one on each side, or both on the same side if a bound is close. */
+function axisSteps(down: number, up: number): number[] {
+  if (up < -down / 4) return [down / 2, down];
+  if (-down < up / 4) return [up, up / 2];
+  return [up, down];
+}
+
+/** The two points that probe one axis. */
 function axisPoints(region: Region, i: number): number[][] {
   const { lower, upper } = region.box;
-  const up = upper[i];
-  const down = lower[i];
-  const steps = up < -down / 4 ? [down / 2, down] : -down < up / 4 ? [up, up / 2] : [up, down];
-  return steps.map((step) => region.toPoint(lower.map((_, j) => j === i ? step : 0)));
+  return axisSteps(lower[i], upper[i]).map((step) => region.toPoint(lower.map((_, j) => j === i ? step : 0)));
 }
 
 /** The size of the change in each output at the two points of an axis; undefined for a failure. */
@@ -63,7 +75,7 @@ function verdict([first, second]: Response, visible: number[]): number {
   if (!first || !second) return 0;
   // One side dwarfing the other is the mark of an exponential or a pole, which no polynomial follows.
   const isLopsided = (k: number): boolean =>
-    Math.max(first[k], second[k]) > 50 * Math.max(Math.min(first[k], second[k]), visible[k]);
+    Math.max(first[k], second[k]) > LOPSIDED * Math.max(Math.min(first[k], second[k]), visible[k]);
   if (visible.some((least, k) => least > 0 && isLopsided(k) && Math.min(first[k], second[k]) > 0)) return -1;
   return visible.some((least, k) => Math.max(first[k], second[k]) > least) ? 0 : 1;
 }
@@ -72,7 +84,8 @@ function verdict([first, second]: Response, visible: number[]): number {
 function visibleChanges(centre: Site, responses: Response[]): number[] {
   return centre.variances.map((variance, k) => {
     const changes = responses.flat().map((change) => change?.[k] ?? 0).filter((change) => change > 0);
-    return Math.max(5 * Math.sqrt(variance), changes.length > 0 ? median(changes) / 100 : 0);
+    const negligible = changes.length > 0 ? median(changes) / VISIBLE.divisor : 0;
+    return Math.max(VISIBLE.errors * Math.sqrt(variance), negligible);
   });
 }
 
@@ -85,6 +98,13 @@ function isOnPlateau({ axes, bounds }: Region, i: number, [high, low]: Response,
   return isWideAndLow && !!high && !!low && low.every((change, k) => change <= Math.max(visible[k], high[k] / 10));
 }
 
+/** The response along each of the listed axes. */
+async function probeAxes(archive: Archive, region: Region, centre: Site, axes: number[]): Promise<Response[]> {
+  const sites = await archive.observe(axes.flatMap((i) => axisPoints(region, i)));
+  const changes = sites.map((site) => site?.values.map((y, k) => Math.abs(y - centre.values[k])));
+  return axes.map((_, at) => changes.slice(2 * at, 2 * at + 2));
+}
+
 /** Probes every axis, then adjusts the radii over which the response is lost in noise, negligible or wild. */
 async function calibrate(archive: Archive, guess: Region, rounds: number): Promise<Region> {
   const n = guess.dimension;
@@ -95,13 +115,11 @@ async function calibrate(archive: Archive, guess: Region, rounds: number): Promi
   let region = guess;
   let pending = tabulate(n, (i) => i);
   const scale = (i: number, factor: number): Region => region.scaled(directions.map((_, j) => j === i ? factor : 1));
+
   for (let round = 0; pending.length > 0; round++) {
-    const sites = await archive.observe(pending.flatMap((i) => axisPoints(region, i)));
-    pending.forEach((i, at) => {
-      responses[i] = sites.slice(2 * at, 2 * at + 2).map((site) =>
-        site?.values.map((y, k) => Math.abs(y - centre.values[k]))
-      );
-    });
+    const probed = await probeAxes(archive, region, centre, pending);
+    pending.forEach((i, at) => responses[i] = probed[at]);
+
     const visible = visibleChanges(centre, responses);
     const mayGoOn = round < rounds && archive.spent + 2 <= allowance;
     pending = pending.filter((i) => {
@@ -109,6 +127,7 @@ async function calibrate(archive: Archive, guess: Region, rounds: number): Promi
         region = region.withLinearAxis(i);
         return mayGoOn;
       }
+
       const direction = verdict(responses[i], visible);
       const { lower, upper } = region.bounds;
       const room = (upper[i] - lower[i]) / 2;
@@ -116,8 +135,12 @@ async function calibrate(archive: Archive, guess: Region, rounds: number): Promi
       if (direction > 0 && round === MAX_ROUNDS && room === Infinity) {
         region = scale(i, guess.axes[i].radius / region.axes[i].radius);
       }
-      if (!mayGoOn || direction === 0 || direction === -directions[i] || (direction > 0 && room < 1.01)) return false;
+
+      const turnsBack = direction === -directions[i];
+      const fillsRange = direction > 0 && room < 1.01;
+      if (!mayGoOn || direction === 0 || turnsBack || fillsRange) return false;
       if (direction < 0 && region.isAtFloor(i)) return false;
+
       directions[i] = direction;
       // A start such as 1e-9 may be a size or only nearly 0. If several rounds show nothing, it is the latter.
       const leap = direction > 0 && round === 3 && room === Infinity ? 1 / region.axes[i].radius : 0;

@@ -16,6 +16,7 @@ export function integerStep(subproblem: Subproblem, box: Box, cuts: HalfSpace[],
   const margins = subproblem.margins.map((margin, k) =>
     isExact[k] ? -margin - ROUND_OFF * constraints[k].variation() : margin
   );
+
   const { step, point } = branchAndBound(
     (part) => {
       const step = trustRegionStep({ ...subproblem, margins }, part, cuts);
@@ -37,6 +38,7 @@ export function integerStep(subproblem: Subproblem, box: Box, cuts: HalfSpace[],
     box,
     spacings,
   );
+
   // With the integers chosen, the other variables keep the usual margins if they can.
   const held = (faces: readonly number[]): number[] =>
     faces.map((face, i) => spacings[i] ? Math.round(point[i] / spacings[i]) * spacings[i] : face);

@@ -6,6 +6,8 @@ import { clamp, maxNorm, type Vector } from "../../numerics/vector.ts";
 
 /** A problem that is unbounded would otherwise grow the radii until they overflow. */
 const MAX_GROWTH = 1e12;
+/** The least share of its first value that a radius keeps, so that local coordinates stay finite. */
+const MIN_SHRINKAGE = 1e-30;
 
 /**
  * The ratio of the bounds from which a variable has a logarithmic axis. Such a variable is a size, a rate or the like.
@@ -34,13 +36,14 @@ interface Axis {
 
 /** The way from one value to another along an axis. */
 function gap({ isLogarithmic }: Axis, from: number, to: number): number {
-  return !isLogarithmic ? to - from : to < from / 2 ? Math.log(to / from) : Math.log1p((to - from) / from);
+  if (!isLogarithmic) return to - from;
+  return to < from / 2 ? Math.log(to / from) : Math.log1p((to - from) / from);
 }
 
 /** The axis with another radius, kept within the range and within what doubles can hold. */
 function withRadius(axis: Axis, wanted: number): Axis {
   const most = Math.min(gap(axis, axis.lower, axis.upper), MAX_GROWTH * axis.firstRadius);
-  if (!axis.isInteger) return { ...axis, radius: clamp(wanted, 1e-30 * axis.firstRadius, most) };
+  if (!axis.isInteger) return { ...axis, radius: clamp(wanted, MIN_SHRINKAGE * axis.firstRadius, most) };
   const withheld = wanted < 1 ? axis.withheld * wanted : 1;
   return { ...axis, radius: Math.max(1, Math.min(wanted, most)), withheld };
 }
@@ -114,14 +117,15 @@ export class Region {
 
   /** Whether every radius is below this share of its first value, and of its variable if that has come far down. */
   isWithin(share: number): boolean {
-    const size = (i: number): number => Math.abs(this.centre[i]);
     if (this.axes.every((axis) => axis.isInteger)) return this.axes.every((axis) => axis.withheld < INTEGER_END);
-    return this.axes.every(({ radius, firstRadius, isInteger, isLogarithmic }, i) =>
-      isInteger || radius <
-        (isLogarithmic
-          ? share * firstRadius
-          : Math.max(share * clamp(size(i), firstRadius / 1000, firstRadius), 1e-14 * size(i)))
-    );
+
+    return this.axes.every(({ radius, firstRadius, isInteger, isLogarithmic }, i) => {
+      if (isInteger) return true;
+      if (isLogarithmic) return radius < share * firstRadius;
+      const size = Math.abs(this.centre[i]);
+      const roundOff = 1e-14 * size;
+      return radius < Math.max(share * clamp(size, firstRadius / 1000, firstRadius), roundOff);
+    });
   }
 
   /** Whether some radius has grown as far as it may. */
@@ -191,12 +195,11 @@ export class Region {
   withOtherAxes(): Region | undefined {
     if (!this.axes.some((axis) => axis.mayBeLogarithmic)) return undefined;
     const had = this.axes.some((axis) => axis.isLogarithmic);
-    return new Region(
-      this.centre,
-      this.axes.map((axis, i) =>
-        (had ? axis.isLogarithmic : axis.mayBeLogarithmic) ? flipped(axis, this.centre[i]) : axis
-      ),
-    );
+    const axes = this.axes.map((axis, i) => {
+      const flips = had ? axis.isLogarithmic : axis.mayBeLogarithmic;
+      return flips ? flipped(axis, this.centre[i]) : axis;
+    });
+    return new Region(this.centre, axes);
   }
 
   /** Each radius over that of an earlier region; 1 where the axis has changed its kind. */

@@ -3,6 +3,9 @@
 import { argMax, dot, norm } from "../../numerics/vector.ts";
 import type { Incumbent } from "../oracle.ts";
 
+/** A shortfall from a safety margin counts at this many times its price, so that keeping the margin pays. */
+const SHORTFALL_WEIGHT = 3;
+
 /** The size of the constraints' positive parts, each in its own unit. */
 export function violation(values: number[], units: number[]): number {
   return norm(units.map((unit, k) => Math.max(0, values[k + 1]) / unit));
@@ -15,9 +18,10 @@ export function violation(values: number[], units: number[]): number {
 export function bestOf(candidates: Incumbent[], units: number[], prices: readonly number[], safety: number): Incumbent {
   const feasible = candidates.filter(({ values }) => violation(values, units) === 0);
   if (feasible.length === 0) return candidates[argMax(candidates.map(({ values }) => -violation(values, units)))];
+
   const merits = feasible.map(({ values, variances }) => {
     const shortfalls = prices.map((_, k) => Math.max(0, values[k + 1] + safety * Math.sqrt(variances[k + 1])));
-    return values[0] + Math.sqrt(variances[0]) + 3 * dot(prices, shortfalls);
+    return values[0] + Math.sqrt(variances[0]) + SHORTFALL_WEIGHT * dot(prices, shortfalls);
   });
   return feasible[argMax(merits.map((merit) => -merit))];
 }

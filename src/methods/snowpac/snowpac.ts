@@ -56,9 +56,12 @@ async function descend(
     const model: LocalModel = settings.smoothing === "regression"
       ? new RegressionModel(archive, settings)
       : new InterpolationModel(archive, region, { ...settings, smoothing: settings.smoothing });
-    for (let idle = 0;; archive.iteration++) {
+
+    let idle = 0;
+    for (;; archive.iteration++) {
       ({ region, subproblem } = model.build(region));
-      settings.onIteration(incumbent = model.incumbent());
+      incumbent = model.incumbent();
+      settings.onIteration(incumbent);
       if (region.isWithin(minRadius(incumbent)) || idle > MAX_IDLE) return { reason: "radius", incumbent, region };
       if (region.isRunningAway) return { reason: "unbounded", incumbent };
       if (archive.oracle.remaining < 1) return { reason: "budget", incumbent };
@@ -68,11 +71,13 @@ async function descend(
       const step = region.hasIntegers
         ? integerStep(subproblem, region.box, cuts, region.spacings)
         : trustRegionStep(subproblem, region.box, cuts);
+
       let outcome: Outcome = { kind: "critical" };
       if (!model.isCritical(step)) {
         const [trial] = await archive.observe([region.toPoint(step.local)]);
         outcome = trial ? model.judge(step, trial) : { kind: "failed" };
       }
+
       if (outcome.kind === "accepted") region = region.movedTo(outcome.trial.point);
       region = region.scaled(model.resize(step, outcome));
       await model.improve(region, step, outcome);
@@ -95,6 +100,7 @@ export async function snowpac(oracle: Oracle, settings: SnowpacSettings): Promis
   const { isInteger = [], minRadius, onIteration } = settings;
   const known = isInteger.includes(true) ? new Map() : undefined;
   let ending = await descend(new Archive(oracle, known), settings, () => minRadius);
+
   const visited = new Set<string>();
   const integersOf = ({ point }: Incumbent): string => point.filter((_, i) => isInteger[i]).join();
   while (known && ending.region && !visited.has(integersOf(ending.incumbent!))) {
@@ -107,6 +113,7 @@ export async function snowpac(oracle: Oracle, settings: SnowpacSettings): Promis
       radii: ending.region.axes.map((axis) => axis.isInteger ? 1 : axis.firstDistance),
       onIteration: (incumbent) => onIteration(hasMoved(incumbent) ? incumbent : from),
     }, (incumbent) => hasMoved(incumbent) ? minRadius : Math.max(minRadius, RESTART_RADIUS));
+
     if (!next.incumbent) return { reason: next.reason === "failed" ? "budget" : next.reason, incumbent: from };
     ending = hasMoved(next.incumbent) ? next : { ...next, incumbent: from };
   }

@@ -35,6 +35,8 @@ export interface Step {
 
 /** Values that the inner solvers cannot tell from 0, as a share of a function's variation over the region. */
 const ROUND_OFF = 1e-10;
+/** The shares of the margins to try, in turn, when the whole margins leave no room. */
+const REDUCED_MARGINS = [0.5, 0.2];
 
 /** The weighted sum of the squares of the constraints' positive parts, halved. */
 function violationProbe(constraints: Polynomial[], x: number[]): Probe {
@@ -69,6 +71,7 @@ function leastViolation(constraints: Polynomial[], walls: Polynomial[], box: Box
   const scaled = constraints.map((constraint) => constraint.affine(1 / size, 0));
   const free = minimizeInBox((x) => violationProbe(scaled, x), origin, box, { tolerance: 1e-24, maxIterations: 40 }).x;
   if (walls.every((wall) => wall.value(free) <= 0)) return free;
+
   const objective = {
     value: (x: ArrayLike<number>) => violationProbe(scaled, Array.from(x)).value,
     derivatives: (x: ArrayLike<number>) =>
@@ -86,9 +89,17 @@ function wallsOf(cuts: HalfSpace[], isBall: boolean, n: number): Polynomial[] {
   return isBall ? [...planes, new Polynomial(squares, Float64Array.from(squares, (m) => m.length ? 1 : -1))] : planes;
 }
 
+/** The step that only lessens the violation (14.29). */
+function restoringStep({ constraints, units }: Subproblem, walls: Polynomial[], box: Box, margins: number[]): Step {
+  const local = leastViolation(constraints.map((constraint, k) => constraint.affine(1 / units[k], 0)), walls, box);
+  const excess = constraints.map((constraint, k) => Math.max(0, constraint.value(local)) / units[k]);
+  const multipliers = excess.map((value, k) => value / (norm(excess) || 1) / units[k]);
+  return { local, isRestoring: true, margins, multipliers };
+}
+
 /** The best step that the models know of within the box and the cuts. */
 export function trustRegionStep(subproblem: Subproblem, box: Box, cuts: HalfSpace[]): Step {
-  const { objective, constraints, units } = subproblem;
+  const { objective, constraints } = subproblem;
   const walls = wallsOf(cuts, subproblem.isBall, box.lower.length);
   const attempt = (share: number): { margins: number[]; point: number[]; isFeasible: boolean } => {
     const margins = subproblem.margins.map((margin) => Math.min(margin, share * margin));
@@ -97,18 +108,16 @@ export function trustRegionStep(subproblem: Subproblem, box: Box, cuts: HalfSpac
     const point = leastViolation(tightened, walls, box);
     return { margins, point, isFeasible: tightened.every((constraint) => constraint.value(point) <= 1e3 * ROUND_OFF) };
   };
+
+  // Find a feasible start that keeps as much of the margins as there is room for.
   let start = attempt(1);
   if (!start.isFeasible) {
     const bare = attempt(0);
-    if (!bare.isFeasible) {
-      const local = leastViolation(constraints.map((constraint, k) => constraint.affine(1 / units[k], 0)), walls, box);
-      const excess = constraints.map((constraint, k) => Math.max(0, constraint.value(local)) / units[k]);
-      const multipliers = excess.map((value, k) => value / (norm(excess) || 1) / units[k]);
-      return { local, isRestoring: true, margins: bare.margins, multipliers };
-    }
-    for (const share of [0.5, 0.2]) if (!start.isFeasible) start = attempt(share);
+    if (!bare.isFeasible) return restoringStep(subproblem, walls, box, bare.margins);
+    for (const share of REDUCED_MARGINS) if (!start.isFeasible) start = attempt(share);
     if (!start.isFeasible) start = bare;
   }
+
   const { margins } = start;
   const variation = objective.variation() || 1;
   const { x, multipliers } = solveProgram({

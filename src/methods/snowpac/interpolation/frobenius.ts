@@ -20,6 +20,12 @@ function invert(a: Matrix): Matrix {
   return invertFactored(factor?.lower ?? convexFactor(a, 1e-10 * maxNorm(a.data)));
 }
 
+/** The factor on a term under which the length of the second-order coefficients is the Hessian's Frobenius norm. */
+function scaleOf(term: Monomial): number {
+  if (term.length < 2) return 1;
+  return term[0] === term[1] ? 0.5 : Math.SQRT1_2;
+}
+
 /** The interpolation problem of one set of nodes. */
 export class Interpolation {
   readonly basis: Monomial[];
@@ -31,16 +37,22 @@ export class Interpolation {
 
   constructor(nodes: number[][]) {
     const n = nodes[0].length;
-    const basis = this.basis = monomialsUpTo(n, 2);
-    const terms = this.#terms = basisMatrix(basis, nodes);
-    const scales = basis.map((term) => term.length < 2 ? 1 : term[0] === term[1] ? 0.5 : Math.SQRT1_2);
+    const basis = monomialsUpTo(n, 2);
+    const terms = basisMatrix(basis, nodes);
+    this.basis = basis;
+    this.#terms = terms;
+
+    const scales = basis.map(scaleOf);
     const scaled = fromRows(nodes.map((_, j) => row(terms, j).map((value, k) => value * scales[k])));
     const linear = fromRows(nodes.map((u) => [1, ...u]));
+
     const inverse = invert(multiplyTransposed(scaled, scaled));
     const spread = multiply(inverse, linear);
     const toLinear = multiply(spread, invert(multiply(transpose(linear), spread)));
-    const bending = this.#bending = multiplyTransposed(toLinear, spread);
+    const bending = multiplyTransposed(toLinear, spread);
     bending.data.set(addScaled(inverse.data, -1, bending.data));
+    this.#bending = bending;
+
     const second = multiply(bending, scaled);
     this.lagrange = fromRows(
       nodes.map((_, j) => basis.map((_, k) => k <= n ? row(toLinear, j)[k] : row(second, j)[k] * scales[k])),
@@ -71,10 +83,9 @@ export class Interpolation {
    * The quadratic within `tolerances` of the values whose second-order coefficients are nearest those of `previous`.
    */
   fit(values: number[], tolerances: number[], previous?: Float64Array): Polynomial {
-    const start = Float64Array.from(
-      this.basis,
-      (term, k) => k === 0 ? values[0] : term.length === 2 ? previous?.[k] ?? 0 : 0,
-    );
+    const start = Float64Array.from(this.basis, (term, k) => term.length === 2 ? previous?.[k] ?? 0 : 0);
+    start[0] = values[0];
+
     let residuals = addScaled(values, -1, times(this.#terms, start));
     if (maxNorm(tolerances) > 0) residuals = addScaled(residuals, 1, this.#leastBendingShifts(residuals, tolerances));
     const change = times(transpose(this.lagrange), residuals);

@@ -10,6 +10,11 @@ import type { Region } from "../region.ts";
 import { trustRegionStep } from "../step.ts";
 import { Interpolation } from "./frobenius.ts";
 
+/** A site within this many radii of a node adds nothing to the geometry. */
+const SAME_PLACE = 0.01;
+/** A node whose weighted Lagrange polynomial is larger than this at a new site is replaced even if there is room. */
+const REMOTE_SCORE = 1000;
+
 /** A point drawn uniformly from the unit ball. */
 export function pointInBall(n: number, random: Stream): number[] {
   const direction = tabulate(n, () => random.normal());
@@ -50,15 +55,16 @@ export class Nodes {
     const local = region.toLocal(site.point);
     const gaps = locals.map((u) => norm(u.map((value, i) => value - local[i])));
     const nearest = argMax(gaps.map((gap) => -gap));
-    if (gaps[nearest] < 0.01) {
+    if (gaps[nearest] < SAME_PLACE) {
       if (isCentre) this.sites[nearest] = site;
       return;
     }
+
     const scores = new Interpolation(locals).lagrangeAt([local])
       .map(([value], j) => !isCentre && norm(locals[j]) === 0 ? -1 : Math.abs(value) * remoteness(locals[j]));
     const worst = argMax(scores);
     const isFull = this.sites.length >= (n + 1) * (n + 2) / 2;
-    if (isFull || (scores[worst] > 1000 && this.sites.length > 2 * n)) this.sites[worst] = site;
+    if (isFull || (scores[worst] > REMOTE_SCORE && this.sites.length > 2 * n)) this.sites[worst] = site;
     else this.sites.push(site);
   }
 
@@ -71,6 +77,7 @@ export class Nodes {
     const locals = this.locals(region);
     const interpolation = new Interpolation(locals);
     const { box } = region;
+
     const slopes = locals.map((_, j) => Array.from(row(interpolation.lagrange, j).subarray(1, n + 1)));
     const probes = [...slopes, ...tabulate(4 * n, () => pointInBall(n, random))]
       .flatMap((d) => [1, -1].map((side) => project(d.map((value) => side * value / (norm(d) || 1)), box)));
@@ -78,6 +85,7 @@ export class Nodes {
     const index = argMax(
       sizes.map((values, j) => norm(locals[j]) === 0 ? -1 : Math.max(...values) * remoteness(locals[j])),
     );
+
     const lagrange = new Polynomial(interpolation.basis, row(interpolation.lagrange, index));
     const searched = [1, -1].map((side) => {
       const objective = lagrange.affine(side, 0);

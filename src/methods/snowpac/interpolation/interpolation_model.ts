@@ -18,9 +18,12 @@ import { Smoother, type SmootherSettings } from "./smoothing.ts";
 
 /** The ratios of 8.12. The thesis gives no values; these and the factors are those of the authors' program. */
 const ETA = { accept: 1e-6, keep: 0.2, grow: 0.7 };
+/** What each outcome of a step multiplies the radius by. */
 const FACTOR = { grow: 1.4, rejected: 0.8, infeasible: 0.5, critical: 0.4 };
 /** The most curvature that an inner boundary path has until a trial breaks its constraint. */
 const PATH = 0.05;
+/** Each such trial doubles the curvature, up to this. */
+const MAX_PATH = 1e3;
 /** The slope below which the criticality step begins. A larger one would hold the radius down in a narrow valley. */
 const CRITICAL_SLOPE = 1e-6;
 /** The range of the poisedness threshold (Lambda of Table 15.1 and Algorithm 3). */
@@ -42,6 +45,15 @@ function evenedOut(region: Region, [centre, ...onAxes]: Site[], units: number[])
     return average(seen);
   });
   return region.scaled(effects.map((effect) => Math.min(8, (maxNorm(effects) / effect) ** 0.7) || 1)).asFirst();
+}
+
+/** The factor on the radius that the outcome alone asks for (8.12). */
+function factorFor(outcome: Outcome): number {
+  if (outcome.kind === "critical") return FACTOR.critical;
+  if (!("ratio" in outcome)) return FACTOR.infeasible;
+  if (outcome.ratio < ETA.keep) return FACTOR.rejected;
+  const isWellPredicted = outcome.ratio >= ETA.grow && outcome.ratio < 2;
+  return isWellPredicted ? FACTOR.grow : 1;
 }
 
 export class InterpolationModel implements LocalModel {
@@ -67,7 +79,8 @@ export class InterpolationModel implements LocalModel {
     readonly settings: SmootherSettings & { radii?: number[]; safety: number; random: Stream },
   ) {
     const centre = archive.at(region.centre);
-    const { sites } = this.#nodes = new Nodes(archive.sites, region);
+    this.#nodes = new Nodes(archive.sites, region);
+    const { sites } = this.#nodes;
     this.#units = centre.values.map((value, k) =>
       maxNorm(sites.map(({ values }) => values[k] - value)) || Math.abs(value) || 1
     );
@@ -92,11 +105,21 @@ export class InterpolationModel implements LocalModel {
     const region = isFirst && !this.settings.radii ? evenedOut(given, this.#nodes.sites, this.#units) : given;
     const centre = this.archive.at(region.centre);
     const sites = [centre, ...this.#nodes.sites.filter((site) => site !== centre)];
+
     this.#smoother.update(region, sites, this.#rejections > 2 * region.dimension);
-    const smoothed = this.#smoothed = this.#smoother.smooth(sites);
+    this.#smoothed = this.#smoother.smooth(sites);
+    this.#models = this.#fitModels(region, sites);
+    this.#region = region;
+    this.#subproblem = this.#subproblemAt(region, centre);
+    return { region, subproblem: this.#subproblem };
+  }
+
+  /** Each output's quadratic through the smoothed values, with the least change from its last one. */
+  #fitModels(region: Region, sites: Site[]): Polynomial[] {
+    const smoothed = this.#smoothed;
     const interpolation = new Interpolation(sites.map(({ point }) => region.toLocal(point)));
     const growth = region.growthSince(this.#region);
-    this.#models = this.#units.map((_, k) => {
+    return this.#units.map((_, k) => {
       const previous = this.#models[k]?.coefficients.map((c, t) =>
         interpolation.basis[t].reduce((value, i) => value * growth[i], c)
       );
@@ -105,12 +128,16 @@ export class InterpolationModel implements LocalModel {
       // A fit within tolerances may miss the centre, but steps are judged against the centre's value.
       return model.affine(1, smoothed[0].values[k] - model.coefficients[0]);
     });
-    this.#region = region;
+  }
+
+  /** The models, with the inner boundary paths added to the constraints (8.9). */
+  #subproblemAt(region: Region, centre: Site): Subproblem {
+    const smoothed = this.#smoothed;
     const [objective, ...constraints] = this.#models;
     const tightened = this.#tightened(smoothed[0]);
     const units = this.#units.slice(1);
     const interior = this.#violation(smoothed[0]) > 0 ? INTERIOR * Math.min(1, region.size) : 0;
-    this.#subproblem = {
+    return {
       objective,
       constraints: constraints.map(({ basis, coefficients }, k) => {
         const path = this.#paths[k] * units[k] * region.size ** 2;
@@ -124,7 +151,6 @@ export class InterpolationModel implements LocalModel {
       isExact: centre.variances.slice(1).map((variance) => variance === 0),
       isBall: !region.hasIntegers,
     };
-    return { region, subproblem: this.#subproblem };
   }
 
   incumbent(): Incumbent {
@@ -147,6 +173,7 @@ export class InterpolationModel implements LocalModel {
     if (FACTOR.critical * size <= this.#noiseFloor()) return false;
     if (norm(step.local) < 1e-9) return true;
     if (this.#violation(this.#smoothed[0]) > 0) return false;
+
     // The criticality measure (14.28): the slope of the objective along the best feasible step.
     const slope = new Polynomial(
       objective.basis,
@@ -162,30 +189,26 @@ export class InterpolationModel implements LocalModel {
     const [here, there] = this.#smoother.smooth([this.archive.at(this.#region.centre), trial]);
     const predicted = { ...there, values: this.#models.map((model) => model.value(step.local)) };
     const wasFeasible = this.#violation(this.#smoothed[0]) === 0;
+
     // Algorithm 6: a feasible centre is judged by the objective, any other by its violation.
     const merit = (point: Incumbent): number => wasFeasible ? point.values[0] : this.#violation(point);
     if (wasFeasible && this.#violation(there) > 0) {
       const tightened = this.#tightened(there);
-      this.#paths = this.#paths.map((path, k) => tightened[k + 1] > 0 ? Math.min(2 * path, 1e3) : path);
+      this.#paths = this.#paths.map((path, k) => tightened[k + 1] > 0 ? Math.min(2 * path, MAX_PATH) : path);
       return { kind: "infeasible", trial };
     }
+
     const reach = (norm(step.local) + this.#lastReach) / 2;
     this.#lastReach = norm(step.local);
     this.#paths = this.#paths.map(() => PATH * reach ** 2);
+
     const promised = merit(this.#smoothed[0]) - merit(predicted);
     const ratio = promised > 0 ? (merit(here) - merit(there)) / promised : 0;
     return { kind: ratio >= ETA.accept ? "accepted" : "rejected", trial, ratio };
   }
 
   resize(_: Step, outcome: Outcome): number {
-    let factor: number;
-    if (outcome.kind === "critical") factor = FACTOR.critical;
-    else if (!("ratio" in outcome)) factor = FACTOR.infeasible;
-    else {factor = outcome.ratio < ETA.keep
-        ? FACTOR.rejected
-        : outcome.ratio >= ETA.grow && outcome.ratio < 2
-        ? FACTOR.grow
-        : 1;}
+    const factor = factorFor(outcome);
     // Algorithm 4. The floor may lift the radius only gradually, and not where the model has just failed.
     const floor = outcome.kind === "failed" ? 0 : Math.min(this.#noiseFloor(), 1) / this.#region.size;
     return Math.max(factor, Math.min(floor, FACTOR.grow));
@@ -197,6 +220,7 @@ export class InterpolationModel implements LocalModel {
     const n = region.dimension;
     const isAccepted = outcome.kind === "accepted";
     if ("trial" in outcome) this.#nodes.include(outcome.trial, region, isAccepted);
+
     // Algorithm 3: rejections tighten the demand on the geometry, and successes relax it.
     this.#poisedness = clamp(
       this.#poisedness * POISEDNESS.factor ** (isAccepted ? -1 : 1),
@@ -205,12 +229,14 @@ export class InterpolationModel implements LocalModel {
     );
     this.#rejections = isAccepted ? 0 : this.#rejections + 1;
     if (isAccepted && outcome.ratio >= ETA.keep) return;
+
     for (let left = Math.max(2, Math.ceil(Math.sqrt(n))); left > 0; left--) {
       const { index, size, local } = this.#nodes.worstPoised(region, random);
       const [site] = size > this.#poisedness ? await archive.observe([region.toPoint(local)]) : [];
       if (!site || this.#nodes.sites.includes(site)) break;
       this.#nodes.sites[index] = site;
     }
+
     // 14.3.3: one more point, for the Gaussian processes alone.
     if (archive.isNoisy && this.settings.smoothing !== "none") {
       await archive.observe([region.toPoint(pointInBall(n, random).map((u) => u / 2))]);

@@ -82,12 +82,15 @@ export class Smoother {
   #refit(region: Region, nodes: Site[]): void {
     const ranked = this.archive.sites.map((site) => ({ site, distance: norm(region.toLocal(site.point)) }));
     const near = ranked.filter(({ distance }) => distance <= TRAINING_REACH).sort((a, b) => a.distance - b.distance);
-    const training = this.#training = [...new Set([...nodes, ...near.slice(0, MAX_TRAINING).map(({ site }) => site)])];
+    const training = [...new Set([...nodes, ...near.slice(0, MAX_TRAINING).map(({ site }) => site)])];
+    this.#training = training;
+
     const points = fromRows(training.map(({ point }) => region.toLocal(point)));
     const change = region.growthSince(this.#frame ?? region);
     const { kernel: given = { family: "squaredExponential" }, approximation, inducingPoints } = this.settings;
     const isDue = this.archive.spent >= this.#spentAtSelection + SELECTION_PERIOD;
     if (isDue) this.#spentAtSelection = this.archive.spent;
+
     this.#processes = this.units.map((_, k) => {
       const noise = training.map(({ variances }) => variances[k]);
       const old = this.#processes[k]?.prior;
@@ -105,8 +108,10 @@ export class Smoother {
         tolerance: 0.02,
       });
     });
+
     this.settings.onFit?.(this.#processes.map((process) => process?.prior.kernel));
-    [this.#frame, this.#spentAtFit] = [region, this.archive.spent];
+    this.#frame = region;
+    this.#spentAtFit = this.archive.spent;
   }
 
   /** Takes in the new sites. The parameters are estimated again on a schedule, and when `isStuck`. */
@@ -114,7 +119,9 @@ export class Smoother {
     const { sites, spent } = this.archive;
     const since = spent - this.#spentAtFit;
     if (this.settings.smoothing === "none" || !this.archive.isNoisy) return;
-    if (!this.#frame || since >= Math.max(2 * region.dimension + 4, spent / 8) * (isStuck ? 0.5 : 1)) {
+
+    const period = Math.max(2 * region.dimension + 4, spent / 8) * (isStuck ? 0.5 : 1);
+    if (!this.#frame || since >= period) {
       this.#refit(region, nodes);
     } else {
       for (const site of sites.slice(this.#sitesSeen)) {

@@ -11,6 +11,9 @@ import type { Stream } from "../../../numerics/random.ts";
 import { addScaled, argMax, maxNorm, tabulate } from "../../../numerics/vector.ts";
 import type { Regression } from "./regression.ts";
 
+/** Each pick of a candidate multiplies its remainder's variance by this, which discourages repeating it. */
+const REPEAT_PENALTY = 3;
+
 /** What is to be learned about one output. */
 export interface Goal {
   regression: Regression;
@@ -80,15 +83,18 @@ class Forecast {
     for (const earlier of this.#updates) {
       for (let c = 0; c < update.length; c++) update[c] -= earlier[chosen] * earlier[c];
     }
+
     const { columns, data } = this.#shared;
     const learned = row(this.#shared, chosen).slice();
     for (let c = 0; c < update.length; c++) {
-      const share = update[c] /= spread;
+      const share = update[c] / spread;
+      update[c] = share;
       this.#variances[c] -= share * share;
       for (let i = 0; i < columns; i++) data[c * columns + i] -= share * learned[i] / spread;
     }
+
     this.#updates.push(update);
-    this.#remainders[chosen] *= 3;
+    this.#remainders[chosen] *= REPEAT_PENALTY;
   }
 }
 
@@ -110,11 +116,14 @@ export function pickPoints(
   const quantities = fromRows([basisMatrix(basis, [focus]).data, ...tabulate(focus.length, (i) => row(gradients, i))]);
   const offsets = candidates.map((u) => addScaled(u, -1, focus));
   const forecasts = goals.map((goal) => new Forecast(goal, terms, quantities, offsets));
+
   const picks: number[] = [];
   while (picks.length < (mayRepeat ? count : Math.min(count, candidates.length))) {
     const gains = new Float64Array(candidates.length);
     for (const forecast of forecasts) forecast.addGains(gains);
-    if (!mayRepeat) { for (const earlier of picks) gains[earlier] = -1; }
+    if (!mayRepeat) {
+      for (const earlier of picks) gains[earlier] = -1;
+    }
     picks.push(argMax(gains));
     for (const forecast of forecasts) forecast.pick(picks.at(-1)!);
   }

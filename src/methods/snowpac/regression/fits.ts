@@ -20,7 +20,9 @@ export class Fits {
 
   /** `sites` start with the centre. The search for the priors' parameters goes on from those of `previous`. */
   constructor(readonly prior: TaylorPrior, readonly region: Region, sites: Site[], samples: number, previous?: Fits) {
-    const near = this.near = neighbourhood(sites, region, prior.basis, samples);
+    const near = neighbourhood(sites, region, prior.basis, samples);
+    this.near = near;
+
     const factors = region.growthSince(previous?.region ?? region);
     this.regressions = near.noise.map((_, k) => {
       const target = targetOf(near, k);

@@ -7,6 +7,9 @@ import { violation } from "../selection.ts";
 import type { Step } from "../step.ts";
 import type { Fits } from "./fits.ts";
 
+/** A departure from the model of up to this many standard errors is put down to noise. */
+const CHANCE_ERRORS = 3;
+
 /** What counts as the same violation in each constraint: its noise, or for an exact one a share of its variation. */
 export function violationUnits({ models, noise }: Fits): number[] {
   return models.slice(1).map((model, k) => Math.max(Math.sqrt(noise[k + 1]), model.variation() / 1000) || 1);
@@ -24,21 +27,24 @@ export class Merit {
   readonly #units: number[];
 
   constructor(readonly fits: Fits, readonly step: Step, earlierPrices: readonly number[]) {
-    const centre = this.#centre = fits.belief(0);
-    const here = centre.values;
+    this.#centre = fits.belief(0);
+    const here = this.#centre.values;
     const there = fits.models.map((model, k) => here[k] + (model.value(step.local) - model.coefficients[0]));
     this.#units = violationUnits(fits);
+
     // Prices fall only slowly. If they followed the multipliers, two points could each look better than the other.
     this.prices = step.multipliers.map((multiplier, k) => {
       const price = multiplier > 0 && !step.isRestoring ? 2 * multiplier : fits.exchangeRate(k);
       return Math.max(price, (earlierPrices[k] ?? 0) / 2);
     });
+
     // A step that gives up some of the objective to become feasible must still count as a gain.
     const relief = this.#penalty(here) - this.#penalty(there);
     const sacrifice = there[0] - here[0];
     if (!step.isRestoring && relief > 0 && 2 * sacrifice > relief) {
       this.prices = this.prices.map((p) => p * 2 * sacrifice / relief);
     }
+
     this.atCentre = this.#of(here);
     this.promised = this.atCentre - this.#of(there);
   }
@@ -63,7 +69,7 @@ export class Merit {
     const seen = trial.values.map((value, k) => {
       if (noise[k] === 0) return value;
       const expected = centre.values[k] + (models[k].value(this.step.local) - models[k].coefficients[0]);
-      const chance = 3 * Math.sqrt(Math.max(trial.variances[k], noise[k]) + centre.variances[k]);
+      const chance = CHANCE_ERRORS * Math.sqrt(Math.max(trial.variances[k], noise[k]) + centre.variances[k]);
       return value - clamp(value - expected, -chance, chance);
     });
     return this.atCentre - this.#of(seen);

@@ -32,6 +32,7 @@ function smoothNoise(sites: Site[], points: number[][], samples: number): number
   const single = sites[0].values.map((_, k) => sites.map(({ variances, repeats }) => variances[k] * repeats));
   const noisy = single.filter((variances) => maxNorm(variances) > 0);
   if (noisy.length === 0) return single;
+
   const at = fromRows(points);
   const near = squaredDistances(at, at);
   const m = sites.length;
@@ -41,6 +42,7 @@ function smoothNoise(sites: Site[], points: number[][], samples: number): number
     variances.map((variance, j) => variance > 0 ? sites[j].repeats : 0),
   ]);
   const sums = multiplyTransposed(fromRows(parts), near).data;
+
   return single.map((own) => {
     const index = noisy.indexOf(own);
     if (index < 0) return own;

@@ -25,6 +25,8 @@ export interface Purpose {
 
 /** All outputs share their points, so the few with most at stake can choose for the rest. */
 const MAX_GOALS = 4;
+/** A constraint's error costs a margin of about two errors. The objective's own costs nothing but a vaguer report. */
+const ERROR_COST = { objective: 0.1, constraint: 2 };
 
 /**
  * The Cholesky factor of how firmly the solution is held: the Lagrangian's Hessian, stiffened across each active
@@ -38,6 +40,7 @@ function stiffness(fits: Fits, step: Step, focus: number[]): Matrix {
   const active = multipliers.flatMap((multiplier, k) =>
     multiplier > 0 ? [{ k, multiplier, ...fits.models[k].derivatives(focus) }] : []
   );
+
   const halfway = tabulate(n, (i) => focus.with(i, focus[i] + (focus[i] > 0 ? -0.5 : 0.5)));
   let gradient = tabulate(n, () => 0);
   let variance = 1e-200;
@@ -46,24 +49,27 @@ function stiffness(fits: Fits, step: Step, focus: number[]): Matrix {
     gradient = addScaled(gradient, part.multiplier, part.gradient);
     variance += 4 * part.multiplier ** 2 * average(fits.regressions[part.k].variancesAt(halfway));
   }
+
   const error = Math.sqrt(variance);
   const { lower, upper } = fits.region.bounds;
   for (const part of active) {
     if (part.k > 0 && !step.isRestoring) addOuterProduct(hessian, part.multiplier ** 2 / error, part.gradient);
   }
-  addToDiagonal(
-    hessian,
-    gradient.map((g, i) => Math.abs(focus[i] - (g > 0 ? lower[i] : upper[i])) < 1e-9 ? g * g / error : 0),
-  );
+  const boundStiffness = gradient.map((g, i) => {
+    const opposingBound = g > 0 ? lower[i] : upper[i];
+    const isActive = Math.abs(focus[i] - opposingBound) < 1e-9;
+    return isActive ? g * g / error : 0;
+  });
+  addToDiagonal(hessian, boundStiffness);
   return convexFactor(hessian, error);
 }
 
 function goalsOf(fits: Fits, { weights, isSettled }: Purpose, focus: number[], repeats: number): Goal[] {
   const goals = weights.flatMap((weight, k) => {
     if (!(weight > 0)) return [];
-    // A constraint's error costs a margin of about two errors. The objective's own costs nothing but a vaguer report.
     const error = fits.errorAt(k, focus);
-    const valueCost = isSettled ? weight * (k === 0 ? 0.1 : 2) / (2 * error) : weight ** 2;
+    const errorCost = k === 0 ? ERROR_COST.objective : ERROR_COST.constraint;
+    const valueCost = isSettled ? weight * errorCost / (2 * error) : weight ** 2;
     const goal = {
       regression: fits.regressions[k],
       noise: fits.noise[k] / repeats,
@@ -81,6 +87,7 @@ export function nextPoints(fits: Fits, region: Region, archive: Archive, purpose
   const n = focus.length;
   const cuts = failureCuts(archive, region);
   const curvature = purpose.isSettled ? stiffness(fits, purpose.step, focus) : identity(n);
+
   const distinct = new Map(
     candidateOffsets(curvature, random).map((u) => region.toPoint(u)).map((point) => [point.join(), point]),
   );
@@ -88,10 +95,12 @@ export function nextPoints(fits: Fits, region: Region, archive: Archive, purpose
     (purpose.mayRepeat || !archive.has(point)) &&
     cuts.every(({ normal, bound }) => dot(normal, region.toLocal(point)) <= bound)
   );
+
   // A large batch repeats its points, so that the regressions grow with the logarithm of the budget only.
   const repeats = Math.ceil(purpose.count / (20 + 2 * n));
   const goals = goalsOf(fits, purpose, focus, repeats);
   if (candidates.length === 0 || goals.length === 0) return [];
+
   const locals = candidates.map((point) => fits.region.toLocal(point));
   const picks = pickPoints(goals, focus, curvature, locals, Math.floor(purpose.count / repeats), purpose.mayRepeat);
   return picks.flatMap((pick) => tabulate(repeats, () => candidates[pick]));

@@ -42,9 +42,11 @@ export function radiusFactors(
     prior.axisRemainders(parameters).map((v) => v * target.scale ** 2)
   );
   const remainders = tabulate(region.dimension, (i) => dot(squares, parts.map((part) => part[i])) + Number.MIN_VALUE);
+
   // An integer's axis that is held at one step cannot follow the others, and must not draw them out to its own error.
   const free = remainders.filter((_, i) => !region.isAtFloor(i));
   const typical = Math.exp(average((free.length > 0 ? free : remainders).map(Math.log)));
+
   // The remainder's variance goes with the sixth power of the radius.
   return region.axes.map(({ radius, firstRadius, isLogarithmic }, i) => {
     // An output that is a quadratic sets no limit, but runs far from any sensible design help nobody.

@@ -31,6 +31,10 @@ export interface Target {
 const FLAT = 1e-8;
 /** No value is trusted to more than this share of the variation, which bounds the condition of the normal equations. */
 const PRECISION = 1e-6;
+/** A change beyond this many times what a quadratic would reach is ignored, or it would decide the whole fit. */
+const WILD = 300;
+/** The search for the prior's parameters takes at most this many steps, each at most this long in any logarithm. */
+const SCORING = { rounds: 6, longestStep: 4 };
 
 export function targetOf({ sites, distances, noise, points }: Neighbourhood, output: number): Target {
   const offset = sites[0].values[output];
@@ -40,8 +44,8 @@ export function targetOf({ sites, distances, noise, points }: Neighbourhood, out
     return distances[j] <= 1.001 || j <= points[0].length ? [change / Math.max(distances[j], 0.3)] : [];
   });
   const scale = Math.max(maxNorm(inside), Math.sqrt(noise[output][0]), roundOff) || maxNorm(changes) || 1e-100;
-  // A value far beyond what any low polynomial could reach would otherwise decide the whole fit.
-  const isWild = changes.map((change, j) => !(Math.abs(change) <= 300 * scale * Math.max(1, distances[j]) ** 2));
+
+  const isWild = changes.map((change, j) => !(Math.abs(change) <= WILD * scale * Math.max(1, distances[j]) ** 2));
   const values = changes.map((change, j) => isWild[j] ? 0 : change / scale);
   const floor = PRECISION ** 2 + (roundOff / scale) ** 2;
   return {
@@ -82,11 +86,15 @@ export class Regression {
     readonly parameters: number[],
   ) {
     const { rows: p, columns: m, data } = near.termsByColumn;
-    const remainder = this.#remainder = prior.remainder(parameters);
-    const variances = this.#variances = near.points.map((u, j) => target.noise[j] + remainder(u));
-    const precisions = this.#precisions = prior.recipes.map((recipe) =>
+    this.#remainder = prior.remainder(parameters);
+    const variances = near.points.map((u, j) => target.noise[j] + this.#remainder(u));
+    const precisions = prior.recipes.map((recipe) =>
       recipe.length > 0 ? Math.exp(-recipe.reduce((total, i) => total + parameters[i], 0)) : FLAT
     );
+    this.#variances = variances;
+    this.#precisions = precisions;
+
+    // Solve the weighted normal equations.
     const weights = variances.map((variance) => 1 / Math.sqrt(variance));
     const weighted = zeros(p, m);
     const out = weighted.data;
@@ -97,6 +105,8 @@ export class Regression {
     this.lower = choleskyWithJitter(addToDiagonal(multiplyTransposed(weighted, weighted), precisions))!.lower;
     this.#coefficients = solveFactored(this.lower, times(weighted, weights.map((w, j) => w * target.values[j])));
     this.#residuals = addScaled(target.values, -1, times(near.terms, this.#coefficients));
+
+    // Twice the cost: the misfit of the values, then of the coefficients, then of the parameters.
     let twice = logDeterminant(this.lower);
     for (let j = 0; j < m; j++) twice += this.#residuals[j] ** 2 / variances[j] + Math.log(variances[j]);
     for (let k = 0; k < p; k++) twice += this.#coefficients[k] ** 2 * precisions[k] - Math.log(precisions[k]);
@@ -121,7 +131,8 @@ export class Regression {
   }
 
   #fitVariances(): Float64Array {
-    return this.#siteVariances ??= rowSquares(solveRows(this.lower, this.near.terms));
+    this.#siteVariances ??= rowSquares(solveRows(this.lower, this.near.terms));
+    return this.#siteVariances;
   }
 
   /** The posterior mean and variance of the output at one of the sites, the remainder there included. */
@@ -142,6 +153,8 @@ export class Regression {
     const slopes = new Float64Array(size);
     const fitted = this.#fitVariances();
     const posterior = rowSquares(invertUpper(this.lower));
+
+    // What the residuals say of the remainder.
     this.near.points.forEach((u, j) => {
       const variance = this.#variances[j];
       if (this.#remainder(u, slopes) < 1e-4 * variance) return;
@@ -153,6 +166,8 @@ export class Regression {
         roots.data[i * roots.columns + j] = slopes[i] * weight;
       }
     });
+
+    // What the coefficients say of the terms' variances.
     const information = addToDiagonal(multiplyTransposed(roots, roots), curvatures);
     prior.recipes.forEach((recipe, k) => {
       const seen = this.#coefficients[k] ** 2 * this.#precisions[k];
@@ -162,6 +177,7 @@ export class Regression {
         for (const j of recipe) information.data[i * size + j] += curvatureOf(seen, expected);
       }
     });
+
     const lower = cholesky(information);
     const step = lower ? Array.from(solveFactored(lower, ascent)) : ascent.map(() => 0);
     return { step, gain: dot(step, ascent) / 2 };
@@ -178,13 +194,14 @@ export function fitRegression(prior: TaylorPrior, near: Neighbourhood, target: T
       target,
       parameters.map((value, i) => clamp(value, centre[i] - 8 * prior.spreads[i], centre[i] + 4 * prior.spreads[i])),
     );
+
   let best = at(start);
-  for (let round = 0; round < 6; round++) {
+  for (let round = 0; round < SCORING.rounds; round++) {
     const { step, gain } = best.scoringStep();
     const { parameters, cost } = best;
     // Chance alone leaves the best parameters half a unit of log-likelihood each ahead of the true ones.
     if (!(gain > step.length / 8)) break;
-    const length = Math.min(1, 4 / maxNorm(step));
+    const length = Math.min(1, SCORING.longestStep / maxNorm(step));
     let next = at(addScaled(parameters, length, step));
     if (!(next.cost < cost)) next = at(addScaled(parameters, length / 4, step));
     if (!(next.cost < cost)) break;

@@ -17,6 +17,12 @@ import { TaylorPrior } from "./taylor_prior.ts";
 
 /** The gain in log-evidence for which the axes are changed. */
 const CLEAR_EVIDENCE = 4;
+/** The axes are compared again when the observations have grown by this factor, as each comparison is a second fit. */
+const COMPARISON_GROWTH = 1.5;
+/** A trial is accepted if it gains more than this share of the promise. */
+const ACCEPTED_RATIO = 0.01;
+/** This share of the noise is added to gain and promise. Their ratio is then 1, not erratic, once both are tiny. */
+const NOISE_CUSHION = 0.3;
 
 /** What one step is measured against. */
 interface Appraisal {
@@ -25,6 +31,18 @@ interface Appraisal {
   weights: number[];
   /** The standard error of one observation of the weighted outputs. */
   noise: number;
+}
+
+/** Whether the step went well, or promised no more than the noise. */
+interface Progress {
+  isAdvancing: boolean;
+  isSettled: boolean;
+}
+
+/** The points worth observing. While steps tell something, they come often; after that, batches grow with `spent`. */
+function batchSize({ isAdvancing, isSettled }: Progress, dimension: number, spent: number): number {
+  if (isSettled) return Math.max(dimension + 1, spent / 8);
+  return isAdvancing ? dimension / 2 : Math.max(2, 0.75 * dimension);
 }
 
 export class RegressionModel implements LocalModel {
@@ -46,7 +64,8 @@ export class RegressionModel implements LocalModel {
     const { region, near, noise } = this.#fits;
     const other = region.withOtherAxes();
     if (!other || archive.spent < this.#nextComparison || maxNorm(noise) === 0) return;
-    this.#nextComparison = 1.5 * archive.spent;
+
+    this.#nextComparison = COMPARISON_GROWTH * archive.spent;
     const rival = new Fits(this.#prior, other, near.sites, archive.oracle.samples);
     if (rival.noisyCost + CLEAR_EVIDENCE < this.#fits.noisyCost) this.#fits = rival;
   }
@@ -56,6 +75,7 @@ export class RegressionModel implements LocalModel {
     this.#fits = new Fits(this.#prior, region, sites, this.archive.oracle.samples, this.#fits);
     this.#compareAxes();
     const fits = this.#fits;
+
     const [objective, ...constraints] = fits.models;
     const origin = fits.near.points[0];
     // Steps aim a little beyond the safety margin, by as much as the last observation may still move the models.
@@ -88,12 +108,9 @@ export class RegressionModel implements LocalModel {
     const fits = this.#fits;
     const weights = fits.weights(step);
     const merit = new Merit(fits, step, this.#appraisal?.merit.prices ?? []);
-    return this.#appraisal = {
-      step,
-      merit,
-      weights,
-      noise: norm(weights.map((weight, k) => weight * Math.sqrt(fits.noise[k]))),
-    };
+    const noise = norm(weights.map((weight, k) => weight * Math.sqrt(fits.noise[k])));
+    this.#appraisal = { step, merit, weights, noise };
+    return this.#appraisal;
   }
 
   isCritical(step: Step): boolean {
@@ -105,12 +122,12 @@ export class RegressionModel implements LocalModel {
 
   judge(step: Step, trial: Site): Outcome {
     const { merit, noise } = this.#appraise(step);
-    // Adding some noise to both makes the ratio 1, not erratic, once promises are too small to be checked.
-    const ratio = (merit.gainAt(trial) + 0.3 * noise) / (Math.max(merit.promised, 0) + 0.3 * noise);
-    return { kind: ratio > 0.01 ? "accepted" : "rejected", trial, ratio };
+    const cushion = NOISE_CUSHION * noise;
+    const ratio = (merit.gainAt(trial) + cushion) / (Math.max(merit.promised, 0) + cushion);
+    return { kind: ratio > ACCEPTED_RATIO ? "accepted" : "rejected", trial, ratio };
   }
 
-  #progress(step: Step, outcome: Outcome): { isAdvancing: boolean; isSettled: boolean } {
+  #progress(step: Step, outcome: Outcome): Progress {
     const { merit, noise } = this.#appraise(step);
     const isAccepted = outcome.kind === "accepted";
     const isSettled = isAccepted && merit.promised <= noise;
@@ -129,15 +146,14 @@ export class RegressionModel implements LocalModel {
 
   async improve(region: Region, step: Step, outcome: Outcome): Promise<void> {
     const { archive } = this;
-    const n = region.dimension;
     const { weights, noise } = this.#appraise(step);
-    const { isAdvancing, isSettled } = this.#progress(step, outcome);
-    // While steps tell something, they come often. After that, batches grow with what is already known.
-    const wanted = isSettled ? Math.max(n + 1, archive.spent / 8) : isAdvancing ? n / 2 : Math.max(2, 0.75 * n);
+    const progress = this.#progress(step, outcome);
+    const wanted = batchSize(progress, region.dimension, archive.spent);
     // The last two observations are kept for steps, so that the design returned is one that was run.
     const count = Math.min(Math.round(wanted), archive.oracle.remaining - 2);
     if (count < 1) return;
-    const purpose = { step, weights, isSettled, mayRepeat: noise > 0, count };
+
+    const purpose = { step, weights, isSettled: progress.isSettled, mayRepeat: noise > 0, count };
     await archive.observe(nextPoints(this.#fits, region, archive, purpose, this.settings.random));
   }
 }

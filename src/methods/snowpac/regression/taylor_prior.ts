@@ -45,10 +45,12 @@ export class TaylorPrior {
       const powers = tabulate(n, (i) => tabulate(degree, () => i));
       this.basis.push(...full <= MAX_FULL_TERMS ? monomialsOfDegree(n, degree) : powers);
     }
+
     const isMixed = (term: Monomial): boolean => term[0] !== term.at(-1);
     this.#hasMixedCubics = n === 1 || this.basis.some((term) => term.length === 3 && isMixed(term));
     this.recipes = this.basis.map((term) => {
-      if (term.length <= 2) return term.length < 2 ? [] : [n + (isMixed(term) ? CROSS : SQUARES)];
+      if (term.length < 2) return [];
+      if (term.length === 2) return [n + (isMixed(term) ? CROSS : SQUARES)];
       return [...term, n + LEVEL, ...isMixed(term) ? [n + MIXED] : [], ...term.length > 3 ? [n + QUARTIC] : []];
     });
     this.spreads = [...tabulate(n, () => 1.2), 6, 6, 6, 2, 2.5, 2.5, 3];
