@@ -80,6 +80,7 @@ function rank(runs: Run[], models: OutputModel[], { space, safety }: Setting): P
     const variances = models.map(({ scale }, k) => errors[k] * scale.range ** 2);
     return { ...scoreOf(means, errors, safety), incumbent: { point, values, variances } };
   }).sort(compareScores);
+
   const feasible = entries.find(({ incumbent }) => incumbent.values.every((value, k) => k === 0 || value <= 0));
   return { ranked: entries.map(({ incumbent }) => incumbent), target: feasible?.value ?? Infinity };
 }
@@ -110,8 +111,10 @@ export function fitBelief(
       isThorough,
     )
   );
+
   const belief = { setting, models, ...rank(good, models, setting) };
   if (good.length === runs.length) return belief;
+
   const failure = fitFailures(
     runs.map(unitOf),
     runs.map(({ observation }) => !observation),

@@ -14,11 +14,14 @@ export function candidates(
   finest: number,
   random: Stream,
 ): { far: number[][]; near: number[][] } {
-  const near = tabulate(ranked.length > 0 ? 300 + 30 * space.dimension : 0, () => {
+  const nearCount = ranked.length > 0 ? 300 + 30 * space.dimension : 0;
+  const farCount = 500 + 100 * space.dimension;
+  const near = tabulate(nearCount, () => {
+    // The cube of a uniform number favours the first ranks, and the distance is uniform in its logarithm.
     const { point } = ranked[Math.floor(random.uniform() ** 3 * ranked.length)];
     return space.near(space.toUnit(point), finest * (0.3 / finest) ** random.uniform(), random);
   });
-  return { far: space.spread(500 + 100 * space.dimension, random), near };
+  return { far: space.spread(farCount, random), near };
 }
 
 /** The point of the cube with the best prediction in the valley of `unit`. */

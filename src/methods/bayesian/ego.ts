@@ -93,6 +93,8 @@ export function probeCriterion(belief: Belief, unit: number[]): Probe {
 
 /** This many of the best far candidates are polished, and as many of the near ones. */
 const POLISHED = 3;
+/** Candidates come as near to a run as this share of the space. */
+const FINEST = 1e-4;
 
 /** A point of the cube, with the logarithm of its criterion. */
 export interface Choice {
@@ -108,8 +110,10 @@ export function polish(belief: Belief, units: number[][], box: Box, isTaken: Tes
   const logs = logsAt(factorsOf(belief), fromRows(units, space.dimension));
   const starts: Choice[] = [];
   for (const entry of units.map((unit, i) => ({ unit, log: logs[i] })).sort((a, b) => b.log - a.log)) {
-    if (!isTaken(entry.unit) && starts.push(entry) === POLISHED) break;
+    if (!isTaken(entry.unit)) starts.push(entry);
+    if (starts.length === POLISHED) break;
   }
+
   return starts.map((start) => {
     const [lower, upper] = [box.lower, box.upper].map((bound) =>
       start.unit.map((u, j) => space.isInteger[j] ? u : bound[j])
@@ -128,6 +132,6 @@ export function bestOf({ models: [{ scale }], target }: Belief, choices: Choice[
 }
 
 export function chooseByImprovement(belief: Belief, isTaken: Test, random: Stream): Choice | undefined {
-  const { far, near } = candidates(belief, 1e-4, random);
+  const { far, near } = candidates(belief, FINEST, random);
   return bestOf(belief, [far, near].flatMap((units) => polish(belief, units, belief.setting.space.cube, isTaken)));
 }

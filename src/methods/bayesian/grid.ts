@@ -60,11 +60,13 @@ export function resampledGrid(belief: Belief, size: number, random: Stream): num
     );
     return [...new Map(rounded.map((unit) => [unit.join(), unit])).values()];
   };
+
   const { far, near } = candidates(belief, 1 / LATTICE, random);
   const pool = distinct([...far, ...near]);
   const units = fromRows(pool);
   const { mean, variance } = process.predict(units);
   const feasibility = logFeasibility(belief, units);
+
   // Adding Gumbel numbers to the logarithms of weights, and sorting, draws without replacement.
   const drawn = pool.map((unit, i) => {
     const improves = target < Infinity
@@ -73,6 +75,7 @@ export function resampledGrid(belief: Belief, size: number, random: Stream): num
     return { unit, key: improves + feasibility[i] - Math.log(-Math.log(random.uniform())) };
   }).sort((a, b) => b.key - a.key).map(({ unit }) => unit);
   const first = distinct([...ranked.slice(0, 1).map(({ point }) => space.toUnit(point)), ...drawn.slice(0, size - 1)]);
+
   const winners = minimaOf(pathsOn(belief, fromRows(first), Math.ceil(size / 2), random).feasible)
     .filter(({ value }) => value < Infinity).map(({ place }) => first[place]);
   const children = winners.map((unit) => {

@@ -31,6 +31,7 @@ function hopefulPoints(mean: Float64Array, { data, rows: n }: Matrix, feasible: 
   for (let at = 0; at < feasible.data.length; at++) if (feasible.data[at] === Infinity) merits[at % n] = -Infinity;
   const best = argMax(merits);
   if (merits[best] === -Infinity) return all;
+
   const lags = all.map((g) => {
     const variance = data[g * n + g] + data[best * n + best] - 2 * data[best * n + g];
     return g === best ? 0 : (mean[g] - mean[best]) / Math.sqrt(Math.max(variance, 1e-300));
@@ -50,6 +51,7 @@ export function suppositions(
   const covariance = process.covariance(grid);
   const points = isPruned ? hopefulPoints(mean, covariance, feasible) : tabulate(n, (g) => g);
   const usable = minimaOf(feasible).flatMap(({ value }, p) => value < Infinity ? [p] : []);
+
   // Variances below the floor are round-off, and a run there is supposed to tell nothing.
   const floor = 1e-12 * process.prior.variance;
   const scatter = Math.sqrt(noise);
@@ -84,6 +86,7 @@ export async function chooseByEntropy(
   const grid = fromRows(units);
   const paths = pathsOn(belief, grid, settings.paths, random);
   if (!paths.feasible.data.some(Number.isFinite)) return undefined;
+
   const supposed = suppositions(belief.models[0], grid, paths, { ...settings, random });
   const now = entropyOf(supposed.paths);
   const after = await threadedEntropies(supposed, settings.workers);

@@ -8,10 +8,15 @@ import { bestNear } from "./candidates.ts";
 import { minimaOf, minimizerShares, pathsOn, resampledGrid } from "./grid.ts";
 import { joinValleys } from "./valleys.ts";
 
+/** The points that paths are drawn on. */
 const GRID = 300;
+/** The paths behind each probability. */
 const PATHS = 500;
-/** Valleys beyond this many are not refined, and those less likely than this are not listed. */
+/** At most this many of the better runs are sorted into valleys beside the grid's points. */
+const MOST_RUNS = 60;
+/** Valleys beyond this many are not refined. */
 const MOST_VALLEYS = 12;
+/** Valleys less likely than this are not listed. */
 const LEAST_PROBABILITY = 0.01;
 /** Without a tolerance, objectives that differ by this share of their range are ties. */
 const TIE = 2e-5;
@@ -32,13 +37,18 @@ export function minimizerLaw(belief: Belief, tolerance: number | undefined, rand
   const shares = minimizerShares(pathsOn(belief, fromRows(grid), PATHS, random).feasible);
   const points = grid.map((unit, g) => ({ unit, probability: shares[g] })).filter(({ probability }) => probability > 0);
   if (points.length === 0) return { valleys: [], points };
+
   // The better runs bring in valleys that are known so well that the grid has no point low enough in them.
-  const runs = ranked.slice(0, Math.min(60, Math.ceil(ranked.length / 2))).map(({ point }) => space.toUnit(point));
+  const runs = ranked.slice(0, Math.min(MOST_RUNS, Math.ceil(ranked.length / 2))).map(({ point }) =>
+    space.toUnit(point)
+  );
   const rough = joinValleys(belief, [...points.map(({ unit }) => unit), ...runs].map((unit) => [unit]), rim);
   const refined = rough.map((valley, k) =>
     k < MOST_VALLEYS ? [bestNear(belief, valley[0], random), ...valley] : valley
   );
   const valleys = joinValleys(belief, refined, rim);
+
+  // Each path has one vote, which the valleys that tie for its minimum share.
   const owners = valleys.flatMap((valley, k) => valley.map(() => k));
   const { feasible } = pathsOn(belief, fromRows(valleys.flat()), PATHS, random);
   const votes = valleys.map(() => 0);
@@ -48,6 +58,7 @@ export function minimizerLaw(belief: Belief, tolerance: number | undefined, rand
     const tied = new Set(owners.filter((_, g) => path[g] < Infinity && path[g] <= Math.max(value, level)));
     for (const k of tied) votes[k] += 1 / tied.size;
   });
+
   const likely = valleys.map(([unit], k) => ({ unit, probability: votes[k] / PATHS }))
     .filter(({ probability }) => probability >= LEAST_PROBABILITY);
   return { valleys: likely.sort((a, b) => b.probability - a.probability), points };

@@ -60,6 +60,9 @@ function kneesFor({ points, values }: OutputData, origin: number, range: number)
 /** With few runs the likelihood alone often declares a variable irrelevant, and the search then never varies it. */
 const SEARCH_FIT: FitOptions = { lengthScaleDoubt: 0.8, tolerance: 0.01 };
 
+/** The log-likelihood by which each sharper bend has to be better than the one before. */
+const BEND_PENALTY = 2;
+
 /** With a `previous` model, a fit that is not thorough only adjusts its parameters. */
 export function fitOutput(data: OutputData, previous: OutputModel | undefined, isThorough: boolean): OutputModel {
   const { points, values, variances } = data;
@@ -67,13 +70,13 @@ export function fitOutput(data: OutputData, previous: OutputModel | undefined, i
   const origin = data.origin ?? min;
   const range = Math.max(max - origin, origin - min) || 1;
   const isQuick = previous !== undefined && !isThorough;
+
   // Noise that is even on the output's own scale would not be on a bent one.
   const isExact = variances?.every((variance) => variance === 0);
-  const knees = !isExact || min === max || points.rows < points.columns + 4
-    ? [Infinity]
-    : isQuick
-    ? [previous.scale.knee]
-    : kneesFor(data, origin, range);
+  const mayBend = isExact && min !== max && points.rows >= points.columns + 4;
+  let knees = [Infinity];
+  if (mayBend) knees = isQuick ? [previous.scale.knee] : kneesFor(data, origin, range);
+
   const models = knees.map((knee): OutputModel => {
     const scale = new Scale(origin, range, knee);
     const noise = isExact ? undefined : variances?.map((v) => v / range / range);
@@ -85,9 +88,10 @@ export function fitOutput(data: OutputData, previous: OutputModel | undefined, i
     });
     return { process, scale, noise: (noise ? median(noise) : 0) + process.prior.nugget! };
   });
+
   // Likelihoods of the values themselves. A bent scale has to be clearly better.
   const merits = models.map(({ process, scale }, k) =>
-    sum(values.map((value) => Math.log(scale.slope(value)))) - process.negativeLogLikelihood("reml") - 2 * k
+    sum(values.map((value) => Math.log(scale.slope(value)))) - process.negativeLogLikelihood("reml") - BEND_PENALTY * k
   );
   return models[argMax(merits)];
 }

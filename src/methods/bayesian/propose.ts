@@ -47,14 +47,15 @@ export async function propose(
   let belief = pending.reduce(supposing, known);
   let logImprovement = Infinity;
   while (units.length < count) {
-    let unit = left <= count && units.length === 0
-      ? bestNear(belief, space.toUnit(belief.ranked[0].point), random)
-      : undefined;
+    const goesToFloor = left <= count && units.length === 0;
+    let unit = goesToFloor ? bestNear(belief, space.toUnit(belief.ranked[0].point), random) : undefined;
     if (unit && isTaken(unit)) unit = undefined;
+
     // The entropy counts what a run tells of the objective. Limits are learned by taking turns with EGO.
     const isEgosTurn = hurdles(belief).length > 0 &&
       (belief.target === Infinity || belief.models[0].process.data.points.rows % 2 === 0);
     if (!unit && entropy && !isEgosTurn) unit = await chooseByEntropy(belief, isTaken, entropy, random);
+
     if (!unit) {
       let choice = chooseByImprovement(belief, isTaken, random);
       // Its fit knows nothing of pending runs or of noise, so a lesser valley gets one exact run at a time.
@@ -65,7 +66,9 @@ export async function propose(
       unit = choice?.unit ?? fillSpace(space, [...taken, ...pending, ...units], 1, random)[0];
     }
     if (!unit) break;
-    if (units.push(unit) < count) belief = supposing(belief, unit);
+
+    units.push(unit);
+    if (units.length < count) belief = supposing(belief, unit);
   }
   return { units, logImprovement };
 }

@@ -18,9 +18,11 @@ export interface FactorNoise {
   measures: { output: number; of(values: Float64Array): number }[];
 }
 
-/** The draws behind a measure while searching, and behind each of the paths that give its error. */
+/** The draws behind a measure while searching. */
 const SEARCH_DRAWS = 128;
+/** The draws behind a measure on one path. */
 const PATH_DRAWS = 64;
+/** The paths that give a measure's error. */
 const PATHS = 24;
 
 /** The measures over the noise, from a belief about the outputs. */
@@ -67,9 +69,11 @@ export class RobustView {
         violation: fails > 0 ? Infinity : sum(limits.map((limit, k) => Math.max(0, limit + margins[k + 1]))),
       };
     };
-    const units = starts.flatMap((
-      point,
-    ) => [space.snap(space.toUnit(point)), space.near(space.toUnit(point), 0.02, random)]);
+
+    const units = starts.flatMap((point) => {
+      const unit = space.toUnit(point);
+      return [space.snap(unit), space.near(unit, 0.02, random)];
+    });
     const effort = { size: 8 + 2 * space.dimension, generations: 10 + 4 * space.dimension, random };
     return space.toPoint(evolve((points) => points.map(score), units, space.cube, effort));
   }
@@ -83,6 +87,7 @@ export class RobustView {
       const margins = this.observe(best, random).variances.map((v) => this.outputs.setting.safety * Math.sqrt(v));
       best = this.#best(tabulate(8, () => best), margins, Infinity, random);
     }
+
     const others = runs.map(({ point, observation }) => ({
       point,
       observation: observation && this.observe(point, random),

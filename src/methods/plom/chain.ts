@@ -42,7 +42,8 @@ export class Chain {
   readonly velocity: Matrix;
 
   constructor(public dynamics: Dynamics, position: Matrix, velocity: Matrix) {
-    [this.position, this.velocity] = [copy(position), copy(velocity)];
+    this.position = copy(position);
+    this.velocity = copy(velocity);
   }
 
   get points(): Matrix {

@@ -9,24 +9,19 @@ import { densitySamples } from "./density.ts";
 import type { Manifold } from "./learn.ts";
 import { toCoordinates } from "./normalization.ts";
 
-/** The rows kept for measuring distances, and for drawing. */
+/** The first rows are kept, up to this many, for measuring distances and for drawing. */
 const KEPT_ROWS = 2000;
+/** A median distance is taken over this many rows. */
 const MEASURED_ROWS = 400;
+/** Distances are computed for this many points at a time, which bounds the memory. */
+const BLOCK = 50;
 
 /** From each point to the nearest of `others`; with `isAmong`, to the nearest that is not at the same place. */
 export function nearestDistances(points: Matrix, others: Matrix, isAmong: boolean = false): number[] {
-  return tabulate(Math.ceil(points.rows / 50), (block) => {
-    const squares = squaredDistances(rowRange(points, 50 * block, 50 * block + 50), others);
-    return tabulate(
-      squares.rows,
-      (i) =>
-        Math.sqrt(
-          row(squares, i).reduce(
-            (least, square) => isAmong && square === 0 ? least : Math.min(least, square),
-            Infinity,
-          ),
-        ),
-    );
+  const nearer = (least: number, square: number): number => isAmong && square === 0 ? least : Math.min(least, square);
+  return tabulate(Math.ceil(points.rows / BLOCK), (block) => {
+    const squares = squaredDistances(rowRange(points, BLOCK * block, BLOCK * (block + 1)), others);
+    return tabulate(squares.rows, (i) => Math.sqrt(row(squares, i).reduce(nearer, Infinity)));
   }).flat();
 }
 

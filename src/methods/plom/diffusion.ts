@@ -30,21 +30,24 @@ export function diffusionMap(coordinates: Matrix, epsilon: number, count: number
   // Multiplying by the roots of the degrees makes the walk symmetric.
   const roots = degrees.at(coordinates).logSums().map((log) => Math.exp(log / 2));
   const unscale = (vectors: Matrix): Matrix => mapEntries(vectors, (value, i) => value / roots[i]);
+
   // A wide kernel's leading eigenvectors are close to the constant and the coordinates.
-  let block = mapEntries(
-    zeros(size, n),
-    (_, i, k) => roots[i] * (k === 0 ? 1 : k <= nu ? data[i * nu + k - 1] : random.normal()),
-  );
+  const guess = (i: number, k: number): number => {
+    if (k === 0) return 1;
+    return k <= nu ? data[i * nu + k - 1] : random.normal();
+  };
+  let block = mapEntries(zeros(size, n), (_, i, k) => roots[i] * guess(i, k));
+
   // Where the cut falls inside a cluster of eigenvalues, convergence is slow and any vectors of the cluster will do.
   for (let passes = clamp(2e9 / (n * n * size), 4, 60);; passes--) {
     const { basis } = orthonormalRows(block, 1e-13);
-    const { means } = new GaussianSum(coordinates, transpose(unscale(basis)), width, "double", degrees.order).at(
-      coordinates,
-    );
+    const walk = new GaussianSum(coordinates, transpose(unscale(basis)), width, "double", degrees.order);
+    const { means } = walk.at(coordinates);
     const images = mapEntries(transpose(means), (value, i) => value * roots[i]);
     const { values, vectors: turn } = symmetricEigen(multiplyTransposed(images, basis));
     const vectors = multiply(turn, basis);
     block = multiply(turn, images);
+
     const leading = values.slice(0, count);
     const isDone = leading.every((value, k) =>
       norm(addScaled(row(block, k), -value, row(vectors, k))) <= tolerance * value + 1e-12

@@ -28,13 +28,19 @@ export interface Expectation {
   target: number;
 }
 
-/** The rows from which multipliers are found, or at least this many replicas. */
-const PILOT = { rows: 20_000, replicas: 5 };
+/** The rows from which multipliers are found, within these numbers of replicas. */
+const PILOT = { rows: 20_000, leastReplicas: 5, mostReplicas: 200 };
 /** Constraints that would keep less than this share of the rows ask for data that the table does not have. */
 const LEAST_ACCEPTANCE = 0.005;
 /** How strongly the choice of rows leans against the running error. It keeps that error near 3 standard deviations. */
 const FEEDBACK = 0.05;
+/** The printed chain's Newton steps end after this many, or within this many standard deviations of the targets. */
 const NEWTON = { iterations: 20, tolerance: 0.003 };
+
+/** The replicas in the pilot sample, for data of this many rows. */
+function pilotReplicas(rows: number): number {
+  return Math.max(PILOT.leastReplicas, Math.min(PILOT.mostReplicas, Math.ceil(PILOT.rows / rows)));
+}
 
 /** One run of the sampler. The fields tell about the constraints once `rows` has begun to yield. */
 export class Generation {
@@ -101,8 +107,7 @@ export class Generation {
   async *#balanced(): AsyncGenerator<Matrix> {
     const { manifold } = this;
     const n = manifold.data.rows;
-    const pilotSize = Math.max(PILOT.replicas, Math.min(200, Math.ceil(PILOT.rows / n)));
-    let needed = this.constraints.length > 0 ? pilotSize : 0;
+    let needed = this.constraints.length > 0 ? pilotReplicas(n) : 0;
     const replicas = balancedReplicas(
       manifold,
       this.seed,
@@ -110,7 +115,11 @@ export class Generation {
       this.workers,
     );
     const next = async (): Promise<Matrix> => this.#shuffled((await replicas.next()).value!);
-    if (needed === 0) { for (;;) yield await next(); }
+    if (needed === 0) {
+      for (;;) yield await next();
+    }
+
+    // Solve for the multipliers on a pilot sample.
     const parts: Matrix[] = [];
     for (; needed > 0; needed--) parts.push(await next());
     const pilot = stack(parts);
@@ -121,6 +130,8 @@ export class Generation {
     if (this.#acceptance < LEAST_ACCEPTANCE) {
       this.#refuse(this.constraints.map((_, k) => k), "too few rows of the data are near such values");
     }
+
+    // Keep or drop each row, starting with the pilot's.
     const least = times(values, multipliers).reduce((a, b) => Math.min(a, b));
     let error = multipliers.map(() => 0);
     for (let rows = pilot;; rows = await next()) {
@@ -156,20 +167,25 @@ export class Generation {
     const drift = densityDrift(coordinates, precision);
     const chain = startChain(manifold, drift, this.#random);
     const replicas = chainReplicas(chain, steps, this.#random);
-    const size = Math.max(PILOT.replicas, Math.min(200, Math.ceil(PILOT.rows / coordinates.rows)));
+    const size = pilotReplicas(coordinates.rows);
     if (this.constraints.length > 0) {
       let multipliers = this.#solve(manifold.data).map(() => 0);
-      for (this.errors = []; this.errors.length < NEWTON.iterations;) {
+      this.errors = [];
+      while (this.errors.length < NEWTON.iterations) {
         replicas.next();
         const sample = toData(normalization, stack(tabulate(size, () => replicas.next().value!)));
         const expectations = expectationsOf(this.#departures(sample));
-        if (this.errors[this.errors.push(norm(expectations.mean)) - 1] < NEWTON.tolerance) break;
+        const error = norm(expectations.mean);
+        this.errors.push(error);
+        if (error < NEWTON.tolerance) break;
+
         multipliers = addScaled(multipliers, 1, dampedStep(expectations, multipliers.map(() => 0)).step);
         chain.dynamics = startChain(manifold, this.#tilted(drift, multipliers), this.#random).dynamics;
       }
       this.multipliers = Array.from(transposeTimes(this.#combinations, multipliers));
       replicas.next();
     }
+
     for (const replica of replicas) yield this.#shuffled(replica);
   }
 

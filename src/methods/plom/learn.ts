@@ -51,42 +51,47 @@ function balancedSize({ rows, columns }: Matrix): number {
   return columns + 1 + clamp(Math.round(rows / 25), 2, MAX_EXTRA);
 }
 
-export function learn(data: Matrix, settings: LearnSettings): Manifold {
-  const { algorithm = "balanced", precision = "single", damping = 1.5, basisSize, dropConstant = false } = settings;
-  const normalization = normalize(data, settings.isLogarithmic, settings.tolerance ?? 1e-6);
-  const coordinates = toCoordinates(normalization, data);
+type Reduction = Pick<Manifold, "eigenvalues" | "basis">;
+
+/** The papers' basis: the leading diffusion vectors, by default up to the gap in their eigenvalues. */
+function printedBasis(
+  coordinates: Matrix,
+  epsilon: number,
+  { basisSize, dropConstant = false }: LearnSettings,
+): Reduction {
   const { rows, columns: nu } = coordinates;
-  const isPrinted = algorithm === "printed";
-  const { epsilon = chooseEpsilon(coordinates), timeStep = densityScales(coordinates).timeStep, steps = 10 } = settings;
-  const learned = {
-    data,
-    normalization,
-    coordinates,
-    epsilon,
-    chain: { algorithm, precision, damping, timeStep, steps },
-  };
-  if (isPrinted && basisSize! >= rows) return { ...learned, eigenvalues: [], basis: undefined };
-  if (isPrinted) {
-    // A few more are found than are used, to show the gap.
-    const { values, vectors } = diffusionMap(coordinates, epsilon, Math.max(basisSize ?? 0, nu + 1) + 4);
-    const first = Number(dropConstant);
-    const hasNoGap = basisSize === undefined && countBeforeGap(values) === values.length;
-    const wide = hasNoGap ? diffusionMap(coordinates, epsilon, nu + 1 + MAX_EXTRA) : { values, vectors };
-    const chosen = rowRange(
-      wide.vectors,
-      first,
-      basisSize === undefined ? countBeforeGap(wide.values) : first + basisSize,
-    );
-    return { ...learned, eigenvalues: wide.values, basis: orthonormalRows(chosen).basis };
-  }
-  // The coordinates themselves replace the eigenvectors that approximate them, so the data lose nothing in the basis.
+  if (basisSize !== undefined && basisSize >= rows) return { eigenvalues: [], basis: undefined };
+
+  // A few more are found than are used, to show the gap.
+  const narrow = diffusionMap(coordinates, epsilon, Math.max(basisSize ?? 0, nu + 1) + 4);
+  const hasNoGap = basisSize === undefined && countBeforeGap(narrow.values) === narrow.values.length;
+  const { values, vectors } = hasNoGap ? diffusionMap(coordinates, epsilon, nu + 1 + MAX_EXTRA) : narrow;
+
+  const first = Number(dropConstant);
+  const end = basisSize === undefined ? countBeforeGap(values) : first + basisSize;
+  return { eigenvalues: values, basis: orthonormalRows(rowRange(vectors, first, end)).basis };
+}
+
+/** The coordinates themselves replace the eigenvectors that approximate them, so the data lose nothing in the basis. */
+function balancedBasis(coordinates: Matrix, epsilon: number, { basisSize }: LearnSettings): Reduction {
   const { values, vectors } = diffusionMap(coordinates, epsilon, basisSize ?? balancedSize(coordinates), 0.05);
   const spanning = stack([
     mapEntries(rowRange(vectors, 0, 1), () => 1),
     transpose(coordinates),
-    rowRange(vectors, Math.min(nu + 1, vectors.rows), Infinity),
+    rowRange(vectors, Math.min(coordinates.columns + 1, vectors.rows), Infinity),
   ]);
-  return { ...learned, eigenvalues: values, basis: orthonormalRows(spanning, 1e-6).basis };
+  return { eigenvalues: values, basis: orthonormalRows(spanning, 1e-6).basis };
+}
+
+export function learn(data: Matrix, settings: LearnSettings): Manifold {
+  const { algorithm = "balanced", precision = "single", damping = 1.5 } = settings;
+  const normalization = normalize(data, settings.isLogarithmic, settings.tolerance ?? 1e-6);
+  const coordinates = toCoordinates(normalization, data);
+  const { epsilon = chooseEpsilon(coordinates), timeStep = densityScales(coordinates).timeStep, steps = 10 } = settings;
+
+  const chain = { algorithm, precision, damping, timeStep, steps };
+  const reduce = algorithm === "printed" ? printedBasis : balancedBasis;
+  return { data, normalization, coordinates, epsilon, chain, ...reduce(coordinates, epsilon, settings) };
 }
 
 function covarianceOf(points: Matrix): Float64Array {

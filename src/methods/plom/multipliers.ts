@@ -17,6 +17,9 @@ import {
 } from "../../numerics/matrix.ts";
 import { addScaled, dot, maxNorm, norm, sum, tabulate } from "../../numerics/vector.ts";
 
+/** Newton's method converges within `tolerance`. It gives up after `iterations`, or at multipliers that run away. */
+const NEWTON = { tolerance: 1e-9, iterations: 100, runaway: 1e4 };
+
 /** The mean and covariance of h. */
 export interface Expectations {
   mean: number[];
@@ -67,6 +70,7 @@ export function reduceConstraints(
   const units = spreads.map((spread, k) => Math.max(spread, 1e-9 * Math.abs(means[k])) || 1);
   const { covariance } = expectationsOf(mapEntries(values, (value, k) => (value - means[k]) / units[k]));
   const gap = means.map((mean, k) => (mean - target[k]) / units[k]);
+
   const { values: variances, vectors } = symmetricEigen(covariance);
   const rank = variances.filter((variance) => variance > 1e-9).length;
   const broken = tabulate(target.length - rank, (k) => row(vectors, rank + k)).filter((tie) =>
@@ -97,10 +101,12 @@ export function solveOnSample(values: Matrix): { multipliers: number[]; errors: 
   const zero = tabulate(values.columns, () => 0);
   const errors: number[] = [];
   let multipliers = zero;
-  while (errors.length < 100 && maxNorm(multipliers) < 1e4) {
+  while (errors.length < NEWTON.iterations && maxNorm(multipliers) < NEWTON.runaway) {
     const expectations = expectationsOf(values, tiltedWeights(values, multipliers));
     const { step } = dampedStep(expectations, zero);
-    if (errors[errors.push(norm(expectations.mean)) - 1] < 1e-9) return { multipliers, errors };
+    const error = norm(expectations.mean);
+    errors.push(error);
+    if (error < NEWTON.tolerance) return { multipliers, errors };
     multipliers = addScaled(multipliers, 1, step);
   }
 }

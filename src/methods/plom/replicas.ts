@@ -77,7 +77,8 @@ export async function* balancedReplicas(
   let threads = workers ?? (wanted() * chain.steps * rows * rows > PAYOFF_PAIRS ? navigator.hardwareConcurrency : 1);
   const most = threads * Math.ceil(ROUND_DOUBLES / length / threads);
   let round = sharedZeros(0, columns);
-  for (let made = 0;;) {
+  let made = 0;
+  for (;;) {
     const count = Math.min(most, Math.max(1, Math.ceil(wanted())));
     const each = Math.ceil(count / (threads > 1 ? 8 * threads : 1));
     if (round.rows < count * rows) round = sharedZeros(count * rows, columns);
@@ -85,6 +86,7 @@ export async function* balancedReplicas(
       const out = { ...round, first: j * each * rows, rows: Math.min(each, count - j * each) * rows };
       return { source, key, seed, first: made + j * each, out };
     });
+
     // Threads may lack the permission to read this file. The result is the same without them.
     if (threads > 1) {
       await runOnThreads({ module: import.meta.url, path: ["makeReplicas"] }, jobs, undefined, threads).catch(() =>
@@ -92,7 +94,9 @@ export async function* balancedReplicas(
       );
     }
     if (threads === 1) jobs.forEach(makeReplicas);
-    for (let k = 0; k < count; k++, made++) yield rowRange(viewOf(round), k * rows, (k + 1) * rows);
+
+    for (let k = 0; k < count; k++) yield rowRange(viewOf(round), k * rows, (k + 1) * rows);
+    made += count;
   }
 }
 

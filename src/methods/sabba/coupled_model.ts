@@ -18,14 +18,15 @@ export function fitSmooth(
   data: TrainingData,
   { previous, isThorough, isIsotropic }: { previous: Prior | undefined; isThorough: boolean; isIsotropic: boolean },
 ): GaussianProcess {
+  // Few points give a likelihood of several peaks, and make the search of each cheap.
+  const thoroughStarts = data.points.rows < 80 ? 5 : 2;
   return fitProcess(data, {
     isIsotropic,
     kernel: { family: "squaredExponential" },
     estimateNugget: true,
     lengthScaleDoubt: 2,
     tolerance: 0.03,
-    // Few points give a likelihood of several peaks, and make the search of each cheap.
-    starts: isThorough || !previous ? (data.points.rows < 80 ? 5 : 2) : 0,
+    starts: isThorough || !previous ? thoroughStarts : 0,
     previous,
   });
 }
@@ -39,6 +40,7 @@ export function predictorOver(process: GaussianProcess, draws: Matrix): (designs
     const lengthScales = columns.map((j) => prior.lengthScales[j]);
     return covarianceMatrix({ kernel: prior.kernel, variance: 1, lengthScales }, at, pickColumns(points, columns));
   };
+
   const inDraws = draws.columns > 0 ? factor(draws, dimension) : zeros(1, points.rows);
   const weighted = mapEntries(inDraws, (value, i) => (draws.columns > 0 ? value : 1) * prior.variance * weights[i]);
   // Far from all data the prediction is the constant trend.

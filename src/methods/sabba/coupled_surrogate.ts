@@ -8,6 +8,9 @@ import { predictorOver, predictWithErrors } from "./coupled_model.ts";
 import { halfWidth, refinementCriterion, statistic } from "./measure_bounds.ts";
 import type { Goal, Site, Surrogate } from "./surrogate.ts";
 
+/** The search for an extreme starts from the best of `draws`, then `sweeps` over each input's range in `steps`. */
+const EXTREME_SEARCH = { draws: 128, sweeps: 2, steps: 16 };
+
 export function isExtreme({ measure: { measure } }: Goal): boolean {
   return measure === "minimum" || measure === "maximum";
 }
@@ -52,9 +55,10 @@ export class CoupledSurrogate implements Surrogate {
   #predict(design: number[], count: number, first: number = 0): [Float64Array, Float64Array][] {
     const { inputs, seen } = this.#part(count, first);
     const predicted = this.processes.map((process) => predictWithErrors(process, design, inputs));
-    return this.goals.map((
-      goal,
-    ) => [seen(goal, predicted[goal.output].values), seen(goal, predicted[goal.output].errors)]);
+    return this.goals.map((goal) => {
+      const { values, errors } = predicted[goal.output];
+      return [seen(goal, values), seen(goal, errors)];
+    });
   }
 
   widths(design: number[], count: number): number[] {
@@ -92,17 +96,19 @@ export class CoupledSurrogate implements Surrogate {
     const goals = this.goals.filter(isExtreme);
     const columns = transpose(this.draws);
     if (goals.length === 0 || columns.rows === 0) return [];
+
+    const { draws, sweeps, steps } = EXTREME_SEARCH;
     const choices = tabulate(columns.rows, (j) => {
       const sorted = row(columns, j).toSorted();
-      return tabulate(17, (k) => sorted[Math.round(k * (sorted.length - 1) / 16)]);
+      return tabulate(steps + 1, (k) => sorted[Math.round(k * (sorted.length - 1) / steps)]);
     });
     return goals.map(({ measure, output }) => {
       const farthest = (trials: number[][]): number[] => {
         const { mean } = this.processes[output].predict(fromRows(trials.map((inputs) => [...design, ...inputs])));
         return trials[argMax(measure.measure === "maximum" ? mean : mean.map((value) => -value))];
       };
-      let best = farthest(toRows(this.#part(128).inputs));
-      for (let k = 0; k < 2 * choices.length; k++) {
+      let best = farthest(toRows(this.#part(draws).inputs));
+      for (let k = 0; k < sweeps * choices.length; k++) {
         const j = k % choices.length;
         best = farthest([best, ...choices[j].map((value) => best.with(j, value))]);
       }

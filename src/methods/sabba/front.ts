@@ -22,11 +22,12 @@ function normalised(front: Trial[]): number[][] {
 function thin(front: Trial[], count: number): number[][] {
   const shares = normalised(front);
   const gaps = shares.map(() => Infinity);
-  const kept: number[][] = [];
   let next = argMax(shares.map((share) => -Math.hypot(...share)));
-  while (kept.push(front[next].point) < Math.min(count, front.length)) {
+  const kept = [front[next].point];
+  while (kept.length < Math.min(count, front.length)) {
     shares.forEach((share, i) => gaps[i] = Math.min(gaps[i], squaredGap(share, shares[next])));
     next = argMax(gaps);
+    kept.push(front[next].point);
   }
   return kept;
 }
@@ -41,6 +42,7 @@ export function searchFront(
   if (objectives > 1) {
     return thin(meshSearch(snapped, starts, { evaluations, random }), count).map((point) => space.snap(point));
   }
+
   const size = 12 + 4 * space.dimension;
   const effort = { size, generations: Math.ceil(evaluations / size), random };
   const scores = (points: number[][]): { value: number; violation: number }[] =>

@@ -57,11 +57,19 @@ export function halfWidth(measure: Measure, values: Float64Array, errors: Float6
     const mean = average(values);
     return average(errors.map((error, i) => (error + ofMean) * (error + ofMean + 2 * Math.abs(values[i] - mean))));
   }
+
   // The others never fall when a value rises.
   const [low, centre, high] = [-1, 0, 1].map((side) =>
     statistic(measure, values.map((value, i) => value + side * errors[i]))
   );
   return Math.max(centre - low, high - centre);
+}
+
+/** The value of the output at which a threshold, a quantile or an extreme is decided. */
+function decisiveLevel(measure: Measure, values: Float64Array): number {
+  if ("threshold" in measure) return measure.threshold;
+  if ("p" in measure) return quantileOf(values, measure.p);
+  return statistic(measure, values);
 }
 
 /**
@@ -72,14 +80,12 @@ export function halfWidth(measure: Measure, values: Float64Array, errors: Float6
 export function refinementCriterion(measure: Measure, values: Float64Array, errors: Float64Array): Float64Array {
   const kind = measure.measure;
   if (kind === "mean" || kind === "variance" || kind === "standardDeviation" || kind === "meanPlusSigma") return errors;
-  const level = "threshold" in measure
-    ? measure.threshold
-    : "p" in measure
-    ? quantileOf(values, measure.p)
-    : statistic(measure, values);
+
+  const level = decisiveLevel(measure, values);
   return errors.map((error, i) => {
     const above = clamp((values[i] + error - level) / (2 * error) || 0, 0, 1);
-    return error *
-      (kind === "minimum" ? 1 - above : kind === "maximum" || kind === "cvar" ? above : above * (1 - above));
+    if (kind === "minimum") return error * (1 - above);
+    if (kind === "maximum" || kind === "cvar") return error * above;
+    return error * (above * (1 - above));
   });
 }

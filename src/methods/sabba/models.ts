@@ -22,6 +22,12 @@ export interface ModelSettings {
 
 /** The worst cases that are remembered. */
 const EXTREMES = 16;
+/** The growth in the runs after which the parameters are fitted again: quickly, or thoroughly with few or many runs. */
+const REFIT_GROWTH = { quick: 1.07, few: 1.2, many: 1.4 };
+/** Below this many runs a thorough fit is cheap, and is made more often. */
+const FEW_RUNS = 80;
+/** The draws behind the centre of a box that the assisting surrogate learns from, and behind its dearer width. */
+const BOX_DRAWS = { centre: 512, width: 16 };
 
 export class Models {
   failure: GaussianProcess | undefined;
@@ -64,12 +70,23 @@ export class Models {
 
   /** Some run must have succeeded. */
   refit(runs: readonly Made[], isFinal: boolean): void {
-    const { goals, draws, surrogate, isIsotropic } = this.settings;
-    const good = runs.filter(({ outputs }) => outputs);
-    const isThorough = isFinal || runs.length >= (runs.length < 80 ? 1.2 : 1.4) * this.#thoroughAt;
-    const isDue = isThorough || runs.length >= 1.07 * this.#fittedAt;
+    const thoroughGrowth = runs.length < FEW_RUNS ? REFIT_GROWTH.few : REFIT_GROWTH.many;
+    const isThorough = isFinal || runs.length >= thoroughGrowth * this.#thoroughAt;
+    const isDue = isThorough || runs.length >= REFIT_GROWTH.quick * this.#fittedAt;
     if (isThorough) this.#thoroughAt = runs.length;
     if (isDue) this.#fittedAt = runs.length;
+
+    const good = runs.filter(({ outputs }) => outputs);
+    this.#refitOutputs(good, isDue, isThorough);
+    if (good.length < runs.length) {
+      const hasFailed = runs.map(({ outputs }) => !outputs);
+      this.failure = fitFailures(runs.map(({ unit }) => unit), hasFailed, this.failure, !isThorough);
+    }
+    if (this.settings.surrogate !== "coupledOnly") this.#refitAssisting(good, isThorough);
+  }
+
+  #refitOutputs(good: Made[], isDue: boolean, isThorough: boolean): void {
+    const { goals, draws, surrogate, isIsotropic } = this.settings;
     for (const [key, own] of Map.groupBy(good, ({ unit }) => this.#keyOf(unit))) {
       const old = this.#outputs.get(key)?.processes;
       const points = fromRows(own.map(({ unit, inputs }) => [...unit, ...inputs]));
@@ -83,25 +100,20 @@ export class Models {
       });
       this.#outputs.set(key, new CoupledSurrogate(processes, goals, draws, []));
     }
-    if (good.length < runs.length) {
-      this.failure = fitFailures(
-        runs.map(({ unit }) => unit),
-        runs.map(({ outputs }) => !outputs),
-        this.failure,
-        !isThorough,
-      );
-    }
-    if (surrogate === "coupledOnly") return;
+  }
+
+  #refitAssisting(good: Made[], isThorough: boolean): void {
     const visited = [...new Map(good.map(({ unit }) => [unit.join(), unit])).values()];
     this.learnExtremes(visited.slice(-1));
+
     const boxes = [...Map.groupBy(visited, (unit) => this.#keyOf(unit)).values()].flatMap((units) => {
       const model = this.outputsAt(units[0])!;
-      return model.centres(512)(units).map((centre, i) => ({
+      return model.centres(BOX_DRAWS.centre)(units).map((centre, i) => ({
         unit: units[i],
         centre,
-        halfWidth: model.widths(units[i], 16),
+        halfWidth: model.widths(units[i], BOX_DRAWS.width),
       }));
     });
-    this.#assisting = new AssistingSurrogate(boxes, isIsotropic, this.#assisting, isThorough);
+    this.#assisting = new AssistingSurrogate(boxes, this.settings.isIsotropic, this.#assisting, isThorough);
   }
 }
