@@ -34,6 +34,7 @@ class ResidualLaw {
     const sharpness = 0.5 / this.#regression.smoothness.bandwidth ** 2;
     const weights = squares.map((square) => Math.exp((least - square) * sharpness));
     const total = sum(weights);
+
     const quantiles = new Float64Array(count);
     // Each residual sits at the middle of its weight, and the quantiles between them are interpolated.
     let j = 0;
@@ -46,9 +47,17 @@ class ResidualLaw {
       const share = clamp(2 * (level - at) / (weights[j] + weights[j + 1]) || 0, 0, 1);
       quantiles[k] = this.#residuals[j] + share * (this.#residuals[j + 1] - this.#residuals[j]);
     }
+
     const mean = average(quantiles);
     return { quantiles: quantiles.map((value) => value - mean), worth: total * total / dot(weights, weights) };
   }
+}
+
+/** How far a measure moves when the mean is off by `error`. `about` gives the measure around a mean. */
+function movement({ measure }: Measure, about: (mean: number) => Reading, mean: number, error: number): number {
+  // A probability moves with the mean by the density at its threshold; the others move with it, or not at all.
+  if (measure === "probabilityAbove") return (about(mean + error).value - about(mean - error).value) / 2;
+  return measure === "variance" || measure === "standardDeviation" ? 0 : error;
 }
 
 /** One column as a function of the given ones. */
@@ -61,19 +70,15 @@ export class Conditional {
   read(measure: Measure, at: Matrix): Reading[] {
     const { mean, variance } = this.predictor.predict(at);
     if (measure.measure === "mean") return tabulate(at.rows, (i) => ({ value: mean[i], variance: variance[i] }));
-    const law = this.#law ??= new ResidualLaw(this.points, this.predictor.residuals);
+
+    this.#law ??= new ResidualLaw(this.points, this.predictor.residuals);
+    const law = this.#law;
     const count = clamp(Math.ceil(10 / (tailOf(measure) ?? 1)), 400, 5000);
     return tabulate(at.rows, (i) => {
       const { quantiles, worth } = law.at(rowRange(at, i, i + 1), count);
       const about = (centre: number): Reading => measureOf(measure, quantiles.map((value) => centre + value));
       const own = about(mean[i]);
-      const error = Math.sqrt(variance[i]);
-      // A probability moves with the mean by the density at its threshold; the others move with it, or not at all.
-      const moved = measure.measure === "probabilityAbove"
-        ? (about(mean[i] + error).value - about(mean[i] - error).value) / 2
-        : measure.measure === "variance" || measure.measure === "standardDeviation"
-        ? 0
-        : error;
+      const moved = movement(measure, about, mean[i], Math.sqrt(variance[i]));
       return { value: own.value, variance: own.variance * count / worth + moved ** 2 };
     });
   }
@@ -88,6 +93,7 @@ export function remotenessWarnings(points: Matrix, point: Matrix, names: readonl
   const spacings = nearestDistances(rowRange(data, 0, 500), data, true).sort((a, b) => a - b);
   const usual = spacings[Math.floor(0.95 * (spacings.length - 1))];
   const [distance] = nearestDistances(scale.standardise(point), data);
+
   const outside = names.filter((_, j) => {
     const { min, max } = rangeOf(pickColumns(points, [j]).data);
     const slack = (max - min) / 20;
@@ -97,9 +103,6 @@ export function remotenessWarnings(points: Matrix, point: Matrix, names: readonl
     return [`The point is outside the data's range in ${outside.join(" and ")}, so its estimates are extrapolations.`];
   }
   if (distance <= 1.5 * usual) return [];
-  return [
-    `The point is far from the data: ${
-      (distance / usual).toFixed(1)
-    } times the widest usual gap between rows. Check it with a run.`,
-  ];
+  const ratio = (distance / usual).toFixed(1);
+  return [`The point is far from the data: ${ratio} times the widest usual gap between rows. Check it with a run.`];
 }

@@ -42,40 +42,36 @@ export interface DataProblem {
   wanted: number[];
 }
 
+/** The most points of a grid, all of which are scored at once. */
 const MAX_GRID = 1e6;
 
-export function checkDataProblem(table: unknown, options: unknown): DataProblem {
-  const names = [
-    "design",
-    "minimize",
-    "maximize",
-    "subjectTo",
-    "method",
-    "confidence",
-    "grid",
-    "samples",
-    "plom",
-    "seed",
-    "workers",
-  ];
-  const given = checkFields("", options, names);
-  const { minimize, maximize, subjectTo } = given;
-  checkSeedAndWorkers(given);
-  checkOptionalNumber("confidence", given.confidence, CONFIDENCE);
-  checkPlomOptions("plom", given.plom ?? {});
-  if (given.method !== undefined) checkChoice("method", given.method, ["plom", "gaussianProcess"]);
-  const design = Array.isArray(given.design)
-    ? Object.fromEntries(given.design.map((name) => [name, {}]))
-    : checkRecord("design", given.design, "the names of the columns to choose");
-  const problem = checkProblem({ design, model: () => ({}), minimize, maximize, subjectTo });
-  const { variables, outputs, objectives } = problem;
-  if (objectives.length > 1) {
-    throw new LeewayError("minimize", `found ${objectives.length} objectives, expected one. Make the others limits.`);
-  }
-  const nodes = checkOptionalNumber("grid", given.grid, COUNT);
-  if (nodes !== undefined && !(nodes >= 2 && nodes ** variables.length <= MAX_GRID)) {
+const OPTION_NAMES = [
+  "design",
+  "minimize",
+  "maximize",
+  "subjectTo",
+  "method",
+  "confidence",
+  "grid",
+  "samples",
+  "plom",
+  "seed",
+  "workers",
+];
+
+function checkGrid(grid: unknown, dimension: number): void {
+  const nodes = checkOptionalNumber("grid", grid, COUNT);
+  if (nodes !== undefined && !(nodes >= 2 && nodes ** dimension <= MAX_GRID)) {
     refuse("grid", nodes, `2 or more nodes, and at most ${MAX_GRID} in all`);
   }
+}
+
+/** The columns that the problem uses, the design variables first, and the places of its outputs among them. */
+function pickUsedColumns(
+  table: unknown,
+  { variables, outputs }: CheckedProblem,
+  design: unknown,
+): Pick<DataProblem, "columns" | "data" | "wanted"> {
   let places: number[] = [];
   const { columns, data } = checkTable(table, (all) => {
     places = [
@@ -83,10 +79,50 @@ export function checkDataProblem(table: unknown, options: unknown): DataProblem 
       ...outputs.map((name) => columnIndex("measure", all, name)),
     ];
     if (new Set(places.slice(0, variables.length)).size < variables.length) {
-      refuse("design", given.design, "each column once");
+      refuse("design", design, "each column once");
     }
     return [...new Set(places)];
   });
+
+  const kept = [...new Set(places)];
+  return { columns, data, wanted: places.slice(variables.length).map((place) => kept.indexOf(place)) };
+}
+
+/** Gives each variable the data's own bounds where it has none. */
+function fillBounds({ variables }: CheckedProblem, data: Matrix, design: Record<string, unknown>): void {
+  variables.forEach((variable, j) => {
+    const { min, max } = rangeOf(pickColumns(data, [j]).data);
+    const { name, integer } = variable;
+    const low = variable.min > -Infinity ? variable.min : min;
+    const high = variable.max < Infinity ? variable.max : max;
+    variable.min = integer ? Math.ceil(low) : low;
+    variable.max = integer ? Math.floor(high) : high;
+    if (variable.min > variable.max) {
+      const expected = `bounds that leave a value, given that the data run from ${min} to ${max}`;
+      refuse(`design.${name}`, design[name], expected);
+    }
+  });
+}
+
+export function checkDataProblem(table: unknown, options: unknown): DataProblem {
+  const given = checkFields("", options, OPTION_NAMES);
+  const { minimize, maximize, subjectTo } = given;
+  checkSeedAndWorkers(given);
+  checkOptionalNumber("confidence", given.confidence, CONFIDENCE);
+  checkPlomOptions("plom", given.plom ?? {});
+  if (given.method !== undefined) checkChoice("method", given.method, ["plom", "gaussianProcess"]);
+
+  const design = Array.isArray(given.design)
+    ? Object.fromEntries(given.design.map((name) => [name, {}]))
+    : checkRecord("design", given.design, "the names of the columns to choose");
+  const problem = checkProblem({ design, model: () => ({}), minimize, maximize, subjectTo });
+  const { variables, objectives } = problem;
+  if (objectives.length > 1) {
+    throw new LeewayError("minimize", `found ${objectives.length} objectives, expected one. Make the others limits.`);
+  }
+  checkGrid(given.grid, variables.length);
+
+  const { columns, data, wanted } = pickUsedColumns(table, problem, given.design);
   checkPlomSize(data);
   if (data.rows < variables.length + 3) {
     throw new LeewayError(
@@ -94,26 +130,7 @@ export function checkDataProblem(table: unknown, options: unknown): DataProblem 
       `found ${data.rows} rows, expected at least ${variables.length + 3} for ${variables.length} design variables`,
     );
   }
-  variables.forEach((variable, j) => {
-    const { min, max } = rangeOf(pickColumns(data, [j]).data);
-    const { name, integer } = variable;
-    const low = variable.min > -Infinity ? variable.min : min;
-    const high = variable.max < Infinity ? variable.max : max;
-    [variable.min, variable.max] = integer ? [Math.ceil(low), Math.floor(high)] : [low, high];
-    if (variable.min > variable.max) {
-      refuse(
-        `design.${name}`,
-        design[name],
-        `bounds that leave a value, given that the data run from ${min} to ${max}`,
-      );
-    }
-  });
-  const kept = [...new Set(places)];
-  return {
-    columns,
-    data,
-    problem,
-    given: variables.map((_, j) => j),
-    wanted: places.slice(variables.length).map((place) => kept.indexOf(place)),
-  };
+
+  fillBounds(problem, data, design);
+  return { columns, data, problem, given: variables.map((_, j) => j), wanted };
 }

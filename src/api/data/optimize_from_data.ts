@@ -7,7 +7,7 @@ import { drawSeed, type Seed, Streams } from "../../numerics/random.ts";
 import { limitViolation, type Score } from "../../numerics/solvers/differential_evolution.ts";
 import { normalQuantile } from "../../numerics/special.ts";
 import { average, tabulate } from "../../numerics/vector.ts";
-import { boundOf } from "../../problem/measures.ts";
+import { boundOf, type Measure } from "../../problem/measures.ts";
 import { assess } from "../../study/assess.ts";
 import type { Assessment, Status } from "../../study/results.ts";
 import { infeasibility } from "../../study/verdict.ts";
@@ -39,12 +39,39 @@ export interface DataResult extends Assessment {
 
 type Fitted = Pick<DataResult, "method" | "methodReason" | "warnings"> & { conditionals: Conditional[] };
 
+type Validated = { residuals: Float64Array };
+
+/** The model with the smaller errors on left-out rows. `spreads` are the outputs' standard deviations. */
+function betterMethod(
+  processes: Validated[],
+  kernels: Validated[],
+  spreads: number[],
+): Pick<Fitted, "method" | "methodReason"> {
+  const logRatios = processes.map(({ residuals }, k) => {
+    // An output that both predict to round-off has no say.
+    const floor = 1e-3 * spreads[k] || 1;
+    return Math.log((predictionError(residuals) + floor) / (predictionError(kernels[k].residuals) + floor));
+  });
+
+  // The objective, which comes first, counts as much as all the limits together.
+  const ratio = Math.exp((logRatios[0] + average(logRatios.slice(Number(logRatios.length > 1)))) / 2);
+  return {
+    method: ratio <= 1 ? "gaussianProcess" : "plom",
+    methodReason: `In cross-validation the Gaussian process' error was ${
+      ratio.toFixed(2)
+    } times that of PLoM's regression.`,
+  };
+}
+
+/** The standard deviation of each of the problem's outputs in the data. */
+function outputSpreads({ data, wanted }: DataProblem): number[] {
+  const { spreads } = columnMoments(data);
+  return wanted.map((j) => spreads[j]);
+}
+
 /** Fits the model that was asked for, or both and keeps the one with the smaller errors on left-out rows. */
-export async function fitModels(
-  { columns, data, given, wanted }: DataProblem,
-  options: DataOptions,
-  seed: Seed,
-): Promise<Fitted> {
+export async function fitModels(question: DataProblem, options: DataOptions, seed: Seed): Promise<Fitted> {
+  const { columns, data, given, wanted } = question;
   const { plom = {}, workers } = options;
   const count = sampleCount(options.samples, data.rows);
   const outputs = columnsOf(data, given, wanted);
@@ -52,32 +79,17 @@ export async function fitModels(
   const kernels = options.method === "gaussianProcess"
     ? []
     : validateForPlom(outputs, count, plom.algorithm === "printed");
-  let { method } = options;
-  let methodReason = "It was asked for.";
-  if (!method) {
-    // An output that both predict to round-off has no say.
-    const { spreads } = columnMoments(data);
-    const floor = (k: number): number => 1e-3 * spreads[wanted[k]] || 1;
-    const logRatios = processes.map(({ residuals }, k) =>
-      Math.log((predictionError(residuals) + floor(k)) / (predictionError(kernels[k].residuals) + floor(k)))
-    );
-    // The objective, which comes first, counts as much as all the limits together.
-    const ratio = Math.exp((logRatios[0] + average(logRatios.slice(Number(logRatios.length > 1)))) / 2);
-    method = ratio <= 1 ? "gaussianProcess" : "plom";
-    methodReason = `In cross-validation the Gaussian process' error was ${
-      ratio.toFixed(2)
-    } times that of PLoM's regression.`;
-  }
+  const { method, methodReason } = options.method
+    ? { method: options.method, methodReason: "It was asked for." }
+    : betterMethod(processes, kernels, outputSpreads(question));
+
   if (method === "plom") {
-    const { conditionals, report } = await plomConditionals(columns, learnTable(columns, data, plom), {
-      given,
-      wanted,
-      count,
-      seed,
-      workers,
-    }, kernels);
+    const manifold = learnTable(columns, data, plom);
+    const request = { given, wanted, count, seed, workers };
+    const { conditionals, report } = await plomConditionals(columns, manifold, request, kernels);
     return { method, methodReason, conditionals, warnings: regressionWarnings(report) };
   }
+
   const warnings = data.rows > PROCESS_ROWS.conditioned
     ? [`The Gaussian process used ${PROCESS_ROWS.conditioned} of the ${data.rows} rows, drawn at random.`]
     : [];
@@ -87,6 +99,39 @@ export async function fitModels(
     conditionals: processes.map((process, k) => new Conditional(outputs[k].points, process)),
     warnings,
   };
+}
+
+/** What counts as the same violation of a limit on this measure, for an output with this standard deviation. */
+function violationUnit({ measure }: Measure, spread: number): number {
+  if (measure === "probabilityAbove") return 1;
+  return (spread || 1) ** (measure === "variance" ? 2 : 1);
+}
+
+/**
+ * A function that scores designs from their readings: a list for each measure, the objective first. Each limit should
+ * be met by `safety` standard errors, and `caution` standard errors count against the objective.
+ */
+function scorer(question: DataProblem, safety: number, caution: number): (readings: Reading[][]) => Score[] {
+  const { outputs, limits, objectives: [{ sign }] } = question.problem;
+  const spreads = outputSpreads(question);
+  const units = limits.map((limit) => violationUnit(limit, spreads[outputs.indexOf(limit.of)]));
+
+  return ([objective, ...others]) =>
+    tabulate(objective.length, (i) => {
+      let violation = 0;
+      let risk = 0;
+      limits.forEach((limit, k) => {
+        const { bound, sign } = boundOf(limit);
+        const { value, variance } = others[k][i];
+        const excess = sign * (value - bound);
+        violation += limitViolation(excess, safety * Math.sqrt(variance)) / units[k];
+        risk += 1 - probabilityAtMostZero(excess, variance);
+      });
+
+      // More margin than was asked for is taken where it costs only a small part of the objective's own error.
+      const penalty = caution + (safety > 0 ? 2 * risk : 0);
+      return { violation, value: sign * objective[i].value + penalty * Math.sqrt(objective[i].variance) };
+    });
 }
 
 /**
@@ -105,50 +150,25 @@ export async function fitModels(
  */
 export async function optimizeFromData(table: TableLike, options: DataOptions): Promise<DataResult> {
   const question = checkDataProblem(table, options);
-  const { problem, data, wanted } = question;
-  const { variables, measures, outputs, limits } = problem;
+  const { problem, data } = question;
+  const { variables, measures, outputs } = problem;
   const { seed = drawSeed(), confidence = 0.95 } = options;
   const { conditionals, warnings, ...choice } = await fitModels(question, options, seed);
   const readAt = (points: Matrix): Reading[][] =>
     measures.map((measure) => conditionals[outputs.indexOf(measure.of)].read(measure, points));
-  const { spreads } = columnMoments(data);
-  const safety = normalQuantile(confidence);
-  const { sign } = problem.objectives[0];
-  const units = limits.map(({ measure, of }) =>
-    measure === "probabilityAbove" ? 1 : (spreads[wanted[outputs.indexOf(of)]] || 1) ** (measure === "variance" ? 2 : 1)
-  );
+
   // The least of many noisy predictions is too low, and most so where the data are thin. Counting the error against a
   // design keeps the search where the regression knows. A process' mean allows for this already; the printed way does
   // not.
   const caution = Number(choice.method === "plom" && options.plom?.algorithm !== "printed");
-
-  function scoresAt(points: Matrix): Score[] {
-    const [objective, ...others] = readAt(points);
-    return tabulate(points.rows, (i) => {
-      let violation = 0;
-      let risk = 0;
-      limits.forEach((limit, k) => {
-        const { bound, sign } = boundOf(limit);
-        const { value, variance } = others[k][i];
-        const excess = sign * (value - bound);
-        violation += limitViolation(excess, safety * Math.sqrt(variance)) / units[k];
-        risk += 1 - probabilityAtMostZero(excess, variance);
-      });
-      // More margin than was asked for is taken where it costs only a small part of the objective's own error.
-      const penalty = caution + (safety > 0 ? 2 * risk : 0);
-      return { violation, value: sign * objective[i].value + penalty * Math.sqrt(objective[i].variance) };
-    });
-  }
+  const scoresOf = scorer(question, normalQuantile(confidence), caution);
 
   const box = { lower: variables.map(({ min }) => min), upper: variables.map(({ max }) => max) };
   const designs = conditionals[0].points;
   const snap = (point: number[]): number[] => point.map((x, j) => variables[j].integer ? Math.round(x) : x);
-  const design = searchDesigns(scoresAt, box, {
-    designs,
-    nodes: options.grid,
-    snap,
-    random: new Streams(seed, "search").at(0),
-  });
+  const search = { designs, nodes: options.grid, snap, random: new Streams(seed, "search").at(0) };
+  const design = searchDesigns((points) => scoresOf(readAt(points)), box, search);
+
   const best = assess(problem, design, readAt(fromRows([design])).map(([reading]) => reading));
   return {
     ...infeasibility(best, " on the model") ??

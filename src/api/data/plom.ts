@@ -68,6 +68,59 @@ export interface PlomModel {
 /** More numbers than this are not kept in one result. */
 const MAX_KEPT = 5e7;
 
+async function sampleRows(
+  columns: string[],
+  manifold: Manifold,
+  count: number,
+  options: SampleOptions,
+): Promise<Samples> {
+  checkSeedAndWorkers(checkFields("", options, ["seed", "workers", "constraints", "onRows"]));
+  checkOptionalType("onRows", options.onRows, "function");
+  checkNumber("count", count, COUNT);
+  if (!options.onRows && count * columns.length > MAX_KEPT) {
+    const most = Math.floor(MAX_KEPT / columns.length);
+    refuse("count", count, `at most ${most}, or \`onRows\` to take them in blocks`);
+  }
+
+  const rows: number[][] = [];
+  const { seed = drawSeed(), workers, onRows = (block) => block.forEach((line) => rows.push(line)) } = options;
+  const request = { count, constraints: checkConstraints(columns, options.constraints ?? {}), seed, workers };
+  const report = await sampleManifold(columns, manifold, request, (block) => onRows(toRows(block)));
+  return { columns: [...columns], rows, ...report };
+}
+
+async function estimateConditional(
+  columns: string[],
+  manifold: Manifold,
+  values: Record<string, number>,
+  list: readonly Measure[],
+  options: Pick<StudyOptions, "seed" | "workers"> & { samples?: number },
+): ReturnType<PlomModel["conditional"]> {
+  checkSeedAndWorkers(checkFields("", options, ["seed", "workers", "samples"]));
+  const names = Object.keys(checkRecord("given", values));
+  const given = names.map((name) => columnIndex(`given.${name}`, columns, name));
+  if (names.length === 0) refuse("given", values, "the value of at least one column");
+  const point = fromRows([names.map((name) => checkNumber(`given.${name}`, values[name]))]);
+
+  const measures = checkArray("measures", list, "a list of measures").map((measure, k) =>
+    checkMeasure(`measures[${k}]`, measure)
+  );
+  const places = measures.map(({ of }, k) => columnIndex(`measures[${k}].of`, columns, of));
+  const wanted = [...new Set(places)];
+  if (wanted.length === 0) refuse("measures", list, "at least one measure");
+
+  const { seed = drawSeed(), workers } = options;
+  const count = sampleCount(options.samples, manifold.data.rows);
+  const { conditionals, report } = await plomConditionals(columns, manifold, { given, wanted, count, seed, workers });
+
+  const estimates = measures.map((measure, k) => {
+    const [{ value, variance }] = conditionals[wanted.indexOf(places[k])].read(measure, point);
+    return { name: measureName(measure), value, standardError: Math.sqrt(variance) };
+  });
+  const warnings = [...regressionWarnings(report), ...remotenessWarnings(conditionals[0].points, point, names)];
+  return { measures: estimates, seed, warnings };
+}
+
 function modelOf(columns: string[], manifold: Manifold): PlomModel {
   return {
     table: { columns: [...columns], rows: toRows(manifold.data) },
@@ -76,60 +129,8 @@ function modelOf(columns: string[], manifold: Manifold): PlomModel {
     basisSize: manifold.basis?.rows ?? manifold.data.rows,
     eigenvalues: [...manifold.eigenvalues],
     reductionError: reductionError(manifold),
-
-    async sample(count, options = {}) {
-      checkSeedAndWorkers(checkFields("", options, ["seed", "workers", "constraints", "onRows"]));
-      checkOptionalType("onRows", options.onRows, "function");
-      checkNumber("count", count, COUNT);
-      const rows: number[][] = [];
-      const { seed = drawSeed(), workers, onRows = (block) => block.forEach((line) => rows.push(line)) } = options;
-      if (!options.onRows && count * columns.length > MAX_KEPT) {
-        refuse(
-          "count",
-          count,
-          `at most ${Math.floor(MAX_KEPT / columns.length)}, or \`onRows\` to take them in blocks`,
-        );
-      }
-      const request = { count, constraints: checkConstraints(columns, options.constraints ?? {}), seed, workers };
-      return {
-        columns: [...columns],
-        rows,
-        ...await sampleManifold(columns, manifold, request, (block) => onRows(toRows(block))),
-      };
-    },
-
-    async conditional(values, list, options = {}) {
-      checkSeedAndWorkers(checkFields("", options, ["seed", "workers", "samples"]));
-      const names = Object.keys(checkRecord("given", values));
-      const given = names.map((name) => columnIndex(`given.${name}`, columns, name));
-      if (names.length === 0) refuse("given", values, "the value of at least one column");
-      const point = fromRows([names.map((name) => checkNumber(`given.${name}`, values[name]))]);
-      const measures = checkArray("measures", list, "a list of measures").map((measure, k) =>
-        checkMeasure(`measures[${k}]`, measure)
-      );
-      const places = measures.map(({ of }, k) => columnIndex(`measures[${k}].of`, columns, of));
-      const wanted = [...new Set(places)];
-      if (wanted.length === 0) refuse("measures", list, "at least one measure");
-      const { seed = drawSeed(), workers } = options;
-      const count = sampleCount(options.samples, manifold.data.rows);
-      const { conditionals, report } = await plomConditionals(columns, manifold, {
-        given,
-        wanted,
-        count,
-        seed,
-        workers,
-      });
-      const estimates = measures.map((measure, k) => {
-        const [{ value, variance }] = conditionals[wanted.indexOf(places[k])].read(measure, point);
-        return { name: measureName(measure), value, standardError: Math.sqrt(variance) };
-      });
-      return {
-        measures: estimates,
-        seed,
-        warnings: [...regressionWarnings(report), ...remotenessWarnings(conditionals[0].points, point, names)],
-      };
-    },
-
+    sample: (count, options = {}) => sampleRows(columns, manifold, count, options),
+    conditional: (values, list, options = {}) => estimateConditional(columns, manifold, values, list, options),
     toJSON: () => writeManifold(columns, manifold),
   };
 }

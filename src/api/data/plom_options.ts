@@ -58,6 +58,9 @@ export interface MomentConstraints {
 /** A step costs the square of the rows; the principal components, the cube of the smaller side. */
 export const PLOM_LIMITS = { rows: 20_000, columns: 5000, smallerSide: 500 };
 
+/** The most basis vectors that are computed. */
+const MAX_BASIS_SIZE = 1000;
+
 const SHARE: NumberRule = { allowed: "a number from 0 to below 1", test: (x) => x >= 0 && x < 1 };
 const BASIS_SIZE: NumberRule = { allowed: "a whole number, 2 or more", test: (x) => COUNT.test(x) && x >= 2 };
 
@@ -88,6 +91,7 @@ export function checkPlomOptions(field: string, options: unknown): PlomOptions {
   const path = (name: string): string => field ? `${field}.${name}` : name;
   if (given.algorithm !== undefined) checkChoice(path("algorithm"), given.algorithm, ["balanced", "printed"]);
   if (given.precision !== undefined) checkChoice(path("precision"), given.precision, ["single", "double"]);
+
   const rules = {
     tolerance: SHARE,
     epsilon: POSITIVE,
@@ -117,6 +121,7 @@ export function learnTable(columns: readonly string[], data: Matrix, options: Pl
       "a number above 0, to take its logarithm",
     );
   });
+
   const { spreads } = columnMoments(data);
   if (spreads.every((spread) => spread === 0)) {
     throw new LeewayError("table", "all rows are the same, so there is nothing to learn");
@@ -124,9 +129,11 @@ export function learnTable(columns: readonly string[], data: Matrix, options: Pl
   if (!spreads.every(Number.isFinite)) {
     throw new LeewayError("table", "its numbers are too large to be squared. Use larger units.");
   }
+
   const { basisSize = 0, algorithm } = options;
-  if (basisSize > 1000 && !(algorithm === "printed" && basisSize >= data.rows)) {
-    refuse("basisSize", basisSize, "at most 1000");
+  const isUnreduced = algorithm === "printed" && basisSize >= data.rows;
+  if (basisSize > MAX_BASIS_SIZE && !isUnreduced) {
+    refuse("basisSize", basisSize, `at most ${MAX_BASIS_SIZE}`);
   }
   return learn(data, { ...options, isLogarithmic: columns.map((_, j) => logarithmic.includes(j)) });
 }
@@ -140,6 +147,7 @@ export function checkConstraints(columns: readonly string[], value: unknown): Ex
       const j = columnIndex(field, columns, name);
       return { name: `${kind}(${columns[j]})`, of: (row) => row[j] ** power, target: checkNumber(field, target) };
     });
+
   const others = checkArray("constraints.expectations", given.expectations ?? [], "a list of { of, equals }").map(
     (entry, k): Expectation => {
       const field = `constraints.expectations[${k}]`;

@@ -29,8 +29,19 @@ export interface SampleReport {
   warnings: string[];
 }
 
+/** Rows with more scatter than this have left the manifold. */
+const MOST_SCATTER = 1.3;
+/** Rows with less novelty than this are next to copies. */
+const LEAST_NOVELTY = 0.01;
+
 function listed(names: string[]): string {
   return names.length > 5 ? `${names.slice(0, 4).join(", ")} and ${names.length - 4} more` : names.join(", ");
+}
+
+/** Why the spread may differ from the data's, if a cause is known. */
+function causeOfSpread(isConstrained: boolean, { algorithm }: Manifold["chain"]): string {
+  if (isConstrained) return "Constraints change it.";
+  return algorithm === "printed" ? "The printed algorithm shrinks it." : "";
 }
 
 function warningsOf(
@@ -42,36 +53,30 @@ function warningsOf(
   const { data, chain } = diagnostics.manifold;
   const warnings: string[] = [];
   const chance = 3 / Math.sqrt(report.count);
+
   const off = columns.filter((name) =>
     Math.abs(report.spread[name] - 1) > 0.1 + (report.count < data.rows ? chance : 0)
   );
   if (off.length > 0) {
-    const cause = report.constraints.length > 0
-      ? "Constraints change it."
-      : chain.algorithm === "printed"
-      ? "The printed algorithm shrinks it."
-      : "";
-    warnings.push(
-      `The spread differs from the data's by over 10% in ${
-        listed(off.map((name) => `${name} (${report.spread[name].toFixed(2)} times)`))
-      }. ${cause}`.trim(),
-    );
+    const cause = causeOfSpread(report.constraints.length > 0, chain);
+    const ratios = listed(off.map((name) => `${name} (${report.spread[name].toFixed(2)} times)`));
+    warnings.push(`The spread differs from the data's by over 10% in ${ratios}. ${cause}`.trim());
   }
-  if (report.scatter > 1.3) {
+
+  if (report.scatter > MOST_SCATTER) {
     warnings.push("The rows lie farther from the data than plain kernel-density samples would.");
   }
-  if (report.novelty < 0.01) {
+  if (report.novelty < LEAST_NOVELTY) {
     warnings.push("The rows are next to copies of the data. A larger `basisSize` moves them farther.");
   }
+
   const byColumn = transpose(data);
   const negative = columns.filter((_, j) => diagnostics.notPositive[j] > 0 && row(byColumn, j).every((x) => x > 0));
   if (negative.length > 0) {
-    warnings.push(
-      `Some rows are not positive in ${
-        listed(negative)
-      }, though all the data are. Take the logarithm of those columns to prevent it.`,
-    );
+    const advice = "Take the logarithm of those columns to prevent it.";
+    warnings.push(`Some rows are not positive in ${listed(negative)}, though all the data are. ${advice}`);
   }
+
   report.constraints.forEach(({ name, target, value }, k) => {
     if (Math.abs(value - target) > (0.05 + chance) * deviations[k] + 1e-9 * Math.abs(target)) {
       warnings.push(`${name} is ${value.toPrecision(5)}, which misses its target of ${target}.`);
@@ -93,12 +98,14 @@ export async function sampleManifold(
     columnMoments(
       fromRows(tabulate(constraints.length > 0 ? rows.rows : 0, (i) => constraints.map(({ of }) => of(row(rows, i))))),
     );
+
   const means = constraints.map(() => 0);
   for await (const rows of generation.rows()) {
     diagnostics.add(rows);
     momentsOn(rows).means.forEach((mean, k) => means[k] += mean * rows.rows / count);
     await take(rows);
   }
+
   const report = {
     count,
     spread: Object.fromEntries(diagnostics.spread.map((ratio, j) => [columns[j], ratio])),

@@ -52,6 +52,7 @@ export function kernelPredictor(
     generated.values.subarray(0, used),
     smoothness,
   );
+
   const copies = used / count;
   const noise = average(residuals.map((r) => r * r));
   // Gaussian weights that add up to w average noise like 2^(d / 2) w equal ones, where the points are dense.
@@ -90,6 +91,7 @@ export function processPredictor({ points, values }: Column): Predictor {
   const trend = points.rows > 4 * (points.columns + 1) ? "linear" : "constant";
   const options = { trend, estimateNugget: true, tolerance: 0.02 } as const;
   const smooth = fitProcess(first(fitted), { ...options, kernel: { family: "squaredExponential" }, starts: 1 });
+
   // Where the trend leaves only noise, neither another kernel nor a finer noise model has anything to explain.
   const isPlain = smooth.prior.variance < smooth.prior.nugget! / 10;
   const rough = isPlain ? smooth : fitProcess(first(fitted), {
@@ -101,12 +103,14 @@ export function processPredictor({ points, values }: Column): Predictor {
       lengthScales: smooth.prior.lengthScales.map((l) => 2 * l),
     },
   });
+
   const likelier = (a: GaussianProcess, b: GaussianProcess): GaussianProcess =>
     b.negativeLogLikelihood("reml") < a.negativeLogLikelihood("reml") - 1 ? b : a;
   const residualsOf = (process: GaussianProcess): Float64Array =>
     process.leaveOneOut().mean.map((mean, i) => values[i] - mean);
   const even = likelier(smooth, rough);
   let process = new GaussianProcess(first(conditioned), even.prior);
+
   const noise = !isPlain && varyingNoise(process.data.points, residualsOf(process));
   if (noise) {
     const uneven = fitProcess(first(fitted, noise), {

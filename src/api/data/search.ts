@@ -16,6 +16,16 @@ export function gridOver({ lower, upper }: Box, nodes: number): number[][] {
   return lower.reduce((points: number[][], _, j) => points.flatMap((point) => side(j).map((x) => [...point, x])), [[]]);
 }
 
+/** Points all over the box: a grid in one or two variables, and a Sobol design in more. */
+function spreadOver(box: Box, random: Stream): number[][] {
+  const { lower, upper } = box;
+  if (lower.length <= 2) return gridOver(box, lower.length === 1 ? 400 : 45);
+  return sobol(1024, lower.length, random).map((u) => u.map((share, j) => lower[j] + share * (upper[j] - lower[j])));
+}
+
+/** At most this many of the data's own designs are starts. */
+const MAX_DESIGNS = 1000;
+
 /**
  * With `nodes`, the best point of that grid. Otherwise an evolution from the best of the data's own designs and a
  * grid, or in more than two variables a Sobol design. `snap` moves a point to one that is allowed.
@@ -37,11 +47,9 @@ export function searchDesigns(
     const scores = score(grid);
     return snap(grid[scores.reduce((best, other, i) => compareScores(other, scores[best]) < 0 ? i : best, 0)]);
   }
-  const spread = n <= 2
-    ? gridOver(box, n === 1 ? 400 : 45)
-    : sobol(1024, n, random).map((u) => u.map((share, j) => box.lower[j] + share * (box.upper[j] - box.lower[j])));
-  const starts = [...spread, ...toRows(rowRange(designs, 0, 1000)).map((design) => project(design, box))];
-  return snap(
-    evolve(score, starts, box, { size: Math.min(20 + 4 * n, 100), generations: Math.min(20 + 6 * n, 150), random }),
-  );
+
+  const known = toRows(rowRange(designs, 0, MAX_DESIGNS)).map((design) => project(design, box));
+  const starts = [...spreadOver(box, random), ...known];
+  const effort = { size: Math.min(20 + 4 * n, 100), generations: Math.min(20 + 6 * n, 150), random };
+  return snap(evolve(score, starts, box, effort));
 }

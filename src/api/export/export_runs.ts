@@ -15,25 +15,41 @@ export interface Exported {
   warnings: string[];
 }
 
+/** The format of the table, and the level that it is limited to, if any. */
+interface Request {
+  format: "csv" | "dakota";
+  level?: number;
+}
+
 /** The lines that are written at once. */
 const BLOCK = 2000;
 
 /** The design, the inputs, the level if there are several, and the outputs. A name that is taken gets a number. */
 function columnsOf({ problem: { design, uncertain, levels, outputs } }: Header, hasLevel: boolean): string[] {
+  const level = hasLevel && levels.length > 1 ? ["level"] : [];
   const columns: string[] = [];
-  for (
-    const name of [
-      ...Object.keys(design),
-      ...Object.keys(uncertain),
-      ...hasLevel && levels.length > 1 ? ["level"] : [],
-      ...outputs,
-    ]
-  ) {
+  for (const name of [...Object.keys(design), ...Object.keys(uncertain), ...level, ...outputs]) {
     let free = name;
     for (let k = 2; columns.includes(free); k++) free = `${name}_${k}`;
     columns.push(free);
   }
   return columns;
+}
+
+function warningsOf(header: Header, { format, level }: Request, failedRuns: number): string[] {
+  const warnings: string[] = [];
+  if (failedRuns > 0) {
+    const fate = format === "csv" ? "comment lines at the end" : "left out";
+    warnings.push(`${failedRuns} runs failed, and are ${fate}.`);
+  }
+
+  const finest = header.problem.levels.length - 1;
+  if (finest > 0 && level === undefined) {
+    warnings.push(
+      `The rows are of ${finest + 1} levels. To learn from the finest alone, export with --level ${finest}.`,
+    );
+  }
+  return warnings;
 }
 
 /**
@@ -42,7 +58,7 @@ function columnsOf({ problem: { design, uncertain, levels, outputs } }: Header, 
  */
 export function exportRuns(
   path: string,
-  { format, level }: { format: "csv" | "dakota"; level?: number },
+  { format, level }: Request,
   write: (text: string) => void,
 ): Exported {
   using file = openJournalFile(path, { read: true });
@@ -52,33 +68,31 @@ export function exportRuns(
   let columns: string[] = [];
   let rows = 0;
   let failedRuns = 0;
+
   const { header } = readJournal(path, file, (entry, header) => {
     const { levels } = header.problem;
     if (columns.length === 0) {
       if (level !== undefined) checkNumber("--level", level, wholeNumber(0, levels.length - 1));
-      lines.push(line(columns = columnsOf(header, level === undefined)));
+      columns = columnsOf(header, level === undefined);
+      lines.push(line(columns));
     }
     if (!("run" in entry) || entry.run.level !== (level ?? entry.run.level)) return;
+
     const { design, inputs, outputs, failure } = entry.run;
     const cells = [...design, ...inputs, ...level === undefined && levels.length > 1 ? [entry.run.level] : []];
-    if (outputs) lines.push(line([...cells, ...outputs], ++rows));
-    else if (failedRuns++, format === "csv") {
-      failed.push(`# failed: ${cells.join(" ")}: ${failure!.replace(/[\s,;"]+/g, " ")}\n`);
+    if (outputs) {
+      rows++;
+      lines.push(line([...cells, ...outputs], rows));
+    } else {
+      failedRuns++;
+      if (format === "csv") failed.push(`# failed: ${cells.join(" ")}: ${failure!.replace(/[\s,;"]+/g, " ")}\n`);
     }
     if (lines.length >= BLOCK) write(lines.splice(0).join(""));
   });
+
   if (!header || rows + failedRuns === 0) {
     throw new LeewayError(path, `holds no runs${level === undefined ? "" : ` of level ${level}`}.`);
   }
   write(lines.join("") + failed.join(""));
-  const finest = header.problem.levels.length - 1;
-  const warnings = [
-    ...failedRuns > 0
-      ? [`${failedRuns} runs failed, and are ${format === "csv" ? "comment lines at the end" : "left out"}.`]
-      : [],
-    ...finest > 0 && level === undefined
-      ? [`The rows are of ${finest + 1} levels. To learn from the finest alone, export with --level ${finest}.`]
-      : [],
-  ];
-  return { columns, rows, failedRuns, warnings };
+  return { columns, rows, failedRuns, warnings: warningsOf(header, { format, level }, failedRuns) };
 }

@@ -70,11 +70,23 @@ export interface GaussianProcessModel {
 
 /** A fit or a simulation costs the cube of its points. */
 const MAX_POINTS = 5000;
+/** The most numbers that one simulation holds. */
 const MAX_SIMULATED = 5e7;
 /** A sparse fit holds a few matrices of the points by the inducing points. */
 const MAX_SPARSE = { points: 100_000, entries: 2.5e7 };
 /** Beyond this many noisy values the full process takes minutes, and gains little. */
 const LARGE = 2000;
+
+const OPTION_NAMES = [
+  "kernel",
+  "estimateShape",
+  "trend",
+  "criterion",
+  "noise",
+  "parameters",
+  "approximation",
+  "inducingPoints",
+];
 
 function checkPoints(value: unknown, most: number, dimension?: number): Matrix {
   const list = checkArray("points", value, "a list of points, each a list of numbers");
@@ -112,6 +124,45 @@ function processWith(data: TrainingData, prior: Prior, sparse: ReturnType<typeof
   return new SparseProcess(data, prior, { approximation, points: pickInducing(data.points, prior, inducingPoints) });
 }
 
+/** The values at the points, each with the variance of its error if that was stated. */
+function checkData(points: Matrix, values: unknown, noise: GaussianProcessOptions["noise"]): TrainingData {
+  const { rows } = points;
+  const stated = typeof noise === "number" ? Array(rows).fill(checkNumber("noise", noise, NOT_NEGATIVE)) : noise;
+  const isStated = noise !== undefined && noise !== "estimate";
+  return {
+    points,
+    values: checkNumbers("values", values, rows),
+    noise: isStated ? checkNumbers("noise", stated, rows, NOT_NEGATIVE) : undefined,
+  };
+}
+
+function checkParameters(parameters: unknown, dimension: number): Pick<Prior, "variance" | "lengthScales"> {
+  const given = checkFields("parameters", parameters, ["variance", "lengthScales"]);
+  return {
+    variance: checkNumber("parameters.variance", given.variance, POSITIVE),
+    lengthScales: checkNumbers("parameters.lengthScales", given.lengthScales, dimension, POSITIVE),
+  };
+}
+
+/** Paths of a process that was fitted at `inputs`. */
+function simulatePaths(
+  process: Process,
+  inputs: Matrix,
+  at: unknown,
+  settings: { count?: number; seed?: number | string },
+): number[][] {
+  checkSeedAndWorkers(checkFields("", settings, ["count", "seed"]));
+  const grid = checkPoints(at, MAX_POINTS, inputs.columns);
+  const count = checkNumber("count", settings.count ?? 1, COUNT);
+  const isSparse = process instanceof SparseProcess;
+  const most = Math.floor(MAX_SIMULATED / (grid.rows + (isSparse ? 0 : inputs.rows)));
+  if (count > most) refuse("count", count, `at most ${most} paths of this length`);
+
+  const random = new Streams(settings.seed ?? drawSeed(), "paths").at(0);
+  if (isSparse) return toRows(simulateSparse(process, grid, count, random));
+  return toRows(simulate(process as GaussianProcess, grid, count, random));
+}
+
 function inLists({ mean, variance }: Prediction): { mean: number[]; variance: number[] } {
   return { mean: Array.from(mean), variance: Array.from(variance) };
 }
@@ -137,16 +188,7 @@ export function fitGaussianProcess(
   values: readonly number[],
   options: GaussianProcessOptions = {},
 ): GaussianProcessModel {
-  checkFields("", options, [
-    "kernel",
-    "estimateShape",
-    "trend",
-    "criterion",
-    "noise",
-    "parameters",
-    "approximation",
-    "inducingPoints",
-  ]);
+  checkFields("", options, OPTION_NAMES);
   const inputs = checkPoints(points, MAX_SPARSE.points);
   const { rows, columns } = inputs;
   const { noise, parameters, estimateShape } = options;
@@ -155,33 +197,18 @@ export function fitGaussianProcess(
   const trend = checkChoice("trend", options.trend ?? "constant", ["zero", "constant", "linear", "quadratic"]);
   const criterion = checkChoice("criterion", options.criterion ?? "reml", ["ml", "reml"]);
   const isEstimated = noise === "estimate";
-  const stated = typeof noise === "number" ? Array(rows).fill(checkNumber("noise", noise, NOT_NEGATIVE)) : noise;
-  const data = {
-    points: inputs,
-    values: checkNumbers("values", values, rows),
-    noise: stated === undefined || isEstimated ? undefined : checkNumbers("noise", stated, rows, NOT_NEGATIVE),
-  };
+  const data = checkData(inputs, values, noise);
   if (parameters && (isEstimated || estimateShape || kernel === "select")) {
     refuse("parameters", parameters, "none, as something is to be estimated");
   }
-  const given = parameters && checkFields("parameters", parameters, ["variance", "lengthScales"]);
-  const process = given
-    ? processWith(data, {
-      kernel: kernel as Kernel,
-      trend,
-      variance: checkNumber("parameters.variance", given.variance, POSITIVE),
-      lengthScales: checkNumbers("parameters.lengthScales", given.lengthScales, columns, POSITIVE),
-    }, sparse)
-    // With many points the likelihood seldom has a second peak, and the best of the scan is start enough.
-    : chooseProcess(data, {
-      ...sparse,
-      kernel,
-      trend,
-      criterion,
-      estimateShape,
-      estimateNugget: isEstimated || undefined,
-      starts: rows > 20 * columns ? 1 : 3,
-    });
+
+  // With many points the likelihood seldom has a second peak, and the best of the scan is start enough.
+  const starts = rows > 20 * columns ? 1 : 3;
+  const estimateNugget = isEstimated || undefined;
+  const process = parameters
+    ? processWith(data, { kernel: kernel as Kernel, trend, ...checkParameters(parameters, columns) }, sparse)
+    : chooseProcess(data, { ...sparse, kernel, trend, criterion, estimateShape, estimateNugget, starts });
+
   const { prior } = process;
   return {
     parameters: {
@@ -194,18 +221,6 @@ export function fitGaussianProcess(
     logLikelihood: -process.negativeLogLikelihood(criterion),
     predict: (at) => inLists(process.predict(checkPoints(at, Infinity, columns))),
     leaveOneOut: () => inLists(process.leaveOneOut()),
-    simulate(at, settings = {}) {
-      checkSeedAndWorkers(checkFields("", settings, ["count", "seed"]));
-      const grid = checkPoints(at, MAX_POINTS, columns);
-      const count = checkNumber("count", settings.count ?? 1, COUNT);
-      const most = Math.floor(MAX_SIMULATED / (grid.rows + (process instanceof SparseProcess ? 0 : rows)));
-      if (count > most) refuse("count", count, `at most ${most} paths of this length`);
-      const random = new Streams(settings.seed ?? drawSeed(), "paths").at(0);
-      return toRows(
-        process instanceof SparseProcess
-          ? simulateSparse(process, grid, count, random)
-          : simulate(process as GaussianProcess, grid, count, random),
-      );
-    },
+    simulate: (at, settings = {}) => simulatePaths(process, inputs, at, settings),
   };
 }

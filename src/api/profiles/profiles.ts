@@ -67,7 +67,11 @@ function crossings(runs: unknown, options: ProfileOptions): (SolverRun & { costs
   const design = checkChoice("design", options.design ?? "returned", ["returned", "any"]);
   return checkRuns(runs).map((run) => {
     const costs: number[] = [];
-    for (const { cost, error } of run.history) if (error <= tolerance === (costs.length % 2 === 0)) costs.push(cost);
+    for (const { cost, error } of run.history) {
+      const wasSolved = costs.length % 2 === 1;
+      const isSolved = error <= tolerance;
+      if (isSolved !== wasSolved) costs.push(cost);
+    }
     return { ...run, costs: design === "any" ? costs.slice(0, 1) : costs };
   });
 }
@@ -76,10 +80,11 @@ function profilesOf(runs: { solver: string; changes: number[] }[]): Profile[] {
   return [...Map.groupBy(runs, ({ solver }) => solver)].map(([solver, own]) => {
     const events = own.flatMap(({ changes }) => changes.map((at, k) => ({ at, change: k % 2 ? -1 : 1 })));
     const shares = new Map<number, number>();
-    events.sort((a, b) => a.at - b.at).reduce((solved, { at, change }) => {
-      shares.set(at, (solved + change) / own.length);
-      return solved + change;
-    }, 0);
+    let solved = 0;
+    for (const { at, change } of events.sort((a, b) => a.at - b.at)) {
+      solved += change;
+      shares.set(at, solved / own.length);
+    }
     return { solver, steps: [...shares].map(([at, share]) => ({ at, share })) };
   });
 }
@@ -131,6 +136,7 @@ export function performanceProfile(runs: readonly SolverRun[], options: ProfileO
     ...run,
     cost: run.costs.length % 2 ? run.costs.at(-1)! : Infinity,
   }));
+
   const solvers = new Set(timed.map(({ solver }) => solver));
   const least = new Map<string, number>();
   for (const [problem, rivals] of Map.groupBy(timed, ({ problem }) => problem)) {
@@ -142,6 +148,7 @@ export function performanceProfile(runs: readonly SolverRun[], options: ProfileO
     }
     least.set(problem, Math.min(...rivals.map(({ cost }) => cost)));
   }
+
   return profilesOf(timed.map(({ solver, problem, cost }) => {
     // A start that passes costs nothing, and is matched only by another such.
     const ratio = cost === 0 ? 1 : cost / least.get(problem)!;
