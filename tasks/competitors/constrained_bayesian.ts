@@ -15,8 +15,11 @@ import { fillSpace, isAmong, type Space } from "../../src/methods/space.ts";
 import type { BaselineSettings } from "./baseline.ts";
 import { spaceAround, squaredViolation } from "./direct_search.ts";
 
+/** The candidates that live on. */
 const PARENTS = 12;
+/** The candidates that are bred in one generation. */
 const OFFSPRING = 48;
+/** The generations between two runs. */
 const GENERATIONS = 2;
 /** The parameters are estimated again when the runs have grown by this factor. */
 const REFIT = 1.6;
@@ -48,12 +51,55 @@ function breed(space: Space, parents: number[][], random: Stream): number[][] {
   });
 }
 
+/** A run that succeeded, with its point of the cube. */
+type Run = Observation & { unit: number[] };
+
+/** A design with its objective, and how far it is from counting as feasible: 0 if it does. */
+interface Contender {
+  unit: number[];
+  mean: number;
+  doubt: number;
+}
+
+/** The process of output `k`, with its parameters estimated. */
+function fitOutput(runs: Run[], k: number, old: GaussianProcess | undefined): GaussianProcess {
+  const data = {
+    points: fromRows(runs.map(({ unit }) => unit)),
+    values: runs.map(({ values }) => values[k]),
+    noise: runs.map(({ variances }) => variances[k]),
+  };
+  const kernel = { family: "squaredExponential" } as const;
+  return fitProcess(data, { kernel, previous: old?.prior, starts: old ? 0 : 1, lengthScaleDoubt: 2, tolerance: 0.2 });
+}
+
+function asObserved(runs: Run[]): Contender[] {
+  return runs.map(({ unit, values }) => ({ unit, mean: values[0], doubt: squaredViolation(values) }));
+}
+
+/** Under noise, a design counts as feasible if it is more likely to be than not. */
+function asPredicted(processes: GaussianProcess[], units: number[][]): Contender[] {
+  return beliefsAt(processes, units).map(({ mean, logFeasible }, i) => ({
+    unit: units[i],
+    mean,
+    doubt: Math.max(0, -Math.LN2 - logFeasible),
+  }));
+}
+
+/** The candidates with the greatest criterion. Until `best` is feasible, that is the chance of feasibility alone. */
+function fittest(processes: GaussianProcess[], pool: number[][], best: Contender): number[][] {
+  const scored = beliefsAt(processes, pool).map(({ mean, sd, logFeasible }, i) => ({
+    unit: pool[i],
+    score: logFeasible + (best.doubt > 0 ? 0 : Math.log(sd) + logNormalExcess((best.mean - mean) / sd)),
+  }));
+  return scored.sort((a, b) => b.score - a.score).slice(0, PARENTS).map(({ unit }) => unit);
+}
+
 /** `reach` is how far from the start it searches where there is no bound. */
 export async function constrainedBayesian(oracle: Oracle, settings: BaselineSettings, reach: number): Promise<void> {
   const { start, random, onIteration } = settings;
   const space = spaceAround(oracle, settings, reach);
   const tried: number[][] = [];
-  const seen: (Observation & { unit: number[] })[] = [];
+  const seen: Run[] = [];
   let next = [space.toUnit(start), ...fillSpace(space, [], 2 * space.dimension + 2, random)];
   let processes: GaussianProcess[] = [];
   let fittedAt = 0;
@@ -62,54 +108,29 @@ export async function constrainedBayesian(oracle: Oracle, settings: BaselineSett
   while (oracle.remaining >= 1 && next.length > 0) {
     const fresh = (await oracle.observe(next.map((unit) => space.toPoint(unit))))
       .flatMap((observation, i) => observation ? [{ ...observation, unit: next[i] }] : []);
-    tried.push(...next), seen.push(...fresh);
+    tried.push(...next);
+    seen.push(...fresh);
     if (seen.length === 0) return;
+
     const isDue = seen.length >= REFIT * fittedAt && oracle.remaining > seen.length / 4;
     processes = seen[0].values.map((_, k) => {
       const old = processes[k];
-      if (old && !isDue) {
-        return fresh.reduce((process, run) => process.withPoint(run.unit, run.values[k], run.variances[k]), old);
-      }
-      const data = {
-        points: fromRows(seen.map(({ unit }) => unit)),
-        values: seen.map(({ values }) => values[k]),
-        noise: seen.map(({ variances }) => variances[k]),
-      };
-      const kernel = { family: "squaredExponential" } as const;
-      return fitProcess(data, {
-        kernel,
-        previous: old?.prior,
-        starts: old ? 0 : 1,
-        lengthScaleDoubt: 2,
-        tolerance: 0.2,
-      });
+      if (!old || isDue) return fitOutput(seen, k, old);
+      return fresh.reduce((process, run) => process.withPoint(run.unit, run.values[k], run.variances[k]), old);
     });
     if (isDue) fittedAt = seen.length;
 
-    // Under noise, the incumbent is the best prediction among the runs that are more likely feasible than not.
     const isExact = seen[0].variances.every((variance) => variance === 0);
     const contenders = isDue ? seen.map(({ unit }) => unit) : [...leaders, ...fresh.map(({ unit }) => unit)];
-    const ranked = (isExact
-      ? seen.map(({ unit, values }) => ({ unit, mean: values[0], doubt: squaredViolation(values) }))
-      : beliefsAt(processes, contenders).map(({ mean, logFeasible }, i) => ({
-        unit: contenders[i],
-        mean,
-        doubt: Math.max(0, -Math.LN2 - logFeasible),
-      })))
-      .sort((a, b) =>
-        a.doubt - b.doubt || a.mean - b.mean
-      );
+    const ranked = isExact ? asObserved(seen) : asPredicted(processes, contenders);
+    ranked.sort((a, b) => a.doubt - b.doubt || a.mean - b.mean);
     leaders = ranked.slice(0, PARENTS).map(({ unit }) => unit);
     onIteration({ point: space.toPoint(leaders[0]) });
 
-    const [best] = ranked;
     for (let generation = 0; generation < GENERATIONS; generation++) {
       const pool = [...parents, ...breed(space, [leaders[0], ...parents, ...leaders.slice(1, 4)], random)]
         .filter((unit) => !isExact || !isAmong(unit, tried));
-      parents = beliefsAt(processes, pool).map(({ mean, sd, logFeasible }, i) => ({
-        unit: pool[i],
-        score: logFeasible + (best.doubt > 0 ? 0 : Math.log(sd) + logNormalExcess((best.mean - mean) / sd)),
-      })).sort((a, b) => b.score - a.score).slice(0, PARENTS).map(({ unit }) => unit);
+      parents = fittest(processes, pool, ranked[0]);
     }
     next = parents.slice(0, 1);
   }

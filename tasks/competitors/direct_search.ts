@@ -32,12 +32,15 @@ export async function directSearch(oracle: Oracle, settings: BaselineSettings): 
     isOpportunistic: true,
     grains: space.grains,
   });
+
   // Rounding to integers makes many trials the same. Like NOMAD, it runs no point twice.
   const known = new Map<string, number[] | undefined>();
-  for (let step = steps.next([]);;) {
+  let step = steps.next([]);
+  for (;;) {
     const { points: [unit], best: [best] } = step.value;
     if (best) onIteration({ point: space.toPoint(best.point) });
     if (step.done || oracle.remaining < 1) return;
+
     const point = space.toPoint(unit);
     const key = point.join();
     if (!known.has(key)) known.set(key, (await oracle.observe([point]))[0]?.values);
