@@ -1,14 +1,7 @@
 // The options that every study takes, and their validation.
 
-import type { RunQueue } from "../evaluators/evaluator.ts";
-import {
-  checkFields,
-  checkOptionalNumber,
-  checkOptionalType,
-  COUNT,
-  type NumberRule,
-  refuse,
-} from "../problem/checks.ts";
+import { type RunQueue, WORKERS } from "../evaluators/evaluator.ts";
+import { checkFields, checkOptionalNumber, checkOptionalType, type NumberRule, refuse } from "../problem/checks.ts";
 import { LeewayError } from "../problem/errors.ts";
 import type { MultilevelOptions } from "./multilevel_options.ts";
 import type { Progress } from "./results.ts";
@@ -50,7 +43,6 @@ export interface StudyOptions<Design extends string = string> {
 
 export const USUAL_CONFIDENCE = 0.95;
 export const CONFIDENCE: NumberRule = { allowed: "a number from 0.5 to below 1", test: (x) => x >= 0.5 && x < 1 };
-const WORKERS: NumberRule = { allowed: "a whole number from 1 to 256", test: (x) => COUNT.test(x) && x <= 256 };
 const BUDGET: NumberRule = { allowed: "a number of runs above 0 and below 1e15", test: (x) => x > 0 && x < 1e15 };
 
 export function checkSeedAndWorkers({ seed, workers }: Record<string, unknown>): void {
