@@ -21,10 +21,14 @@
  */
 
 export {
+  beta,
   type Distribution,
   empirical,
+  exponential,
+  gamma,
   gumbel,
   logNormal,
+  type MeanAndSd,
   normal,
   triangular,
   truncatedNormal,
@@ -35,7 +39,9 @@ export { LeewayError } from "./src/problem/errors.ts";
 export {
   atLeast,
   atMost,
+  between,
   cvar,
+  equalTo,
   type Limit,
   maximum,
   mean,
@@ -43,21 +49,25 @@ export {
   type Measure,
   minimum,
   probabilityAbove,
+  probabilityBelow,
+  probabilityOf,
   quantile,
   standardDeviation,
   variance,
 } from "./src/problem/measures.ts";
 export {
   defineProblem,
-  type DesignVariable,
   type Level,
   type Problem,
+  type ProblemDescription,
   type RunContext,
 } from "./src/problem/problem.ts";
+export type { DesignValue, DesignValues, DesignVariables } from "./src/problem/design/types.ts";
+export type { DesignVariable } from "./src/problem/design/variables.ts";
 export { commandModel } from "./src/evaluators/command/command.ts";
 export type { CommandOptions, OutputPattern } from "./src/evaluators/command/options.ts";
 export type { RunQueue } from "./src/evaluators/evaluator.ts";
-export type { SimulatorOptions } from "./src/evaluators/simulator.ts";
+export type { SimulatorModel, SimulatorOptions } from "./src/evaluators/simulator.ts";
 export { umbridgeModel, type UmbridgeOptions } from "./src/evaluators/umbridge.ts";
 export { loadStudy } from "./src/api/study_file/study_file.ts";
 export { htmlReport } from "./src/report/html_report.ts";

@@ -7,9 +7,9 @@ import type { CheckedProblem } from "../problem/problem.ts";
 import { simulatorOf } from "./simulator.ts";
 
 /** The problem as plain JSON, in the terms of a study file. */
-export function describeProblem(
-  { variables, uncertain, levels, model, objectives, limits, outputs }: CheckedProblem,
-): Header["problem"] {
+export function describeProblem(problem: CheckedProblem): Header["problem"] {
+  const { variables, uncertain, levels, model, objectives, limits, constants, correlations } = problem;
+  const unlessEmpty = (part: object): object | undefined => Object.keys(part).length > 0 ? part : undefined;
   const finite = (value: unknown): unknown => typeof value === "number" && !Number.isFinite(value) ? undefined : value;
   const measures = (sign: number): object[] =>
     objectives.filter((objective) => objective.sign === sign).map(({ measure }) => measure);
@@ -23,7 +23,10 @@ export function describeProblem(
     minimize: measures(1),
     maximize: measures(-1),
     subjectTo: limits,
-    outputs,
+    outputs: problem.modelOutputs,
+    constants: unlessEmpty(constants),
+    correlations: unlessEmpty(correlations),
+    require: unlessEmpty(problem.requirements.map(({ text }) => text)),
   };
   return JSON.parse(JSON.stringify(description, (_, value) => finite(value)));
 }

@@ -41,7 +41,7 @@ export class InlineEvaluator implements Evaluator {
   }
 
   async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
-    const batches = requests.map(({ count }) => emptyBatch(count, this.#runner.problem.outputs.length));
+    const batches = requests.map(({ count }) => emptyBatch(count, this.#runner.problem.modelOutputs.length));
     await untilAborted(() => this.#fill(requests, batches, signal, onRuns), signal);
     return batches;
   }

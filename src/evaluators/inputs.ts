@@ -1,16 +1,19 @@
 // The uncertain inputs of a run, which depend on the seed and the run's position alone.
 
 import { type Seed, type Stream, Streams } from "../numerics/random.ts";
-import { inverseCdf } from "../problem/distributions.ts";
+import { tabulate } from "../numerics/vector.ts";
+import { InputMap } from "../problem/input_map.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import type { RunRequest } from "./evaluator.ts";
 
 export class Inputs {
-  readonly #draws: ((u: number) => number)[];
+  readonly #map: InputMap;
+  readonly #count: number;
   readonly #series = new Map<number, Streams>();
 
-  constructor({ uncertain }: Pick<CheckedProblem, "uncertain">, readonly seed: Seed) {
-    this.#draws = uncertain.map(({ law }) => inverseCdf(law));
+  constructor(problem: Pick<CheckedProblem, "uncertain" | "copula">, readonly seed: Seed) {
+    this.#map = new InputMap(problem);
+    this.#count = problem.uncertain.length;
   }
 
   #streams(series: number): Streams {
@@ -20,20 +23,21 @@ export class Inputs {
 
   /** `draw` gives the inputs of one run of the request, in a list that it reuses. `stream` then goes on for that run. */
   of({ series, first, borrowed, inputs: chosen }: RunRequest): { draw(index: number): number[]; stream: Stream } {
-    const draws = this.#draws;
+    const map = this.#map;
     const streams = this.#streams(series);
     const stream = streams.at(0);
-    const values = draws.map(() => NaN);
+    const shares = tabulate(this.#count, () => NaN);
+    const values = [...shares];
     const draw = (index: number): number[] => {
       streams.move(stream, first + index);
-      for (let i = 0; i < draws.length; i++) values[i] = draws[i](stream.uniform());
-      chosen?.forEach((value, i) => values[i] = value);
+      for (let i = 0; i < shares.length; i++) shares[i] = stream.uniform();
       if (borrowed) {
-        const { input } = borrowed;
         const other = this.#streams(borrowed.series).at(first + index);
-        for (let i = 0; i < input; i++) other.uniform();
-        values[input] = draws[input](other.uniform());
+        for (let i = 0; i < borrowed.input; i++) other.uniform();
+        shares[borrowed.input] = other.uniform();
       }
+      if (!chosen) return map.fromShares(shares, values);
+      chosen.forEach((value, i) => values[i] = value);
       return values;
     };
     return { draw, stream };

@@ -2,7 +2,10 @@
 
 import type { Seed } from "../numerics/random.ts";
 import { hint } from "../problem/checks.ts";
+import { shownValue } from "../problem/design/variables.ts";
 import { LeewayError, messageOf, show } from "../problem/errors.ts";
+import { asBuilt } from "../problem/input_map.ts";
+import { unknownInFormula } from "../problem/missing_output.ts";
 import type { CheckedProblem, Problem } from "../problem/problem.ts";
 import type { RunBatch, RunRequest } from "./evaluator.ts";
 import { Inputs } from "./inputs.ts";
@@ -17,6 +20,30 @@ function addFailure(batch: RunBatch, message: string): void {
   batch.count++;
 }
 
+type Named = Record<string, number>;
+
+/**
+ * A function from the drawn inputs to what the model is given: the design as built, and the other inputs. Both are
+ * fresh objects each time, so that a model that changes or keeps its arguments disturbs no other run.
+ */
+function modelArguments(
+  { variables, uncertain }: CheckedProblem,
+  design: readonly number[],
+): (drawn: number[]) => { built: Named; inputs: Named } {
+  const nominal = Object.fromEntries(variables.map((one, i) => [one.name, shownValue(one, design[i])])) as Named;
+  const blank = Object.fromEntries(uncertain.filter(({ scatters }) => !scatters).map(({ name }) => [name, NaN]));
+  return (drawn) => {
+    const built = { ...nominal };
+    const inputs = { ...blank };
+    for (let i = 0; i < drawn.length; i++) {
+      const { name, scatters } = uncertain[i];
+      if (!scatters) inputs[name] = drawn[i];
+      else built[variables[scatters.place].name] = asBuilt(design[scatters.place], drawn[i], scatters.isRelative);
+    }
+    return { built, inputs };
+  };
+}
+
 /** Runs the model of one problem under one seed. */
 export class ModelRunner {
   readonly #inputs: Inputs;
@@ -28,23 +55,24 @@ export class ModelRunner {
 
   #checkNames(result: unknown): void {
     if (typeof result !== "object" || result === null || Array.isArray(result)) {
-      const example = `{ ${this.problem.outputs.map((name) => `${name}: ...`).join(", ")} }`;
+      const example = `{ ${this.problem.modelOutputs.map((name) => `${name}: ...`).join(", ")} }`;
       throw new LeewayError("model", `returned ${show(result)}, expected an object such as ${example}`);
     }
-    const missing = this.problem.outputs.find((name) => !(name in result));
+    const missing = this.problem.modelOutputs.find((name) => !(name in result));
     if (missing !== undefined) {
-      throw new LeewayError("model", `has no output named ${show(missing)}. ${hint(missing, Object.keys(result))}`);
+      const names = [...Object.keys(result), ...this.problem.derived.map(({ name }) => name)];
+      throw unknownInFormula(this.problem, missing, Object.keys(result)) ??
+        new LeewayError("model", `has no output named ${show(missing)}. ${hint(missing, names)}`);
     }
     this.outputsSeen = true;
   }
 
   /** Prepares to fill `batch`, one run for each call of the returned function. */
   begin(request: RunRequest, batch: RunBatch, model: Problem["model"] = this.problem.model): NextRun {
-    const { variables, uncertain, outputs } = this.problem;
+    const { modelOutputs: outputs } = this.problem;
     const { design, level } = request;
     const { draw, stream } = this.#inputs.of(request);
-    const named = Object.fromEntries(variables.map(({ name }, i) => [name, design[i]]));
-    const blankInputs = Object.fromEntries(uncertain.map(({ name }) => [name, NaN]));
+    const argumentsFor = modelArguments(this.problem, design);
 
     const random = (): number => {
       batch.drewRandom = true;
@@ -62,14 +90,10 @@ export class ModelRunner {
     };
 
     return () => {
-      // Fresh objects each time, so that a model that changes or keeps its arguments disturbs no other run.
-      const values = draw(batch.count);
-      const inputs = { ...blankInputs };
-      for (let i = 0; i < values.length; i++) inputs[uncertain[i].name] = values[i];
-
+      const { built, inputs } = argumentsFor(draw(batch.count));
       let result: ReturnType<typeof model>;
       try {
-        result = model({ ...named }, inputs, { level, random });
+        result = model(built, inputs, { level, random });
       } catch (error) {
         fail(messageOf(error));
         return undefined;

@@ -12,7 +12,8 @@ import {
   wholeNumber,
 } from "../problem/checks.ts";
 import { LeewayError, show } from "../problem/errors.ts";
-import type { CheckedProblem, Problem } from "../problem/problem.ts";
+import { unknownInFormula } from "../problem/missing_output.ts";
+import type { CheckedProblem, RunContext } from "../problem/problem.ts";
 
 /** What a simulator is told of the problem. */
 export interface Signature {
@@ -25,7 +26,8 @@ export interface Signature {
 
 /** One run. `name`, in hexadecimal digits, tells it from all others, and is the same whenever and wherever it is made. */
 export interface Run {
-  design: number[];
+  /** As built, with a word for each choice. */
+  design: (number | string)[];
   inputs: number[];
   level: number;
   random(): number;
@@ -64,9 +66,16 @@ export function printNotice(message: string): void {
   console.error(`notice: ${message}`);
 }
 
+/** The model function of a program or a server. */
+export type SimulatorModel<Output extends string> = (
+  design: Record<string, number | string>,
+  uncertain: Record<string, number>,
+  context: RunContext,
+) => Record<Output, number> | Promise<Record<Output, number>>;
+
 /** The model function of a simulator. Called directly, it connects for that one run. */
-export function asModel<Output extends string>(simulator: Simulator): Problem<string, string, Output>["model"] {
-  const model: Problem["model"] = async (design, uncertain, { level, random }) => {
+export function asModel<Output extends string>(simulator: Simulator): SimulatorModel<Output> {
+  const model: SimulatorModel<string> = async (design, uncertain, { level, random }) => {
     const { signal } = new AbortController();
     const names = Object.keys(design).map((name) => ({ name, integer: false }));
     const signature = { design: names, uncertain: Object.keys(uncertain), levels: level + 1, outputs: [] };
@@ -83,16 +92,17 @@ export function asModel<Output extends string>(simulator: Simulator): Problem<st
   return Object.assign(model, { [SIMULATOR]: simulator });
 }
 
-export function signatureOf({ variables, uncertain, levels, outputs }: CheckedProblem): Signature {
-  return { design: variables, uncertain: uncertain.map(({ name }) => name), levels: levels.length, outputs };
+export function signatureOf({ variables, uncertain, levels, modelOutputs }: CheckedProblem): Signature {
+  const inputs = uncertain.filter(({ scatters }) => !scatters).map(({ name }) => name);
+  return { design: variables, uncertain: inputs, levels: levels.length, outputs: modelOutputs };
 }
 
 /** Refuses a measure of an output that the simulator does not declare. */
-export function checkOutputsExist({ model, outputs }: CheckedProblem): void {
-  const declared = simulatorOf(model)?.outputs;
-  const missing = outputs.find((name) => declared?.includes(name) === false);
+export function checkOutputsExist(problem: CheckedProblem): void {
+  const declared = simulatorOf(problem.model)?.outputs;
+  const missing = problem.modelOutputs.find((name) => declared?.includes(name) === false);
   if (missing === undefined) return;
-  throw new LeewayError(
+  throw unknownInFormula(problem, missing, declared!) ?? new LeewayError(
     "model.outputs",
     `has no output named ${show(missing)}, which a measure needs. ${hint(missing, declared!)}`,
   );

@@ -28,10 +28,13 @@ export class SimulatorEvaluator implements Evaluator {
   /** Aborts `stop` with the error if it is one that ends the study. */
   async #run(connection: Connection, piece: Piece, stop: AbortController): Promise<RunBatch> {
     const { design, level, series, first, inputs, borrowed } = piece;
-    const batch = emptyBatch(1, this.problem.outputs.length);
+    const batch = emptyBatch(1, this.problem.modelOutputs.length);
     const name = digest([String(this.seed), design, level, series, first, inputs, borrowed]);
-    const model: Problem["model"] = (_, uncertain, { random }) =>
-      connection.run({ design: [...design], inputs: Object.values(uncertain), level, random, name }, stop.signal).catch(
+    const model: Problem["model"] = (built, uncertain, { random }) =>
+      connection.run(
+        { design: Object.values(built), inputs: Object.values(uncertain), level, random, name },
+        stop.signal,
+      ).catch(
         (error) => {
           if (error?.name === "LeewayError") stop.abort(error);
           throw error;
@@ -54,7 +57,7 @@ export class SimulatorEvaluator implements Evaluator {
   }
 
   async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
-    const backlog = new Backlog(requests, this.problem.outputs.length, onRuns);
+    const backlog = new Backlog(requests, this.problem.modelOutputs.length, onRuns);
     if (backlog.isEmpty || signal?.aborted) return backlog.finish();
 
     using stop = followAbort(signal);

@@ -6,7 +6,6 @@ import { parseLooseJson } from "../formats/numbers.ts";
 import { sum } from "../numerics/vector.ts";
 import { checkChoice, checkFields, checkOptionalType, checkRecord, refuse } from "../problem/checks.ts";
 import { LeewayError, messageOf, show } from "../problem/errors.ts";
-import type { Problem } from "../problem/problem.ts";
 import {
   asModel,
   checkNames,
@@ -16,6 +15,7 @@ import {
   type Signature,
   type Simulator,
   SIMULATOR_FIELDS,
+  type SimulatorModel,
   type SimulatorOptions,
   stateOf,
 } from "./simulator.ts";
@@ -268,6 +268,6 @@ export function umbridgeSimulator(given: unknown): Simulator {
  */
 export function umbridgeModel<const Output extends string>(
   options: UmbridgeOptions<Output>,
-): Problem<string, string, Output>["model"] {
+): SimulatorModel<Output> {
   return asModel(umbridgeSimulator(options));
 }

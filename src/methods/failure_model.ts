@@ -13,11 +13,13 @@ export function fitFailures(
   hasFailed: boolean[],
   previous: GaussianProcess | undefined,
   isQuick: boolean,
+  choices: readonly number[],
 ): GaussianProcess {
   return fitProcess({ points: fromRows(units), values: hasFailed.map((failed) => failed ? 1 : -1) }, {
     kernel: { family: "matern", nu: 1.5 },
     lengthScaleDoubt: 0.8,
     tolerance: 0.01,
+    choices,
     estimateNugget: true,
     starts: previous && isQuick ? 0 : 1,
     previous: previous?.prior,

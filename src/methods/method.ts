@@ -88,11 +88,15 @@ export interface Stop {
 export interface Landscape {
   /** The variables that are not fixed. */
   variables: string[];
+  /** The words of each that has choices. On its axis they stand at 0, 1, 2 and so on. */
+  choices?: Record<string, string[]>;
+  /** Those whose axes are logarithmic. */
+  logarithmic?: string[];
   /** Each design that was tried, past runs first. The objective is null if it failed. */
   runs: { at: number[]; objective: number | null }[];
   /** For each variable, the predicted objective along it through the best design. */
   slices: { at: number; value: number; standardError: number }[][];
-  /** With two variables, [first, second, predicted objective] on a regular grid. Otherwise empty. */
+  /** With two evenly spaced variables, [first, second, predicted objective] on a regular grid. Otherwise empty. */
   surface: number[][];
   /** The distribution of the optimum, over points. */
   minimizer: { at: number[]; probability: number }[];

@@ -1,6 +1,7 @@
 // A problem as the methods see it: minimize output 0 with every other output at most 0, from noisy estimates.
 
 import type { Box } from "../numerics/solvers/smooth_function.ts";
+import type { AllowedPoints } from "../problem/design/allowed.ts";
 
 /** One estimate of all outputs at one point. */
 export interface Observation {
@@ -13,6 +14,8 @@ export interface Observation {
 export interface Oracle {
   /** The bounds, with `lower` below `upper` in every variable. */
   readonly box: Box;
+  /** The points of the box that may be observed, if not all may. */
+  readonly allowed?: AllowedPoints;
   /** The number of samples behind one observation, which tells how well its variances are known. */
   readonly samples: number;
   /** How many more observations the budget allows. */

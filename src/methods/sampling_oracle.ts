@@ -5,11 +5,13 @@ import type { EstimateSource } from "../estimators/multilevel/estimate_source.ts
 import type { Tally } from "../estimators/tally.ts";
 import type { Box } from "../numerics/solvers/smooth_function.ts";
 import { argMax, sum } from "../numerics/vector.ts";
+import type { AllowedPoints } from "../problem/design/allowed.ts";
+import { designMap } from "../problem/design/design_map.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import type { Candidate } from "./method.ts";
 import type { Incumbent, Observation, Oracle } from "./oracle.ts";
 import { type Signal, standardForm, type StandardOutput } from "./standard_form.ts";
-import { freeVariables, fullDesign } from "./variables.ts";
+import { fullDesign } from "./variables.ts";
 
 /** Estimates are made in groups of at most this many runs and designs, so that their tallies fit in memory together. */
 const GROUP = { cost: 1 << 20, designs: 1000 };
@@ -19,6 +21,7 @@ const CHANCE_SIGMAS = 3.5;
 /** An oracle over the variables that are not fixed. */
 export class SamplingOracle implements Oracle {
   readonly box: Box;
+  readonly allowed: AllowedPoints | undefined;
   /** Whether a design was passed over because its statistics are too large for the methods, which square them. */
   hasOverflowed = false;
   readonly #problem: CheckedProblem;
@@ -31,7 +34,8 @@ export class SamplingOracle implements Oracle {
   /** `safety` is the number of standard errors by which each limit should be met. */
   constructor(readonly source: EstimateSource, readonly safety: number) {
     this.#problem = source.sampler.problem;
-    const free = freeVariables(this.#problem);
+    const { axes: free, allowed } = designMap(this.#problem);
+    this.allowed = allowed;
     this.box = { lower: free.map(({ min }) => min), upper: free.map(({ max }) => max) };
     this.#outputs = standardForm(source.sampler, source.plan.samples > 1);
   }

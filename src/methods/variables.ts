@@ -1,7 +1,9 @@
 // The variables that a method may move, and the way between a point in them and a whole design.
 
 import { type NumberRule, refuse, wholeNumber } from "../problem/checks.ts";
-import type { CheckedProblem, Variable } from "../problem/problem.ts";
+import type { Axis } from "../problem/design/axes.ts";
+import { designMap } from "../problem/design/design_map.ts";
+import type { CheckedProblem } from "../problem/problem.ts";
 import type { RecordedRun } from "./method.ts";
 import { Space } from "./space.ts";
 
@@ -11,19 +13,27 @@ const MAX_GLOBAL_VARIABLES = 30;
 /** The trials that a global method may propose at once. */
 export const BATCH: NumberRule = wholeNumber(1, 200);
 
-export function freeVariables({ variables }: CheckedProblem): Variable[] {
-  return variables.filter(({ min, max }) => min < max);
+/** The axes of the variables that are neither fixed nor follow from others. */
+export function freeVariables(problem: CheckedProblem): Axis[] {
+  return designMap(problem).axes;
 }
 
-/** The entries of a whole design that are not fixed. */
-export function freePart({ variables }: CheckedProblem, design: readonly number[]): number[] {
-  return design.filter((_, i) => variables[i].min < variables[i].max);
+/** The point of a design, on those axes. */
+export function freePart(problem: CheckedProblem, design: readonly number[]): number[] {
+  return designMap(problem).toPoint(design);
 }
 
-/** The design with these values of the variables that are not fixed. */
-export function fullDesign({ variables }: CheckedProblem, point: readonly number[]): number[] {
-  let next = 0;
-  return variables.map(({ min, max }) => min < max ? point[next++] : min);
+/** The design at a point. */
+export function fullDesign(problem: CheckedProblem, point: readonly number[]): number[] {
+  return designMap(problem).toDesign(point);
+}
+
+/** The starts or the middle of the bounds, or the allowed point nearest to them. Throws if a variable has neither. */
+export function startingPoint(problem: CheckedProblem): number[] {
+  const { axes, allowed } = designMap(problem);
+  const wanted = "a start, as the variable does not have both bounds";
+  const point = axes.map(({ name, centre }) => centre ?? refuse(`design.${name}.start`, undefined, wanted));
+  return allowed?.nearest(point) ?? point;
 }
 
 export function finestRuns({ levels }: CheckedProblem, runs: readonly RecordedRun[]): RecordedRun[] {
@@ -42,5 +52,10 @@ export function globalSpace(problem: CheckedProblem): Space {
     refuse(`design.${name}.${missing}`, undefined, "a finite bound, as the search is global");
   }
   const box = { lower: free.map(({ min }) => min), upper: free.map(({ max }) => max) };
-  return new Space(box, free.map(({ integer }) => integer));
+  return new Space(
+    box,
+    free.map(({ integer }) => integer),
+    free.map(({ choices }) => choices),
+    designMap(problem).allowed,
+  );
 }

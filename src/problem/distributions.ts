@@ -1,7 +1,5 @@
-// The distributions of uncertain inputs: plain data, its validation, and the inverse distribution functions.
+// The distributions of uncertain inputs: plain data and its validation.
 
-import { normalCdf, normalQuantile } from "../numerics/special.ts";
-import { clamp } from "../numerics/vector.ts";
 import {
   checkChoice,
   checkFields,
@@ -14,6 +12,7 @@ import {
   POSITIVE,
   refuse,
 } from "./checks.ts";
+import { LAWS_BY_MOMENTS, parametersFromMoments } from "./moments.ts";
 
 /** The law of one uncertain input. Make one with {@linkcode normal}, {@linkcode uniform} and the like. */
 export type Distribution =
@@ -24,7 +23,21 @@ export type Distribution =
   | { distribution: "triangular"; min: number; mode: number; max: number }
   | { distribution: "weibull"; shape: number; scale: number }
   | { distribution: "gumbel"; location: number; scale: number }
+  | { distribution: "exponential"; mean: number }
+  | { distribution: "gamma"; shape: number; scale: number }
+  | { distribution: "beta"; a: number; b: number; min: number; max: number }
   | { distribution: "empirical"; values: readonly number[] };
+
+/** A law by its mean and its standard deviation. */
+export interface MeanAndSd {
+  /** The mean of the input itself. */
+  mean: number;
+  /** Its standard deviation. */
+  sd: number;
+}
+
+/** The series of the incomplete gamma and beta functions take about the root of a shape in terms. */
+const SHAPE: NumberRule = { allowed: "a number from 0.01 to 1e8", test: (x) => x >= 0.01 && x <= 1e8 };
 
 const PARAMETERS: Record<Exclude<Distribution["distribution"], "empirical">, Record<string, NumberRule>> = {
   uniform: { min: FINITE, max: FINITE },
@@ -34,7 +47,32 @@ const PARAMETERS: Record<Exclude<Distribution["distribution"], "empirical">, Rec
   triangular: { min: FINITE, mode: FINITE, max: FINITE },
   weibull: { shape: POSITIVE, scale: POSITIVE },
   gumbel: { location: FINITE, scale: POSITIVE },
+  exponential: { mean: POSITIVE },
+  gamma: { shape: SHAPE, scale: POSITIVE },
+  beta: { a: SHAPE, b: SHAPE, min: FINITE, max: FINITE },
 };
+
+/** The record with the parameters that its law is stored by. JSON has no infinity, so an open end is left out. */
+function withOwnParameters(field: string, kind: string, record: Record<string, unknown>): Record<string, unknown> {
+  if (kind === "beta") return { ...record, min: record.min ?? 0, max: record.max ?? 1 };
+  if (kind === "truncatedNormal") return { ...record, min: record.min ?? -Infinity, max: record.max ?? Infinity };
+  if (!LAWS_BY_MOMENTS.includes(kind) || !("mean" in record || "sd" in record)) return record;
+  checkFields(field, record, ["distribution", "mean", "sd"]);
+  return { distribution: kind, ...parametersFromMoments(field, kind, record) };
+}
+
+/** A law from its two parameters, or from its mean and sd in place of the first. */
+function fromEither(
+  kind: keyof typeof PARAMETERS,
+  first: number | MeanAndSd,
+  second: number | undefined,
+): Distribution {
+  if (typeof first === "object") {
+    return checkDistribution(kind, { distribution: kind, mean: undefined, ...first as object });
+  }
+  const [firstName, secondName] = Object.keys(PARAMETERS[kind]);
+  return checkDistribution(kind, { distribution: kind, [firstName]: first, [secondName]: second });
+}
 
 /** A checked copy of a distribution. */
 export function checkDistribution(field: string, value: unknown): Distribution {
@@ -47,54 +85,21 @@ export function checkDistribution(field: string, value: unknown): Distribution {
     if (list.length === 0) refuse(`${field}.values`, values, "a list of at least one number");
     return { distribution: kind, values: list.map((entry, i) => checkNumber(`${field}.values[${i}]`, entry)) };
   }
-  checkFields(field, record, ["distribution", ...Object.keys(PARAMETERS[kind])]);
-  for (const [name, rule] of Object.entries(PARAMETERS[kind])) checkNumber(`${field}.${name}`, record[name], rule);
-  const law = { ...record } as Distribution;
+  const own = checkFields(field, withOwnParameters(field, kind, record), [
+    "distribution",
+    ...Object.keys(PARAMETERS[kind]),
+  ]);
+  for (const [name, rule] of Object.entries(PARAMETERS[kind])) checkNumber(`${field}.${name}`, own[name], rule);
+  const law = { ...own } as Distribution;
   if ("min" in law && law.min > law.max) refuse(`${field}.min`, law.min, `at most max (${law.max})`);
   if (law.distribution === "triangular" && (law.mode < law.min || law.mode > law.max)) {
     refuse(`${field}.mode`, law.mode, `a number from min (${law.min}) to max (${law.max})`);
   }
-  // Beyond 37 standard deviations the normal's tail underflows.
-  if (law.distribution === "truncatedNormal" && Math.max(law.min - law.mean, law.mean - law.max) > 37 * law.sd) {
-    refuse(`${field}.mean`, law.mean, `a mean within 37 sd of the range from ${law.min} to ${law.max}`);
+  // Further out, the law lies within round-off of its nearer end.
+  if (law.distribution === "truncatedNormal" && Math.max(law.min - law.mean, law.mean - law.max) > 1e6 * law.sd) {
+    refuse(`${field}.mean`, law.mean, `a mean within a million sd of the range from ${law.min} to ${law.max}`);
   }
   return law;
-}
-
-/** The inverse distribution function, which turns a uniform number in (0, 1) into a draw. */
-export function inverseCdf(law: Distribution): (u: number) => number {
-  switch (law.distribution) {
-    case "uniform":
-      return (u) => Math.min(law.max, law.min + u * (law.max - law.min));
-    case "normal":
-      return (u) => law.mean + law.sd * normalQuantile(u);
-    case "logNormal":
-      return (u) => Math.exp(law.mu + law.sigma * normalQuantile(u));
-    case "truncatedNormal": {
-      // Only the lower tail keeps its digits, so a range above the mean is mirrored.
-      const sd = law.min > law.mean ? -law.sd : law.sd;
-      const from = normalCdf((law.min - law.mean) / sd);
-      const to = normalCdf((law.max - law.mean) / sd);
-      return (u) =>
-        clamp(law.mean + sd * normalQuantile(Math.min(from + u * (to - from), 1 - 2 ** -53)), law.min, law.max);
-    }
-    case "triangular": {
-      const { min, mode, max } = law;
-      const width = max - min;
-      return (u) =>
-        u * width < mode - min
-          ? min + Math.sqrt(u * width * (mode - min))
-          : max - Math.sqrt((1 - u) * width * (max - mode));
-    }
-    case "weibull":
-      return (u) => law.scale * (-Math.log1p(-u)) ** (1 / law.shape);
-    case "gumbel":
-      return (u) => law.location - law.scale * Math.log(-Math.log(u));
-    case "empirical": {
-      const sorted = Float64Array.from(law.values).sort();
-      return (u) => sorted[Math.floor(u * sorted.length)];
-    }
-  }
 }
 
 /**
@@ -135,8 +140,11 @@ export function normal(mean: number, sd: number): Distribution {
  * const strength = logNormal(Math.log(400), 0.05); // median 400
  * ```
  */
-export function logNormal(mu: number, sigma: number): Distribution {
-  return checkDistribution("logNormal", { distribution: "logNormal", mu, sigma });
+export function logNormal(mu: number, sigma: number): Distribution;
+/** The same law by the mean and the standard deviation of the input itself, such as `logNormal({ mean: 400, sd: 20 })`. */
+export function logNormal(moments: MeanAndSd): Distribution;
+export function logNormal(mu: number | MeanAndSd, sigma?: number): Distribution {
+  return fromEither("logNormal", mu, sigma);
 }
 
 /**
@@ -177,8 +185,11 @@ export function triangular(min: number, mode: number, max: number): Distribution
  * const windSpeed = weibull(2, 9);
  * ```
  */
-export function weibull(shape: number, scale: number): Distribution {
-  return checkDistribution("weibull", { distribution: "weibull", shape, scale });
+export function weibull(shape: number, scale: number): Distribution;
+/** The same law by the mean and the standard deviation of the input itself, such as `weibull({ mean: 8, sd: 4 })`. */
+export function weibull(moments: MeanAndSd): Distribution;
+export function weibull(shape: number | MeanAndSd, scale?: number): Distribution {
+  return fromEither("weibull", shape, scale);
 }
 
 /**
@@ -191,8 +202,56 @@ export function weibull(shape: number, scale: number): Distribution {
  * const flood = gumbel(1013, 558);
  * ```
  */
-export function gumbel(location: number, scale: number): Distribution {
-  return checkDistribution("gumbel", { distribution: "gumbel", location, scale });
+export function gumbel(location: number, scale: number): Distribution;
+/** The same law by the mean and the standard deviation of the input itself, such as `gumbel({ mean: 500, sd: 100 })`. */
+export function gumbel(moments: MeanAndSd): Distribution;
+export function gumbel(location: number | MeanAndSd, scale?: number): Distribution {
+  return fromEither("gumbel", location, scale);
+}
+
+/**
+ * Gamma, whose mean is `shape` times `scale`.
+ *
+ * @example
+ * ```ts
+ * import { gamma } from "@leeway/leeway";
+ *
+ * const rainfall = gamma(2, 30);
+ * ```
+ */
+export function gamma(shape: number, scale: number): Distribution;
+/** The same law by the mean and the standard deviation of the input itself, such as `gamma({ mean: 60, sd: 42 })`. */
+export function gamma(moments: MeanAndSd): Distribution;
+export function gamma(shape: number | MeanAndSd, scale?: number): Distribution {
+  return fromEither("gamma", shape, scale);
+}
+
+/**
+ * Beta on [min, max], with a density like (x - min)^(a - 1) (max - x)^(b - 1).
+ *
+ * @example
+ * ```ts
+ * import { beta } from "@leeway/leeway";
+ *
+ * const porosity = beta(2, 5, 0.1, 0.4);
+ * ```
+ */
+export function beta(a: number, b: number, min: number = 0, max: number = 1): Distribution {
+  return checkDistribution("beta", { distribution: "beta", a, b, min, max });
+}
+
+/**
+ * Exponential with the given mean.
+ *
+ * @example
+ * ```ts
+ * import { exponential } from "@leeway/leeway";
+ *
+ * const crackLength = exponential(0.2);
+ * ```
+ */
+export function exponential(mean: number): Distribution {
+  return checkDistribution("exponential", { distribution: "exponential", mean });
 }
 
 /**

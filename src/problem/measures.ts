@@ -7,9 +7,11 @@ import {
   checkRecord,
   FINITE,
   type NumberRule,
+  POSITIVE,
   PROBABILITY,
   refuse,
 } from "./checks.ts";
+import { parseFormula } from "./formula/parse.ts";
 
 /** A statistic of the output named `of`. Make one with {@linkcode mean}, {@linkcode quantile} and the like. */
 export type Measure<Output extends string = string> =
@@ -17,9 +19,12 @@ export type Measure<Output extends string = string> =
   | { measure: "meanPlusSigma"; of: Output; k: number }
   | { measure: "quantile" | "cvar"; of: Output; p: number }
   | { measure: "probabilityAbove"; of: Output; threshold: number }
+  | { measure: "probabilityBelow"; of: Output; threshold: number }
+  // It has no `of`. Declaring one keeps `measure.of` an output's name for programs that read it.
+  | { measure: "probabilityOf"; event: string; of: never }
   | { measure: "minimum" | "maximum"; of: Output };
 
-/** A measure with a bound. Make one with {@linkcode atMost} or {@linkcode atLeast}. */
+/** A measure with a bound or two. Make one with {@linkcode atMost}, {@linkcode between} and the like. */
 export type Limit<Output extends string = string> = Measure<Output> & ({ atMost: number } | { atLeast: number });
 
 export const MEASURE_PARAMETERS: Record<Measure["measure"], Record<string, NumberRule>> = {
@@ -30,6 +35,8 @@ export const MEASURE_PARAMETERS: Record<Measure["measure"], Record<string, Numbe
   quantile: { p: PROBABILITY },
   cvar: { p: PROBABILITY },
   probabilityAbove: { threshold: FINITE },
+  probabilityBelow: { threshold: FINITE },
+  probabilityOf: {},
   minimum: {},
   maximum: {},
 };
@@ -42,6 +49,11 @@ export function checkMeasure<Output extends string>(
 ): Measure<Output> {
   const record = checkRecord(field, value, 'a measure such as mean("cost")');
   const kind = checkChoice(`${field}.measure`, record.measure, Object.keys(MEASURE_PARAMETERS) as Measure["measure"][]);
+  if (kind === "probabilityOf") {
+    parseFormula(`${field}.event`, checkFields(field, record, ["measure", "event", ...others]).event);
+    return { ...record } as Measure<Output>;
+  }
+
   checkFields(field, record, ["measure", "of", ...Object.keys(MEASURE_PARAMETERS[kind]), ...others]);
   if (typeof record.of !== "string" || record.of === "") refuse(`${field}.of`, record.of, "the name of an output");
   for (const [name, rule] of Object.entries(MEASURE_PARAMETERS[kind])) {
@@ -50,19 +62,37 @@ export function checkMeasure<Output extends string>(
   return { ...record } as Measure<Output>;
 }
 
-/** A checked copy of a limit. */
-export function checkLimit<Output extends string>(field: string, value: unknown): Limit<Output> {
-  const limit = checkMeasure<Output>(field, value, ["atMost", "atLeast"]) as Limit<Output>;
-  if ("atMost" in limit === "atLeast" in limit) {
-    refuse(field, value, "a limit with one bound: atMost(measure, bound) or atLeast(measure, bound)");
-  }
-  // No sample can show that a probability is exactly 0 or 1; `maximum` and `minimum` state such a limit.
-  const rule = limit.measure === "probabilityAbove" ? PROBABILITY : FINITE;
-  checkNumber(`${field}.${"atMost" in limit ? "atMost" : "atLeast"}`, boundOf(limit).bound, rule);
-  return limit;
+export function isProbability({ measure }: Measure): boolean {
+  return measure.startsWith("probability");
 }
 
-/** The bound, and the sign for which the limit reads sign (value - bound) <= 0. */
+/** The bounds that `equalTo` and its `tolerance` stand for. */
+function boundsAround(field: string, given: Record<string, unknown>): Record<string, unknown> {
+  const { equalTo, tolerance, ...rest } = given;
+  if (equalTo === undefined && tolerance === undefined) return rest;
+  if ("atMost" in rest || "atLeast" in rest) refuse(field, given, "either equalTo with a tolerance, or bounds");
+  const value = checkNumber(`${field}.equalTo`, equalTo);
+  const reach = checkNumber(`${field}.tolerance`, tolerance, POSITIVE);
+  // Without the round-off of the sum, so that a result shows 0.3 and not 0.30000000000000004.
+  const [atLeast, atMost] = [value - reach, value + reach].map((bound) => Number(bound.toPrecision(15)));
+  return { ...rest, atLeast, atMost };
+}
+
+/** A checked copy of a limit. An equality comes back as its two bounds. */
+export function checkLimit<Output extends string>(field: string, value: unknown): Limit<Output> {
+  const measure = checkMeasure<Output>(field, value, ["atMost", "atLeast", "equalTo", "tolerance"]);
+  const limit = boundsAround(field, measure);
+  const sides = ["atLeast", "atMost"].filter((side) => side in limit);
+  if (sides.length === 0) refuse(field, value, "a limit with a bound, such as atMost(measure, bound)");
+
+  // No sample can show that a probability is exactly 0 or 1; `maximum` and `minimum` state such a limit.
+  const rule = isProbability(measure) ? PROBABILITY : FINITE;
+  const [low, high] = sides.map((side) => checkNumber(`${field}.${side}`, limit[side], rule));
+  if (low >= high) refuse(`${field}.atMost`, high, `more than atLeast (${low}). An equality needs a tolerance`);
+  return limit as Limit<Output>;
+}
+
+/** For a limit with one bound: that bound, and the sign for which the limit reads sign (value - bound) <= 0. */
 export function boundOf(limit: Limit): { bound: number; sign: 1 | -1 } {
   return "atMost" in limit ? { bound: limit.atMost, sign: 1 } : { bound: limit.atLeast, sign: -1 };
 }
@@ -75,7 +105,9 @@ export function quantileLevel(measure: Measure | Limit): number {
 }
 
 /** The measure as results name it, such as "quantile(stress, 0.95)". */
-export function measureName(measure: Measure): string {
+export function measureName(measure: Measure & { label?: string }): string {
+  if (measure.label) return measure.label;
+  if (measure.measure === "probabilityOf") return `probabilityOf(${measure.event})`;
   const parameters = Object.keys(MEASURE_PARAMETERS[measure.measure]).map((name) =>
     (measure as Record<string, unknown>)[name]
   );
@@ -181,6 +213,34 @@ export function probabilityAbove<const Output extends string>(output: Output, th
 }
 
 /**
+ * The probability that an output is less than `threshold`.
+ *
+ * @example
+ * ```ts
+ * import { probabilityBelow } from "@leeway/leeway";
+ *
+ * const measure = probabilityBelow("margin", 0);
+ * ```
+ */
+export function probabilityBelow<const Output extends string>(output: Output, threshold: number): Measure<Output> {
+  return checkMeasure("probabilityBelow", { measure: "probabilityBelow", of: output, threshold });
+}
+
+/**
+ * The probability of an event: a condition on outputs, inputs, variables, constants and derived values.
+ *
+ * @example
+ * ```ts
+ * import { probabilityOf } from "@leeway/leeway";
+ *
+ * const measure = probabilityOf("stress > strength || deflection > 2");
+ * ```
+ */
+export function probabilityOf(event: string): Measure<never> {
+  return checkMeasure("probabilityOf", { measure: "probabilityOf", event });
+}
+
+/**
  * The least value of an output. It is meaningful only where the output is bounded below.
  *
  * @example
@@ -234,4 +294,36 @@ export function atMost<Output extends string>(measure: Measure<Output>, bound: n
  */
 export function atLeast<Output extends string>(measure: Measure<Output>, bound: number): Limit<Output> {
   return checkLimit("atLeast", { ...checkMeasure("atLeast", measure), atLeast: bound });
+}
+
+/**
+ * The limit that a measure be from `low` to `high`.
+ *
+ * @example
+ * ```ts
+ * import { between, mean } from "@leeway/leeway";
+ *
+ * const limit = between(mean("frequency"), 960, 1040);
+ * ```
+ */
+export function between<Output extends string>(measure: Measure<Output>, low: number, high: number): Limit<Output> {
+  return checkLimit("between", { ...checkMeasure("between", measure), atLeast: low, atMost: high });
+}
+
+/**
+ * The limit that a measure be within `tolerance` of `value`.
+ *
+ * @example
+ * ```ts
+ * import { equalTo, mean } from "@leeway/leeway";
+ *
+ * const limit = equalTo(mean("lift"), 1, 1e-3);
+ * ```
+ */
+export function equalTo<Output extends string>(
+  measure: Measure<Output>,
+  value: number,
+  tolerance: number,
+): Limit<Output> {
+  return checkLimit("equalTo", { ...checkMeasure("equalTo", measure), equalTo: value, tolerance });
 }

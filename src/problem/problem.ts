@@ -1,32 +1,18 @@
 // The problem description that every method reads.
 
-import {
-  checkArray,
-  checkFields,
-  checkNumber,
-  checkOptionalNumber,
-  checkOptionalType,
-  checkRecord,
-  NOT_NAN,
-  POSITIVE,
-  refuse,
-} from "./checks.ts";
+import { checkArray, checkFields, checkOptionalNumber, checkRecord, POSITIVE, refuse } from "./checks.ts";
+import { checkCorrelations, type Copula, type Correlation } from "./correlations.ts";
+import { designMap } from "./design/design_map.ts";
+import { brokenRequirement, checkRequirements, type Requirement } from "./design/requirements.ts";
+import type { DesignValues, DesignVariables } from "./design/types.ts";
+import { checkValue, checkVariable, startOf, type Variable } from "./design/variables.ts";
 import { checkDistribution, type Distribution } from "./distributions.ts";
-import { LeewayError } from "./errors.ts";
-import { checkLimit, checkMeasure, type Limit, type Measure } from "./measures.ts";
+import { LeewayError, show } from "./errors.ts";
+import { checkConstants, Scope } from "./formula/scope.ts";
+import { type Input, scatterInputs } from "./input_map.ts";
+import type { Limit, Measure } from "./measures.ts";
+import { checkQuestion, type Question } from "./question.ts";
 import { register } from "./registry.ts";
-
-/** One variable that the designer chooses. A local method needs `start` or both bounds. Equal bounds fix it. */
-export interface DesignVariable {
-  /** No run is made below this. */
-  min?: number;
-  /** No run is made above this. */
-  max?: number;
-  /** Where a local method starts; by default halfway between the bounds. */
-  start?: number;
-  /** Whether only whole numbers are allowed. */
-  integer?: boolean;
-}
 
 /** One resolution at which the model can run. */
 export interface Level {
@@ -47,109 +33,113 @@ export interface Problem<
   Design extends string = string,
   Uncertain extends string = string,
   Output extends string = string,
+  Words = unknown,
+  Derived extends string = never,
 > {
   /** The URL of the module that defines this problem, `import.meta.url`. It lets workers run the model. */
   module?: string;
-  /** The variables to choose. */
-  design: Record<Design, DesignVariable>;
-  /** The inputs that cannot be chosen, each independent of the others. */
+  /** The variables to choose. One with `choices` is one of those words, which have no order. */
+  design: DesignVariables<Design, Words>;
+  /** Values that programs, templates and formulas are given by name. */
+  constants?: Record<string, number | string>;
+  /** The inputs that cannot be chosen. They are independent, but for `correlations`. */
   uncertain?: Record<Uncertain, Distribution>;
+  /** Pairs of inputs, or of variables with scatter, each with its Pearson coefficient. */
+  correlations?: readonly (readonly [NoInfer<Uncertain | Design>, NoInfer<Uncertain | Design>, number])[];
+  /** Conditions on the design alone, such as "width <= height". No run breaks one. */
+  require?: readonly string[];
+  /** Formulas that measures use like outputs. In them, a design variable is its nominal value. */
+  derived?: Record<Derived, string>;
   /** The resolutions of the model, from coarse to fine. */
   levels?: readonly Level[];
   /** One run of the simulator. To fail the run, throw or return a value that is not finite. */
   model(
-    design: Record<Design, number>,
+    design: DesignValues<Design, Words>,
     uncertain: Record<Uncertain, number>,
     context: RunContext,
   ): Record<Output, number> | Promise<Record<Output, number>>;
   /** What to make small. */
-  minimize?: Measure<NoInfer<Output>> | readonly Measure<NoInfer<Output>>[];
+  minimize?: Measure<NoInfer<Output | Derived>> | readonly Measure<NoInfer<Output | Derived>>[];
   /** What to make large. */
-  maximize?: Measure<NoInfer<Output>> | readonly Measure<NoInfer<Output>>[];
+  maximize?: Measure<NoInfer<Output | Derived>> | readonly Measure<NoInfer<Output | Derived>>[];
   /** The limits that the design must meet. */
-  subjectTo?: readonly Limit<NoInfer<Output>>[];
+  subjectTo?: readonly Limit<NoInfer<Output | Derived>>[];
 }
 
-/** A design variable with infinite bounds for the missing ones. */
-export interface Variable {
-  name: string;
-  min: number;
-  max: number;
-  start: number | undefined;
-  integer: boolean;
-}
+/** A problem that may have no `design`, which {@linkcode estimate} and {@linkcode sensitivity} do not need. */
+export type ProblemDescription<
+  Design extends string,
+  Uncertain extends string,
+  Output extends string,
+  Words,
+  Derived extends string,
+> = Omit<Problem<Design, Uncertain, Output, Words, Derived>, "design"> & { design?: DesignVariables<Design, Words> };
 
-/** A valid problem, in the form that the layers above work with. */
-export interface CheckedProblem {
+/** A valid problem, in the form that the layers above work with. But for its model it is plain data. */
+export interface CheckedProblem extends Question {
   module: string | undefined;
   variables: Variable[];
-  uncertain: { name: string; law: Distribution }[];
+  requirements: Requirement[];
+  constants: Record<string, number | string>;
+  /** The problem's own inputs, then the scatter of its variables. */
+  uncertain: Input[];
+  correlations: Correlation[];
+  copula?: Copula;
   /** At least one. */
   levels: Level[];
   model: Problem["model"];
-  /** `sign` times the measure is to be minimized. */
-  objectives: { measure: Measure; sign: 1 | -1 }[];
-  limits: Limit[];
-  /** The objectives' measures, then the limits'. */
-  measures: Measure[];
-  /** The outputs that those measures need. */
-  outputs: string[];
+  /** For error messages: the field of the first formula that needs each output, and the other names that it may use. */
+  outputFields: Map<string, string>;
+  formulaNames: string[];
 }
+
+export const PROBLEM_FIELDS = [
+  "design",
+  "constants",
+  "uncertain",
+  "correlations",
+  "require",
+  "derived",
+  "levels",
+  "model",
+  "minimize",
+  "maximize",
+  "subjectTo",
+];
 
 /** Of variables, of uncertain inputs and of measures. Each method has lower limits of its own. */
 const MAX_ENTRIES = 10_000;
+const SOME_VARIABLE = "at least one variable, such as { width: { min: 1, max: 4 } }";
 
-/** Checks that a variable can take this value. */
-function checkValue(
-  field: string,
-  value: unknown,
-  { min, max, integer }: Omit<Variable, "name" | "start">,
-): number {
-  const number = checkNumber(field, value);
-  if (number < min || number > max) refuse(field, value, `a number from min (${min}) to max (${max})`);
-  if (integer && !Number.isInteger(number)) refuse(field, value, "a whole number, as the variable is an integer");
-  return number;
-}
-
-/** The start, or else the middle of the bounds; undefined if there is neither. */
-export function startOf({ start, min, max, integer }: Variable): number | undefined {
-  const middle = min + (max - min) / 2;
-  return start ?? (Number.isFinite(middle) ? (integer ? Math.round(middle) : middle) : undefined);
+/** The starts, or the allowed design nearest to them. */
+function startingDesign(problem: CheckedProblem): (number | undefined)[] {
+  const starts = problem.variables.map(startOf);
+  if (problem.requirements.length === 0 || starts.includes(undefined)) return starts;
+  const map = designMap(problem);
+  const point = map.toPoint(starts as number[]);
+  return map.toDesign(map.allowed?.nearest(point) ?? point);
 }
 
 /** A design as a list in the problem's order. A fixed variable may be left out, and any with a start if `orStart`. */
 export function checkDesign(
-  { variables }: CheckedProblem,
+  problem: CheckedProblem,
   field: string,
   design: unknown,
   orStart: boolean = false,
 ): number[] {
   checkRecord(field, design, "a value for each design variable");
-  const record = checkFields(field, design, variables.map(({ name }) => name));
-  return variables.map((variable) => {
+  const record = checkFields(field, design, problem.variables.map(({ name }) => name));
+  const starts = startingDesign(problem);
+  const values = problem.variables.map((variable, i) => {
     const { name, min, max } = variable;
-    return checkValue(
-      `${field}.${name}`,
-      record[name] ?? (orStart || min === max ? startOf(variable) : undefined),
-      variable,
-    );
+    const usual = orStart || min === max ? starts[i] : undefined;
+    const isLeftOut = (record[name] ?? undefined) === undefined && usual !== undefined;
+    return isLeftOut ? usual : checkValue(`${field}.${name}`, record[name], variable);
   });
-}
 
-function checkVariable(name: string, value: unknown): Variable {
-  const field = `design.${name}`;
-  const record = checkFields(field, value, ["min", "max", "start", "integer"]);
-  const min = checkOptionalNumber(`${field}.min`, record.min, NOT_NAN) ?? -Infinity;
-  const max = checkOptionalNumber(`${field}.max`, record.max, NOT_NAN) ?? Infinity;
-  if (min > max || min === Infinity || max === -Infinity) refuse(`${field}.min`, min, `a number at most max (${max})`);
-  checkOptionalType(`${field}.integer`, record.integer, "boolean");
-  const range = { min, max, integer: record.integer === true };
-  if (range.integer && Math.ceil(min) > max) refuse(field, value, "bounds with a whole number between them");
-  return {
-    name,
-    ...range,
-    start: record.start === undefined ? undefined : checkValue(`${field}.start`, record.start, range),
-  };
+  const broken = brokenRequirement(problem, values);
+  if (broken) throw new LeewayError(field, `this design breaks the requirement ${show(broken.text)}.`);
+  return values;
 }
 
 function checkLevels(value: unknown): Level[] {
@@ -169,60 +159,71 @@ function checkLevels(value: unknown): Level[] {
   return levels;
 }
 
-function checkObjectives(field: string, value: unknown, sign: 1 | -1): CheckedProblem["objectives"] {
-  if (value === undefined) return [];
-  if (!Array.isArray(value)) return [{ measure: checkMeasure(field, value), sign }];
-  return value.map((entry, i) => ({ measure: checkMeasure(`${field}[${i}]`, entry), sign }));
+function checkInputs(
+  record: Record<string, unknown>,
+  variables: Variable[],
+): Pick<CheckedProblem, "uncertain" | "correlations" | "copula"> {
+  const own: Input[] = Object.entries(checkRecord("uncertain", record.uncertain ?? {}))
+    .map(([name, law]) => ({ name, law: checkDistribution(`uncertain.${name}`, law) }));
+  const uncertain = [...own, ...scatterInputs(variables)];
+  const named = uncertain.map(({ name, law, scatters }) => ({
+    name: scatters ? variables[scatters.place].name : name,
+    law,
+  }));
+  return { uncertain, ...checkCorrelations(record.correlations, named) };
+}
+
+function checkModule(module: unknown): string | undefined {
+  if (module === undefined || (typeof module === "string" && /^\w\w+:/.test(module))) return module;
+  return refuse("module", module, "the URL of the problem's module, import.meta.url");
+}
+
+function checkSizes({ variables, uncertain, measures }: CheckedProblem): void {
+  for (const [field, { length }] of Object.entries({ design: variables, uncertain, subjectTo: measures })) {
+    if (length > MAX_ENTRIES) refuse(field, `${length} entries`, `at most ${MAX_ENTRIES}`);
+  }
 }
 
 /** Validates a problem and puts it in working form. */
 export function checkProblem(value: unknown): CheckedProblem {
   checkRecord("problem", value, "a problem made by defineProblem");
-  const record = checkFields("", value, [
-    "module",
-    "design",
-    "uncertain",
-    "levels",
-    "model",
-    "minimize",
-    "maximize",
-    "subjectTo",
-  ]);
-  const allowed = "at least one variable, such as { width: { min: 1, max: 4 } }";
-  const variables = Object.entries(checkRecord("design", record.design, allowed)).map((entry) =>
-    checkVariable(...entry)
-  );
-  if (variables.length === 0) refuse("design", record.design, allowed);
-  const uncertain = Object.entries(checkRecord("uncertain", record.uncertain ?? {}))
-    .map(([name, law]) => ({ name, law: checkDistribution(`uncertain.${name}`, law) }));
+  const record = checkFields("", value, ["module", ...PROBLEM_FIELDS]);
+  const variables = Object.entries(checkRecord("design", record.design ?? {}, SOME_VARIABLE))
+    .map(([name, variable]) => checkVariable(name, variable));
+  const inputs = checkInputs(record, variables);
+  if (variables.length + inputs.uncertain.length === 0) refuse("design", record.design, SOME_VARIABLE);
   if (typeof record.model !== "function") refuse("model", record.model, "a function that returns the outputs by name");
-  const objectives = [
-    ...checkObjectives("minimize", record.minimize, 1),
-    ...checkObjectives("maximize", record.maximize, -1),
-  ];
-  if (objectives.length === 0) {
+
+  const constants = checkConstants(record.constants);
+  const inputNames = inputs.uncertain.filter(({ scatters }) => !scatters).map(({ name }) => name);
+  const scope = new Scope(variables, inputNames, constants, record.derived);
+  const question = checkQuestion(record, scope);
+  // With nothing to choose, limits alone are a question too.
+  if ((variables.length > 0 ? question.objectives : question.measures).length === 0) {
     throw new LeewayError("minimize", 'found no objective, expected minimize or maximize, such as mean("cost")');
   }
-  const limits = checkArray("subjectTo", record.subjectTo ?? [], "a list of limits")
-    .map((limit, i) => checkLimit(`subjectTo[${i}]`, limit));
-  const measures = [...objectives.map(({ measure }) => measure), ...limits];
-  for (const [field, { length }] of Object.entries({ design: variables, uncertain, subjectTo: measures })) {
-    if (length > MAX_ENTRIES) refuse(field, `${length} entries`, `at most ${MAX_ENTRIES}`);
-  }
-  if (record.module !== undefined && !(typeof record.module === "string" && /^\w\w+:/.test(record.module))) {
-    refuse("module", record.module, "the URL of the problem's module, import.meta.url");
-  }
-  return {
-    module: record.module,
+
+  const problem: CheckedProblem = {
+    ...inputs,
+    ...question,
+    module: checkModule(record.module),
     variables,
-    uncertain,
+    requirements: checkRequirements(record.require, scope),
+    constants,
     levels: checkLevels(record.levels),
     model: record.model as Problem["model"],
-    objectives,
-    limits,
-    measures,
-    outputs: [...new Set(measures.map((measure) => measure.of))],
+    outputFields: scope.outputFields,
+    formulaNames: scope.names,
   };
+  checkSizes(problem);
+  // Making the map refuses requirements that no design meets.
+  if (problem.requirements.length > 0) designMap(problem);
+  return problem;
+}
+
+/** For what searches among designs. */
+export function requireVariables({ variables }: CheckedProblem): void {
+  if (variables.length === 0) refuse("design", undefined, SOME_VARIABLE);
 }
 
 /**
@@ -242,10 +243,16 @@ export function checkProblem(value: unknown): CheckedProblem {
  * });
  * ```
  */
-export function defineProblem<Design extends string, Output extends string, Uncertain extends string = never>(
-  problem: Problem<Design, Uncertain, Output>,
-): Problem<Design, Uncertain, Output> {
+export function defineProblem<
+  Design extends string = never,
+  Output extends string = string,
+  Uncertain extends string = never,
+  const Words = unknown,
+  Derived extends string = never,
+>(
+  problem: ProblemDescription<Design, Uncertain, Output, Words, Derived>,
+): Problem<Design, Uncertain, Output, Words, Derived> {
   const { module, model } = checkProblem(problem);
   if (module !== undefined) register(module, model);
-  return problem;
+  return (problem.design ? problem : { ...problem, design: {} }) as Problem<Design, Uncertain, Output, Words, Derived>;
 }

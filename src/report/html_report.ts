@@ -18,8 +18,11 @@ import { resultPage } from "./result_page.ts";
  * assert.match(await htmlReport(result, "A bowl"), /^<!doctype html>/);
  * ```
  */
-export async function htmlReport(result: OptimizeResult, name: string = "The study"): Promise<string> {
+export async function htmlReport<Design extends string, Words = unknown>(
+  result: OptimizeResult<Design, Words>,
+  name: string = "The study",
+): Promise<string> {
   checkArray("result.history", checkRecord("result", result).history, "the history of a result of optimize");
   checkOptionalType("name", name, "string");
-  return await renderPage(resultPage(name, result));
+  return await renderPage(resultPage(name, result as OptimizeResult));
 }

@@ -1,16 +1,28 @@
 // A design and the readings of its measures, in the terms of a result.
 
 import { probabilityAtMostZero, type Reading } from "../estimators/reading.ts";
-import { boundOf, type Limit, type Measure, measureName } from "../problem/measures.ts";
+import { normalQuantile } from "../numerics/special.ts";
+import { shownValue } from "../problem/design/variables.ts";
+import { boundOf, isProbability, type Limit, type Measure, measureName } from "../problem/measures.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import type { Assessment, LimitEstimate, MeasureEstimate } from "./results.ts";
 
+/** A probability below this is shown with its reliability index. */
+const SMALL_PROBABILITY = 0.05;
+
 /** Adding 0, here and below, turns -0, which JSON does not keep, into 0. */
-export function measureEstimate(measure: Measure, { value, variance }: Reading): MeasureEstimate {
-  return { name: measureName(measure), value: value + 0, standardError: Math.sqrt(variance) };
+function measureEstimate(measure: Measure, { value, variance }: Reading): MeasureEstimate {
+  const estimate: MeasureEstimate = {
+    name: measureName(measure),
+    value: value + 0,
+    standardError: Math.sqrt(variance),
+  };
+  const isSmall = isProbability(measure) && value > 0 && value < SMALL_PROBABILITY;
+  if (isSmall) estimate.reliabilityIndex = -normalQuantile(value);
+  return estimate;
 }
 
-function limitEstimate(limit: Limit, reading: Reading): LimitEstimate {
+function sideEstimate(limit: Limit, reading: Reading): LimitEstimate {
   const { bound, sign } = boundOf(limit);
   const { value, variance, probabilitySatisfied } = reading;
   return {
@@ -20,16 +32,37 @@ function limitEstimate(limit: Limit, reading: Reading): LimitEstimate {
   };
 }
 
+/** The two sides of a limit cannot both be broken, so their risks add up. The side at more risk gives the value. */
+function joinSides([first, second]: LimitEstimate[]): LimitEstimate {
+  if (!second) return first;
+  const [safer, riskier] = [first, second].sort((a, b) => b.probabilitySatisfied - a.probabilitySatisfied);
+  const probabilitySatisfied = Math.max(0, first.probabilitySatisfied + second.probabilitySatisfied - 1);
+  return { atLeast: safer.atLeast, atMost: safer.atMost, ...riskier, probabilitySatisfied };
+}
+
+export function namedDesign({ variables }: CheckedProblem, design: readonly number[]): Assessment["design"] {
+  const entries = variables.map((variable, i) => [variable.name, shownValue(variable, design[i])]);
+  return Object.fromEntries(entries);
+}
+
 /** Names a design and the readings of the problem's measures there, if there are any. */
 export function assess(
-  { variables, objectives, limits }: CheckedProblem,
+  problem: CheckedProblem,
   design: readonly number[],
   readings: readonly Reading[] = [],
 ): Assessment {
-  const count = objectives.length;
+  const { objectives, limits, sidesOfLimits } = problem;
+  const named = namedDesign(problem, design);
+  if (readings.length === 0) return { design: named, objectives: [], constraints: [] };
+
+  const sides = limits.map((limit, k) => sideEstimate(limit, readings[objectives.length + k]));
   return {
-    design: Object.fromEntries(variables.map(({ name }, i) => [name, design[i] + 0])),
-    objectives: readings.slice(0, count).map((reading, k) => measureEstimate(objectives[k].measure, reading)),
-    constraints: readings.slice(count).map((reading, k) => limitEstimate(limits[k], reading)),
+    design: named,
+    objectives: objectives.map(({ measure }, k) => measureEstimate(measure, readings[k])),
+    constraints: sidesOfLimits.map((places) => joinSides(places.map((place) => sides[place]))),
   };
+}
+
+export function hasEstimates({ objectives, constraints }: Assessment): boolean {
+  return objectives.length + constraints.length > 0;
 }

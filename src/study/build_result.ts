@@ -42,9 +42,11 @@ export interface Account {
 }
 
 function paretoSet(problem: CheckedProblem, front: NonNullable<Finding["front"]>): ParetoDesign[] {
+  const count = problem.objectives.length;
+  const shown = [...problem.objectives.keys(), ...problem.sidesOfLimits.map(([side]) => count + side)];
   const designs = front.map(({ design, readings, halfWidths, probability }) => ({
     ...assess(problem, design, readings),
-    box: readings.map(({ value }, k) => ({ low: value + 0 - halfWidths[k], high: value + halfWidths[k] })),
+    box: shown.map((k) => ({ low: readings[k].value + 0 - halfWidths[k], high: readings[k].value + halfWidths[k] })),
     probabilityOptimal: probability,
   }));
   return designs.sort((a, b) => a.objectives[0].value - b.objectives[0].value);

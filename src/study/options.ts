@@ -7,7 +7,7 @@ import type { MultilevelOptions } from "./multilevel_options.ts";
 import type { Progress } from "./results.ts";
 
 /** What every study takes, and all that {@linkcode estimate} does. */
-export interface StudyOptions<Design extends string = string> {
+export interface StudyOptions<Design extends string = string, Words = unknown> {
   /** The most to spend, in runs of the finest level. It is never exceeded. */
   budget?: number;
   /** The same seed gives the same result. By default one is drawn, and reported in the result. */
@@ -38,7 +38,7 @@ export interface StudyOptions<Design extends string = string> {
   /** Aborting it ends the study, which then returns what it has. */
   signal?: AbortSignal;
   /** Called as the study goes on. */
-  onProgress?: (progress: Progress<Design>) => void;
+  onProgress?: (progress: Progress<Design, Words>) => void;
 }
 
 export const USUAL_CONFIDENCE = 0.95;

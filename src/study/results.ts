@@ -2,6 +2,7 @@
 
 import type { OutputHistogram } from "../estimators/evidence.ts";
 import type { Landscape } from "../methods/method.ts";
+import type { DesignValues } from "../problem/design/types.ts";
 
 export type { Landscape, OutputHistogram };
 
@@ -13,22 +14,24 @@ export interface MeasureEstimate {
   value: number;
   /** The standard deviation of the estimate's error; 0 for an exact value. */
   standardError: number;
+  /** For a probability below 0.05 and above 0: the normal score that is exceeded as often. */
+  reliabilityIndex?: number;
 }
 
 /** A limit at one design. */
 export interface LimitEstimate extends MeasureEstimate {
-  /** The bound, if it is an upper one. */
+  /** The upper bound, if there is one. */
   atMost?: number;
-  /** The bound, if it is a lower one. */
+  /** The lower bound, if there is one. */
   atLeast?: number;
-  /** The probability that the true measure is within the bound, given the estimate's error. */
+  /** The probability that the true measure is within its bounds, given the estimate's error. */
   probabilitySatisfied: number;
 }
 
 /** A design and what is known of it. */
-export interface Assessment<Design extends string = string> {
+export interface Assessment<Design extends string = string, Words = unknown> {
   /** The value of each design variable. */
-  design: Record<Design, number>;
+  design: DesignValues<Design, Words>;
   /** One for each objective: those to minimize, then those to maximize. Empty if no run succeeded. */
   objectives: MeasureEstimate[];
   /** One for each limit, in the problem's order. Empty if no run succeeded. */
@@ -46,10 +49,11 @@ export interface Spending {
 }
 
 /** The best design at one moment of a study. */
-export interface Snapshot<Design extends string = string> extends Assessment<Design>, Spending {}
+export interface Snapshot<Design extends string = string, Words = unknown>
+  extends Assessment<Design, Words>, Spending {}
 
 /** What `onProgress` is told. */
-export interface Progress<Design extends string = string> extends Snapshot<Design> {
+export interface Progress<Design extends string = string, Words = unknown> extends Snapshot<Design, Words> {
   /** The most that `cost` can reach. */
   budget: number;
 }
@@ -58,7 +62,7 @@ export interface Progress<Design extends string = string> extends Snapshot<Desig
 export type Status = "converged" | "budget" | "infeasible" | "failed" | "aborted";
 
 /** What the results of all studies have. */
-export interface StudyResult<Design extends string = string> extends Snapshot<Design> {
+export interface StudyResult<Design extends string = string, Words = unknown> extends Snapshot<Design, Words> {
   /** How it ended. With "infeasible" the design is the least bad one. */
   status: Status;
   /** Why it stopped, in a sentence; with "failed", the first error. */
@@ -76,7 +80,7 @@ export interface StudyResult<Design extends string = string> extends Snapshot<De
 }
 
 /** One design of a Pareto set. */
-export interface ParetoDesign<Design extends string = string> extends Assessment<Design> {
+export interface ParetoDesign<Design extends string = string, Words = unknown> extends Assessment<Design, Words> {
   /**
    * For each objective and then each limit, the interval that should hold its true value: 3 standard errors each way.
    */
@@ -86,13 +90,13 @@ export interface ParetoDesign<Design extends string = string> extends Assessment
 }
 
 /** The best predicted design of one valley, which need not have been run. */
-export interface Minimizer<Design extends string = string> extends Assessment<Design> {
+export interface Minimizer<Design extends string = string, Words = unknown> extends Assessment<Design, Words> {
   /** The probability that the global optimum lies in this valley. Valleys that tie share it. */
   probability: number;
 }
 
 /** The result of {@linkcode optimize}. */
-export interface OptimizeResult<Design extends string = string> extends StudyResult<Design> {
+export interface OptimizeResult<Design extends string = string, Words = unknown> extends StudyResult<Design, Words> {
   /** The method that ran. */
   method: string;
   /** Why that method ran. */
@@ -102,11 +106,11 @@ export interface OptimizeResult<Design extends string = string> extends StudyRes
   /** The cost of each estimate, as given or chosen; with `targetVariance`, the most that it could be. */
   samples: number;
   /** The best design after each iteration. */
-  history: Snapshot<Design>[];
+  history: Snapshot<Design, Words>[];
   /** With several objectives: designs along the Pareto front, by their first objective. `design` is the compromise. */
-  pareto?: ParetoDesign<Design>[];
+  pareto?: ParetoDesign<Design, Words>[];
   /** From EGO and IAGO: every distinct design that may be the global optimum, the likeliest first. */
-  minimizers?: Minimizer<Design>[];
+  minimizers?: Minimizer<Design, Words>[];
   /** From EGO and IAGO, unless every run failed. */
   landscape?: Landscape;
 }

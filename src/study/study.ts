@@ -1,6 +1,7 @@
 // What every kind of study works with: a seed, an evaluator with its account and record, and a way to tell of progress.
 
 import { LevelSampler } from "../estimators/multilevel/level_sampler.ts";
+import { DerivedEvaluator } from "../evaluators/derived_evaluator.ts";
 import type { Evaluator } from "../evaluators/evaluator.ts";
 import { JournalEvaluator } from "../evaluators/journal/journal_evaluator.ts";
 import { localEvaluator } from "../evaluators/local.ts";
@@ -19,7 +20,8 @@ function evaluatorFor(problem: CheckedProblem, seed: Seed, options: StudyOptions
   const maker = queue
     ? queue.evaluatorFor(problem, seed, onNotice) as Evaluator
     : localEvaluator(problem, seed, workers, onNotice);
-  return resumption ? new JournalEvaluator(maker, resumption.journal, problem, seed) : maker;
+  const stored = resumption ? new JournalEvaluator(maker, resumption.journal, problem, seed) : maker;
+  return problem.derived.length > 0 ? new DerivedEvaluator(stored, problem, seed) : stored;
 }
 
 /** Dispose of it when the study ends, to give its workers back. */

@@ -1,6 +1,7 @@
 // The sentences with which a result warns of failed runs, of doubtful limits, and of what a method passed over.
 
 import type { Caveats } from "../methods/method.ts";
+import { namedDesign } from "./assess.ts";
 import type { Assessment, LimitEstimate } from "./results.ts";
 import type { Study } from "./study.ts";
 
@@ -17,8 +18,8 @@ export function namesOf(limits: LimitEstimate[]): string {
 export function firstFailure({ problem, meter }: Study): string {
   if (!meter.firstFailure) return OVERFLOW;
   const { message, design } = meter.firstFailure;
-  const where = problem.variables.map(({ name }, i) => `${name} = ${design[i]}`).join(", ");
-  return `The first error, at ${where}, was: ${message}`;
+  const where = Object.entries(namedDesign(problem, design)).map(([name, value]) => `${name} = ${value}`).join(", ");
+  return `The first error${where && `, at ${where},`} was: ${message}`;
 }
 
 /** A warning if the model ran on one thread when it should have had several. */

@@ -3,7 +3,7 @@
 import { correlate, correlationMatrix, matern, squaredDistances } from "../numerics/correlation.ts";
 import type { ClosedForm, Correlations } from "../numerics/kernels/twins.ts";
 import { copy, mapEntries, type Matrix, zeros } from "../numerics/matrix.ts";
-import { tabulate } from "../numerics/vector.ts";
+import { clamp, sum } from "../numerics/vector.ts";
 import { checkChoice, checkFields, checkNumber, checkRecord, POSITIVE } from "../problem/checks.ts";
 
 /**
@@ -45,10 +45,35 @@ export interface Covariance {
   kernel: Kernel;
   variance: number;
   lengthScales: readonly number[];
+  /** For each input that has no order, the number of its values, which are spread evenly over [0, 1]. Otherwise 0. */
+  choices?: readonly number[];
+}
+
+/** The columns that each input is embedded in. */
+function widthsOf({ kernel, lengthScales, choices }: Covariance): number[] {
+  return lengthScales.map((_, j) => kernel.family === "periodic" ? 2 : choices?.[j] || 1);
+}
+
+/** A choice gets a column for each of its values, so that two are either the same or one length apart. */
+function embedChoices(points: Matrix, covariance: Covariance): Matrix {
+  const { lengthScales, choices } = covariance;
+  const widths = widthsOf(covariance);
+  const embedded = zeros(points.rows, sum(widths));
+  let at = 0;
+  for (let i = 0; i < points.data.length; i++) {
+    const j = i % points.columns;
+    const x = points.data[i];
+    if (choices![j]) embedded.data[at + Math.round(clamp(x, 0, 1) * (widths[j] - 1))] = Math.SQRT1_2 / lengthScales[j];
+    else embedded.data[at] = x / lengthScales[j];
+    at += widths[j];
+  }
+  return embedded;
 }
 
 /** Points whose distances are the scaled ones. A periodic kernel winds each input round a circle, in two columns. */
-export function embed(points: Matrix, { kernel, lengthScales }: Covariance): Matrix {
+export function embed(points: Matrix, covariance: Covariance): Matrix {
+  const { kernel, lengthScales, choices } = covariance;
+  if (choices?.some(Boolean)) return embedChoices(points, covariance);
   if (kernel.family === "periodic") {
     const radius = kernel.period / (2 * Math.PI);
     return mapEntries(zeros(points.rows, 2 * points.columns), (_, j, i) => {
@@ -63,8 +88,9 @@ export function embed(points: Matrix, { kernel, lengthScales }: Covariance): Mat
 }
 
 /** Numbers for the columns of embedded points, added up for each input. */
-export function perInput(kernel: Kernel, values: number[]): number[] {
-  return kernel.family === "periodic" ? tabulate(values.length / 2, (j) => values[2 * j] + values[2 * j + 1]) : values;
+export function perInput(covariance: Covariance, values: number[]): number[] {
+  const rest = [...values];
+  return widthsOf(covariance).map((width) => sum(rest.splice(0, width)));
 }
 
 /** Derivatives with respect to embedded points as those with respect to the points themselves. */

@@ -30,6 +30,8 @@ export interface FitOptions {
   isIsotropic?: boolean;
   /** The standard deviation of a normal prior on the logarithm of each length scale. By default there is none. */
   lengthScaleDoubt?: number;
+  /** The inputs that have no order, as in a covariance. */
+  choices?: readonly number[];
   /** The gain in log-likelihood below which a search stops. */
   tolerance?: number;
 }
@@ -58,7 +60,15 @@ export function fitProcess(data: TrainingData, options: FitOptions = {}): Gaussi
   const { kernel = { family: "matern", nu: 2.5 }, trend = "constant", criterion = "reml" } = options;
   const { estimateShape = false, estimateNugget = hasConflictingDuplicates(data), starts = 3, tolerance = 1e-5 } =
     options;
-  const parameters = new Parameters(data, kernel, trend, estimateShape, estimateNugget, options.isIsotropic ?? false);
+  const parameters = new Parameters(
+    data,
+    kernel,
+    trend,
+    estimateShape,
+    estimateNugget,
+    options.isIsotropic ?? false,
+    options.choices,
+  );
   const { box } = parameters;
   const basis = new TrendBasis(trend, data.points);
   const freedom = data.points.rows - basis.size;

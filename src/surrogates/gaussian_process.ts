@@ -174,6 +174,11 @@ export class GaussianProcess implements Process {
     return { mean, variance };
   }
 
+  /** The fitted trend at each row of `points`, which the prediction returns to far from all data. */
+  trendAt(points: Matrix): Float64Array {
+    return times(this.#basis.at(points), this.#coefficients).map((value) => this.#offset + value);
+  }
+
   /** The covariance, given the data, of the function at each row of `a` with that at each row of `b`. */
   covariance(a: Matrix, b: Matrix = a): Matrix {
     const left = this.#explainAt(a);

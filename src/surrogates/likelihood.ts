@@ -72,7 +72,7 @@ export function evaluateLikelihood(
     });
     return {
       variance: prior.variance * (dot(sensitivity.data, values) + factor.jitter * trace) / 2,
-      lengthScales: perInput(prior.kernel, lengthScales),
+      lengthScales: perInput(prior, lengthScales),
       nugget: (prior.nugget ?? 0) * trace / 2,
       shape: () => prior.variance * dot(sensitivity.data, shapeDerivatives(prior, data.points, squared, values)) / 2,
     };

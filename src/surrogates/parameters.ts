@@ -37,6 +37,7 @@ export class Parameters {
     shape: boolean,
     readonly nugget: boolean,
     readonly isIsotropic: boolean,
+    readonly choices?: readonly number[],
   ) {
     const scale = valueScale(data, trend);
     const each = inputSpreads(data.points);
@@ -59,6 +60,7 @@ export class Parameters {
       trend,
       variance: values[0],
       lengthScales: this.isIsotropic ? Array(this.dimension).fill(values[1]) : values.slice(1, -2),
+      choices: this.choices,
       nugget: this.nugget ? values.at(-1) : 0,
     };
   }

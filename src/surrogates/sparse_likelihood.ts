@@ -100,7 +100,7 @@ export function evaluateSparse(
     const moves = { ...far.moves, data: far.moves.data.map((move, i) => move + 2 * near.moves.data[i]) };
     return {
       variance: inVariance,
-      lengthScales: perInput(kernel, far.squares.map((square, j) => -square - near.squares[j])),
+      lengthScales: perInput(prior, far.squares.map((square, j) => -square - near.squares[j])),
       nugget: (prior.nugget ?? 0) * noise,
       points: pullBack(prior, centres, moves),
     };

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as leeway from "../../mod.ts";
 import { average, tabulate } from "../../src/numerics/vector.ts";
-import { inverseCdf } from "../../src/problem/distributions.ts";
+import { inverseCdf } from "../../src/problem/quantiles.ts";
 import { assertNear, refusal } from "../support.ts";
 
 const { atMost, defineProblem, mean, normal, probabilityAbove, quantile } = leeway;
@@ -35,7 +35,7 @@ Deno.test("bad parameters of distributions, measures and limits are named", () =
     [() => leeway.uniform(3, 1), "uniform.min", /at most max \(1\)/],
     [() => leeway.triangular(0, 2, 1), "triangular.mode"],
     [() => leeway.weibull(0, 1), "weibull.shape"],
-    [() => leeway.truncatedNormal(0, 1, 50, 60), "truncatedNormal.mean"],
+    [() => leeway.truncatedNormal(0, 1, 5e6, 6e6), "truncatedNormal.mean"],
     [() => leeway.empirical([]), "empirical.values"],
     [() => leeway.empirical([1, NaN]), "empirical.values[1]", /NaN/],
     [() => quantile("y", 95), "quantile.p", /found 95, expected a number above 0 and below 1/],

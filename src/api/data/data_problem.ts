@@ -4,9 +4,10 @@ import { rangeOf } from "../../estimators/histogram.ts";
 import { checkTable, columnIndex } from "../../formats/table.ts";
 import { type Matrix, pickColumns } from "../../numerics/matrix.ts";
 import { checkChoice, checkFields, checkOptionalNumber, checkRecord, COUNT, refuse } from "../../problem/checks.ts";
+import type { DesignVariable } from "../../problem/design/variables.ts";
 import { LeewayError } from "../../problem/errors.ts";
 import type { Limit, Measure } from "../../problem/measures.ts";
-import { type CheckedProblem, checkProblem, type DesignVariable } from "../../problem/problem.ts";
+import { type CheckedProblem, checkProblem } from "../../problem/problem.ts";
 import { checkSeedAndWorkers, CONFIDENCE, type StudyOptions } from "../../study/options.ts";
 import { checkPlomOptions, checkPlomSize, type PlomOptions } from "./plom_options.ts";
 

@@ -1,7 +1,8 @@
 // `estimate`: the measures of a problem at one design.
 
 import { refuse } from "../../problem/checks.ts";
-import { checkDesign, checkProblem, type Problem } from "../../problem/problem.ts";
+import type { DesignValues } from "../../problem/design/types.ts";
+import { checkDesign, checkProblem, type ProblemDescription } from "../../problem/problem.ts";
 import { unlessImportedByWorker } from "../../problem/registry.ts";
 import { checkStudyOptions, type StudyOptions } from "../../study/options.ts";
 import type { StudyResult } from "../../study/results.ts";
@@ -30,19 +31,25 @@ const TARGET_BUDGET = 1e7;
  * assert.ok(Math.abs(area.value - (9 + 1 / 3)) < 4 * area.standardError);
  * ```
  */
-export async function estimate<Design extends string, Uncertain extends string, Output extends string>(
-  problem: Problem<Design, Uncertain, Output>,
-  design: Record<NoInfer<Design>, number>,
-  options: StudyOptions<NoInfer<Design>> = {},
-): Promise<StudyResult<Design>> {
+export async function estimate<
+  Design extends string = never,
+  Uncertain extends string = string,
+  Output extends string = string,
+  const Words = unknown,
+  Derived extends string = never,
+>(
+  problem: ProblemDescription<Design, Uncertain, Output, Words, Derived>,
+  design: NoInfer<DesignValues<Design, Words>>,
+  options: StudyOptions<NoInfer<Design>, NoInfer<Words>> = {},
+): Promise<StudyResult<Design, Words>> {
   await unlessImportedByWorker();
   const checked = checkProblem(problem);
-  const at = checkDesign(checked, "design", design);
+  const at = checkDesign(checked, "design", design ?? {});
   checkStudyOptions(options);
   const budget = options.budget ?? (options.targetVariance === undefined ? DEFAULT_BUDGET : TARGET_BUDGET);
   const least = checked.uncertain.length > 0 ? 2 : 1;
   if (budget < least) refuse("budget", budget, `at least ${least}`);
 
   const study = (resumed: StudyOptions): Promise<StudyResult> => estimateBySampling(checked, at, budget, resumed);
-  return await withJournal(checked, options as StudyOptions, false, study) as StudyResult<Design>;
+  return await withJournal(checked, options as StudyOptions, false, study) as StudyResult<Design, Words>;
 }

@@ -8,7 +8,7 @@ import type { Tally } from "../../estimators/tally.ts";
 import { unlessAborted } from "../../evaluators/meter.ts";
 import { detectRandomness, measureCosts, PROBE_RUNS } from "../../methods/probe.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
-import { assess } from "../../study/assess.ts";
+import { assess, hasEstimates } from "../../study/assess.ts";
 import { studyResult } from "../../study/build_result.ts";
 import type { StudyOptions } from "../../study/options.ts";
 import type { Assessment, StudyResult } from "../../study/results.ts";
@@ -77,14 +77,14 @@ class Sampling {
     this.base = base;
     this.#read(tally, 2);
 
-    if (!this.#sampler.settings.targets || this.best.objectives.length === 0) return BUDGET_SPENT;
+    if (!this.#sampler.settings.targets || !hasEstimates(this.best)) return BUDGET_SPENT;
     return meetsTargets(this.#sampler, this.tally) ? ENDINGS.onTarget : ENDINGS.offTarget;
   }
 
   async run(): Promise<Ending> {
     const isExact = await this.#isExact();
     const ending = isExact ? await this.#runOnce() : await this.#sample();
-    return this.best.objectives.length > 0 ? ending : modelFailed(this.study);
+    return hasEstimates(this.best) ? ending : modelFailed(this.study);
   }
 }
 

@@ -36,6 +36,8 @@ function suitedTo(problem: CheckedProblem, options: OptimizeOptions): Named {
     return { name: "sabba", reason: "The budget is too small to sample the uncertain inputs at each design." };
   }
 
+  if (free.some(({ choices }) => choices > 0)) return { name: "ego", reason: "The problem has choices." };
+
   const isOpen = isBounded && free.length <= FEW.variables && free.every(({ start }) => start === undefined);
   if (isOpen && free.some(({ integer }) => integer)) {
     return { name: "ego", reason: "The problem has integer variables, with bounds and no start." };

@@ -1,6 +1,6 @@
 // `optimize`: checks the arguments, opens the journal, and has a study run the method that suits.
 
-import { checkProblem, type Problem } from "../../problem/problem.ts";
+import { checkProblem, type Problem, requireVariables } from "../../problem/problem.ts";
 import { unlessImportedByWorker } from "../../problem/registry.ts";
 import { runOptimization } from "../../study/optimization.ts";
 import type { OptimizeResult } from "../../study/results.ts";
@@ -26,14 +26,21 @@ import { checkOptimizeOptions, type OptimizeOptions } from "./options.ts";
  * assert.ok(Math.abs(design.aim + 1) < 0.05);
  * ```
  */
-export async function optimize<Design extends string, Uncertain extends string, Output extends string>(
-  problem: Problem<Design, Uncertain, Output>,
-  options: OptimizeOptions<NoInfer<Design>> = {},
-): Promise<OptimizeResult<Design>> {
+export async function optimize<
+  Design extends string,
+  Uncertain extends string,
+  Output extends string,
+  const Words = unknown,
+  Derived extends string = never,
+>(
+  problem: Problem<Design, Uncertain, Output, Words, Derived>,
+  options: OptimizeOptions<NoInfer<Design>, NoInfer<Words>> = {},
+): Promise<OptimizeResult<Design, Words>> {
   await unlessImportedByWorker();
   const checked = checkProblem(problem);
+  requireVariables(checked);
   checkOptimizeOptions(options);
   const study = (resumed: OptimizeOptions): Promise<OptimizeResult> =>
     runOptimization(checked, chooseMethod(checked, resumed), resumed);
-  return await withJournal(checked, options as OptimizeOptions, true, study) as OptimizeResult<Design>;
+  return await withJournal(checked, options as OptimizeOptions, true, study) as OptimizeResult<Design, Words>;
 }

@@ -8,7 +8,7 @@ import { checkStudyOptions, CONFIDENCE, type StudyOptions } from "../../study/op
 import * as methods from "./methods.ts";
 
 /** The options of {@linkcode optimize}. */
-export interface OptimizeOptions<Design extends string = string> extends StudyOptions<Design> {
+export interface OptimizeOptions<Design extends string = string, Words = unknown> extends StudyOptions<Design, Words> {
   /** By default chosen from the problem and the budget. */
   method?: "snowpac" | "ego" | "iago" | "sabba";
   /** The cost of each estimate, in finest runs. By default chosen from the budget; 1 declares the model exact. */

@@ -7,8 +7,9 @@ import { row, transpose } from "../../numerics/matrix.ts";
 import { drawSeed, type Seed, Streams } from "../../numerics/random.ts";
 import { tabulate } from "../../numerics/vector.ts";
 import { checkFields, checkOptionalNumber, COUNT, refuse } from "../../problem/checks.ts";
+import type { DesignValue } from "../../problem/design/types.ts";
 import { LeewayError } from "../../problem/errors.ts";
-import { checkDesign, type CheckedProblem, checkProblem, type Problem } from "../../problem/problem.ts";
+import { checkDesign, type CheckedProblem, checkProblem, type ProblemDescription } from "../../problem/problem.ts";
 import { unlessImportedByWorker } from "../../problem/registry.ts";
 import { assess } from "../../study/assess.ts";
 import { checkSeedAndWorkers, checkStudyOptions, type StudyOptions } from "../../study/options.ts";
@@ -41,19 +42,19 @@ export interface Sensitivities {
 }
 
 /** The result of {@linkcode sensitivity}. */
-export interface SensitivityResult extends Sensitivities, Spending {
+export interface SensitivityResult<Words = unknown> extends Sensitivities, Spending {
   /** "budget", "failed" or "aborted". */
   status: Status;
   /** Why it stopped, in a sentence. */
   message: string;
   /** The design at which the inputs were varied. */
-  design: Record<string, number>;
+  design: Record<string, DesignValue<Words>>;
 }
 
 /** The options of {@linkcode sensitivity}. */
-export interface SensitivityOptions extends Omit<StudyOptions, "targetVariance" | "multilevel"> {
+export interface SensitivityOptions<Words = unknown> extends Omit<StudyOptions, "targetVariance" | "multilevel"> {
   /** The design. Variables that it leaves out are at their start, or halfway between their bounds. */
-  at?: Record<string, number>;
+  at?: Record<string, DesignValue<Words>>;
 }
 
 /** Fewer rows than this give no interval worth the name. */
@@ -92,10 +93,16 @@ function describe(output: string, names: readonly string[], sets: SobolRuns[], s
  * assert.ok(Math.abs(y.inputs[0].total.value - 0.9) < 0.1);
  * ```
  */
-export async function sensitivity<Design extends string, Uncertain extends string, Output extends string>(
-  problem: Problem<Design, Uncertain, Output>,
-  options: SensitivityOptions = {},
-): Promise<SensitivityResult> {
+export async function sensitivity<
+  Design extends string,
+  Uncertain extends string,
+  Output extends string,
+  const Words = unknown,
+  Derived extends string = never,
+>(
+  problem: ProblemDescription<Design, Uncertain, Output, Words, Derived>,
+  options: SensitivityOptions<NoInfer<Words>> = {},
+): Promise<SensitivityResult<Words>> {
   await unlessImportedByWorker();
   const checked = checkProblem(problem);
   const { uncertain, outputs } = checked;
@@ -103,6 +110,13 @@ export async function sensitivity<Design extends string, Uncertain extends strin
   checkStudyOptions(options, ["at"]);
   if (uncertain.length === 0) {
     throw new LeewayError("uncertain", "the problem has no uncertain inputs, so there is no variance to share out");
+  }
+  if (checked.copula) {
+    throw new LeewayError(
+      "correlations",
+      "Sobol indices share out the variance among independent inputs, and have no single meaning for correlated ones. " +
+        "Remove the correlations to see what the inputs would do independently.",
+    );
   }
   const design = checkDesign(checked, "at", options.at ?? {}, true);
   const { budget = 2000 * each } = options;
@@ -116,7 +130,8 @@ export async function sensitivity<Design extends string, Uncertain extends strin
       }, as each row of the sample takes ${each} runs`,
     );
   }
-  return await withJournal(checked, options, false, (settings) => sampleIndices(checked, design, budget, settings));
+  const study = (resumed: StudyOptions): Promise<SensitivityResult> => sampleIndices(checked, design, budget, resumed);
+  return await withJournal(checked, options, false, study) as SensitivityResult<Words>;
 }
 
 /** The rows of the two samples in which no run failed. */

@@ -10,9 +10,9 @@ import { parseJsonc } from "../../formats/jsonc.ts";
 import { readInput } from "../../formats/table_reader.ts";
 import { decodeText } from "../../formats/text.ts";
 import { checkFields, checkRecord, refuse } from "../../problem/checks.ts";
-import { checkProblem, type Problem } from "../../problem/problem.ts";
+import { checkProblem, type Problem, PROBLEM_FIELDS } from "../../problem/problem.ts";
 
-const FIELDS = ["$schema", "version", "design", "uncertain", "levels", "model", "minimize", "maximize", "subjectTo"];
+const FIELDS = ["$schema", "version", ...PROBLEM_FIELDS];
 
 /** The fields of a study file that describe its problem, still unchecked. */
 export function parseStudy(path: string, content: Uint8Array | string): Record<string, unknown> {
@@ -36,7 +36,7 @@ function simulatorIn(path: string, model: unknown): Simulator {
 /** The problem in a study file at this path, with this content. */
 export function studyFrom(path: string, content: Uint8Array | string): Problem {
   const fields = checkFields("", parseStudy(path, content), FIELDS);
-  const problem = { ...fields, model: asModel(simulatorIn(path, fields.model)) } as Problem;
+  const problem = { design: {}, ...fields, model: asModel(simulatorIn(path, fields.model)) } as Problem;
   checkOutputsExist(checkProblem(problem));
   return problem;
 }

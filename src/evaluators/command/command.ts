@@ -6,8 +6,15 @@ import { digest } from "../../formats/digest.ts";
 import { compileTemplate, type Template } from "../../formats/template.ts";
 import { hint, refuse } from "../../problem/checks.ts";
 import { LeewayError, messageOf, show } from "../../problem/errors.ts";
-import type { Problem } from "../../problem/problem.ts";
-import { asModel, type Connection, type Run, type Signature, type Simulator, stateOf } from "../simulator.ts";
+import {
+  asModel,
+  type Connection,
+  type Run,
+  type Signature,
+  type Simulator,
+  type SimulatorModel,
+  stateOf,
+} from "../simulator.ts";
 import { Directories } from "./directories.ts";
 import { type Exchange, exchangeFor, readTemplate } from "./exchange.ts";
 import { checkCommandOptions, type CommandOptions, outputFiles } from "./options.ts";
@@ -231,6 +238,6 @@ export function commandSimulator(given: CommandOptions, stem?: string): Simulato
  */
 export function commandModel<const Output extends string>(
   options: CommandOptions<Output>,
-): Problem<string, string, Output>["model"] {
+): SimulatorModel<Output> {
   return asModel(commandSimulator(checkCommandOptions(options)));
 }

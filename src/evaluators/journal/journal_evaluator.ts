@@ -26,7 +26,7 @@ export class JournalEvaluator implements Evaluator {
 
   /** The request's runs as the journal has them, and requests for the stretches that it lacks. */
   #recall(request: RunRequest): { batch: RunBatch; lacking: RunRequest[] } {
-    const batch = emptyBatch(request.count, this.problem.outputs.length);
+    const batch = emptyBatch(request.count, this.problem.modelOutputs.length);
     const keyAt = this.#keysOf(request);
     const lacking: RunRequest[] = [];
     for (let index = 0; index < request.count; index++) {

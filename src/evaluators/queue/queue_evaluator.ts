@@ -78,7 +78,7 @@ class QueueEvaluator implements Evaluator {
       return;
     }
 
-    const { length } = this.problem.outputs;
+    const { length } = this.problem.modelOutputs;
     const fits = ({ count }: Piece, i: number): boolean =>
       batches[i]?.count === count && batches[i].outputs.length === length &&
       batches[i].outputs.every((column) => column.length === count);
@@ -186,7 +186,7 @@ class QueueEvaluator implements Evaluator {
   }
 
   #failure(): RunBatch {
-    const batch = emptyBatch(1, this.problem.outputs.length);
+    const batch = emptyBatch(1, this.problem.modelOutputs.length);
     for (const column of batch.outputs) column[0] = NaN;
     return { ...batch, count: 1, failures: [{ index: 0, message: "every worker that took it fell silent" }] };
   }
@@ -211,7 +211,7 @@ class QueueEvaluator implements Evaluator {
   }
 
   async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
-    const backlog = new Backlog(requests, this.problem.outputs.length, onRuns);
+    const backlog = new Backlog(requests, this.problem.modelOutputs.length, onRuns);
     this.#mostRuns = MAX_JOB_RUNS;
     if (!backlog.isEmpty) await untilAborted(() => this.#work(backlog, signal), signal);
     return backlog.finish();

@@ -191,8 +191,14 @@ class Service {
  * const serve = () => serveQueue(problem, "redis://localhost:6379", { workers: 4 });
  * ```
  */
-export async function serveQueue<Design extends string, Uncertain extends string, Output extends string>(
-  problem: Problem<Design, Uncertain, Output>,
+export async function serveQueue<
+  Design extends string,
+  Uncertain extends string,
+  Output extends string,
+  Words = unknown,
+  Derived extends string = never,
+>(
+  problem: Problem<Design, Uncertain, Output, Words, Derived>,
   url: string,
   options: ServeOptions = {},
 ): Promise<{ runs: number }> {

@@ -37,7 +37,7 @@ function findModel(locator: Locator): Promise<Problem["model"]> {
 async function runSlice(runner: ModelRunner, { requests }: Slice, setup: WorkerSetup): Promise<Reply> {
   const outputs = new Float64Array(setup.outputs);
   const control = new Int32Array(setup.control);
-  const columns = columnsOf(outputs, requests, runner.problem.outputs.length);
+  const columns = columnsOf(outputs, requests, runner.problem.modelOutputs.length);
   const failures: RunBatch["failures"][] = [];
   const seconds: number[] = [];
 

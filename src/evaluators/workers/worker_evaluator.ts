@@ -52,7 +52,7 @@ export class WorkerEvaluator implements Evaluator {
 
   #take(backlog: Backlog, sharers: number): Piece[] {
     const { perRun } = this.#pace;
-    const maxRuns = Math.max(1, Math.floor(BUFFER_DOUBLES / this.problem.outputs.length));
+    const maxRuns = Math.max(1, Math.floor(BUFFER_DOUBLES / this.problem.modelOutputs.length));
     return backlog.take(backlog.share(sharers, SLICE_SECONDS, perRun), maxRuns, perRun);
   }
 
@@ -115,7 +115,7 @@ export class WorkerEvaluator implements Evaluator {
 
   /** Takes what a worker did with its slice, and puts back what it did not get to. */
   #collect(backlog: Backlog, pieces: Piece[], worker: PoolWorker, answer: Answer): void {
-    const columns = columnsOf(worker.outputs, pieces, this.problem.outputs.length);
+    const columns = columnsOf(worker.outputs, pieces, this.problem.modelOutputs.length);
     const drewRandom = worker.control[DREW_RANDOM] === 1;
     if (answer.kind === "done") {
       for (const [i, piece] of pieces.entries()) {
@@ -153,7 +153,7 @@ export class WorkerEvaluator implements Evaluator {
   }
 
   async evaluate(requests: readonly RunRequest[], signal?: AbortSignal, onRuns?: OnRuns): Promise<RunBatch[]> {
-    const backlog = new Backlog(requests, this.problem.outputs.length, onRuns);
+    const backlog = new Backlog(requests, this.problem.modelOutputs.length, onRuns);
     const stopAll = (): void => this.#workers.forEach((worker) => worker?.stop());
     signal?.addEventListener("abort", stopAll);
     try {

@@ -105,6 +105,7 @@ export function fitBelief(
         points,
         values: good.map(({ observation }) => observation!.values[k]),
         variances: steadied(good.map(({ observation }) => observation!.variances[k]), setting),
+        choices: setting.space.choices,
         origin: k > 0 ? 0 : undefined,
       },
       previous?.models[k],
@@ -120,6 +121,7 @@ export function fitBelief(
     runs.map(({ observation }) => !observation),
     previous?.failure,
     !isThorough,
+    setting.space.choices,
   );
   // A failed run adds no value, but takes away the uncertainty that would draw the search back to it.
   const failed = runs.filter(({ observation }) => !observation).map(unitOf);

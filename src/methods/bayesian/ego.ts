@@ -120,7 +120,11 @@ export function polish(belief: Belief, units: number[][], box: Box, isTaken: Tes
     );
     const effort = { tolerance: 1e-3, maxIterations: 25, maxStep: 0.1 };
     const { x, value } = minimizeInBox((unit) => probeCriterion(belief, unit), start.unit, { lower, upper }, effort);
-    return isTaken(x) ? start : { unit: x, log: -value };
+    if (!space.allowed) return isTaken(x) ? start : { unit: x, log: -value };
+
+    const unit = space.snap(x);
+    const log = -probeCriterion(belief, unit).value;
+    return isTaken(unit) || !(log > start.log) ? start : { unit, log };
   });
 }
 

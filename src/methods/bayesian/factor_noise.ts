@@ -1,12 +1,13 @@
 // Noise on the factors: the problem whose model is run, and the measures that are computed on its surrogate.
 
 import { measureOf } from "../../estimators/tally.ts";
+import { inverseCdf } from "../../problem/quantiles.ts";
 import { freeVariables } from "../variables.ts";
 import type { FactorNoise } from "./robust.ts";
 import { sobol } from "../../numerics/designs.ts";
 import type { Stream } from "../../numerics/random.ts";
 import { checkFields, refuse } from "../../problem/checks.ts";
-import { checkDistribution, inverseCdf } from "../../problem/distributions.ts";
+import { checkDistribution } from "../../problem/distributions.ts";
 import { atMost, mean } from "../../problem/measures.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
 import { linearForms } from "../standard_form.ts";
@@ -23,7 +24,9 @@ export function outputsProblem(problem: CheckedProblem): CheckedProblem {
 export function checkFactorNoise(problem: CheckedProblem, field: string, value: unknown, random: Stream): FactorNoise {
   const free = freeVariables(problem);
   const forms = linearForms(problem);
-  const laws = checkFields(field, value, free.filter(({ integer }) => !integer).map(({ name }) => name));
+  // The noise is added on the axis, which is the variable itself only for these. Any other can have `scatter`.
+  const plain = free.filter(({ integer, variable }) => !integer && !variable.log);
+  const laws = checkFields(field, value, plain.map(({ name }) => name));
   const draws = free.map(({ name }) =>
     laws[name] === undefined ? undefined : inverseCdf(checkDistribution(`${field}.${name}`, laws[name]))
   );

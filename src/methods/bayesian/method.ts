@@ -4,7 +4,6 @@ import { EstimateSource } from "../../estimators/multilevel/estimate_source.ts";
 import type { LevelSampler } from "../../estimators/multilevel/level_sampler.ts";
 import { Streams } from "../../numerics/random.ts";
 import { LeewayError } from "../../problem/errors.ts";
-import { startOf } from "../../problem/problem.ts";
 import { alternate } from "../ask_and_tell.ts";
 import type { Candidate, Caveats, Course, Finding, Method, Plan, Search, Stop, Task } from "../method.ts";
 import type { Incumbent } from "../oracle.ts";
@@ -12,7 +11,7 @@ import { SamplingOracle } from "../sampling_oracle.ts";
 import { runsAsEstimates } from "../single_runs.ts";
 import type { Space } from "../space.ts";
 import { linearCandidate } from "../standard_form.ts";
-import { freePart, freeVariables, fullDesign } from "../variables.ts";
+import { freeVariables, fullDesign, startingPoint } from "../variables.ts";
 import { believedAt } from "./belief.ts";
 import { checkFactorNoise, outputsProblem } from "./factor_noise.ts";
 import { landscapeOf } from "./landscape.ts";
@@ -54,7 +53,7 @@ class BayesianSearch implements Search {
     this.#settings = checkGlobalOptions(name, task.settings);
     this.#space = oneObjectiveSpace(problem);
     this.#ownStreams = new Streams(task.seed, "global result");
-    this.start = this.#startingDesign();
+    this.start = fullDesign(problem, startingPoint(problem));
 
     const { factorNoise, pastRuns } = this.#settings;
     if (factorNoise !== undefined) {
@@ -67,12 +66,6 @@ class BayesianSearch implements Search {
     if (this.#isLinear) this.#past.runs.push(...runsAsEstimates(sampled, task.earlierRuns).slice(-MOST_DESIGNS));
     else this.#refuseWhatNeedsLinearity();
     this.#sampler = task.samplerFor(sampled);
-  }
-
-  #startingDesign(): number[] {
-    const free = freeVariables(this.task.problem);
-    const middle = this.#space.toPoint(this.#space.toUnit(free.map((variable) => startOf(variable)!)));
-    return fullDesign(this.task.problem, middle.map((x, j) => free[j].start ?? x));
   }
 
   #refuseWhatNeedsLinearity(): void {
@@ -118,7 +111,7 @@ class BayesianSearch implements Search {
       get samples() {
         return oracle.samples;
       },
-      start: hasStart ? freePart(problem, this.start) : undefined,
+      start: hasStart ? startingPoint(problem) : undefined,
       initial: settings.initial ?? Math.min(initialRuns(this.#space.dimension), Math.max(2, Math.floor(designs / 2))),
       mayRepeat: true,
       entropy: entropySettings(this.name, settings, options.workers),
@@ -157,7 +150,7 @@ class BayesianSearch implements Search {
     const { best, belief, runs } = found;
     const law = minimizerLaw(belief, this.#settings.tolerance, this.#ownStreams.at(1));
     if (this.#reportedAt !== this.task.meter.runs) this.#report(best);
-    const variables = freeVariables(this.task.problem).map(({ name }) => name);
+    const axes = freeVariables(this.task.problem);
     return {
       best: this.#candidateOf(best),
       evidence: this.#factorNoise ? undefined : oracle.evidenceAt(best.point),
@@ -167,7 +160,7 @@ class BayesianSearch implements Search {
       })),
       landscape: landscapeOf(
         belief,
-        { variables, best: best.point, runs, law },
+        { axes, best: best.point, runs, law },
         (believed) => this.#candidateOf(believed).readings[0],
       ),
       caveats: { ...this.#caveats(), hasOverflowed: oracle.hasOverflowed },

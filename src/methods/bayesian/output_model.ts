@@ -44,6 +44,8 @@ export interface OutputData {
   variances: number[] | undefined;
   /** The value that must stay at 0. By default the least. */
   origin?: number;
+  /** The inputs that have no order. */
+  choices?: readonly number[];
 }
 
 /**
@@ -82,6 +84,7 @@ export function fitOutput(data: OutputData, previous: OutputModel | undefined, i
     const noise = isExact ? undefined : variances?.map((v) => v / range / range);
     const process = fitProcess({ points, values: values.map((value) => scale.forward(value)), noise }, {
       ...SEARCH_FIT,
+      choices: data.choices,
       estimateNugget: variances ? undefined : true,
       starts: isQuick ? 0 : 1,
       previous: isQuick || previous?.scale.knee === knee ? previous!.process.prior : undefined,

@@ -3,9 +3,10 @@
 import { checkTable, columnIndex, findColumn } from "../../formats/table.ts";
 import { toRows } from "../../numerics/matrix.ts";
 import { refuse } from "../../problem/checks.ts";
+import type { Variable } from "../../problem/design/variables.ts";
 import { LeewayError } from "../../problem/errors.ts";
 import { type Measure, measureName } from "../../problem/measures.ts";
-import type { CheckedProblem, Variable } from "../../problem/problem.ts";
+import type { CheckedProblem } from "../../problem/problem.ts";
 import { observationOf } from "../single_runs.ts";
 import { freeVariables } from "../variables.ts";
 import type { Run } from "./belief.ts";
@@ -64,7 +65,7 @@ export function readRuns(problem: CheckedProblem, table: unknown): PastRuns {
 
   for (const line of toRows(data)) {
     const outputs = line.splice(0, measures.length);
-    const point = line.splice(0, free.length);
+    const point = line.splice(0, free.length).map((value, j) => free[j].fromValue(value));
     if (fixed.some(({ min }, j) => line[j] !== min)) past.foreignRows++;
     else if (outputs.includes(Infinity)) past.runs.push({ point, observation: undefined });
     else if (outputs.some(Number.isNaN)) past.pending.push(point);

@@ -2,9 +2,8 @@
 
 import { fromRows } from "../../numerics/matrix.ts";
 import { compareScores, type Score } from "../../numerics/solvers/differential_evolution.ts";
-import { addScaled, tabulate } from "../../numerics/vector.ts";
+import { tabulate } from "../../numerics/vector.ts";
 import { type Belief, scoresAt } from "./belief.ts";
-import { squaredGap } from "../space.ts";
 
 /** Points of the cube in one valley of the prediction, the best first. */
 type Valley = number[][];
@@ -15,6 +14,7 @@ const PROBES = 5;
 /** Joins each group to a better one that no ridge parts it from. A ridge rises above the objective `rim(floor)`. */
 export function joinValleys(belief: Belief, groups: Valley[], rim: (floor: number) => number): Valley[] {
   const scores = scoresAt(belief, fromRows(groups.map(([best]) => best)), 0);
+  const { space } = belief.setting;
   const valleys: Valley[] = [];
   const { scale } = belief.models[0];
   const isRidge = (between: Score, end: Score): boolean =>
@@ -23,11 +23,10 @@ export function joinValleys(belief: Belief, groups: Valley[], rim: (floor: numbe
 
   for (const i of groups.map((_, i) => i).sort((i, j) => compareScores(scores[i], scores[j]))) {
     const [from] = groups[i];
-    const nearest = valleys.flatMap((valley) => valley.map((unit) => ({ valley, unit, gap: squaredGap(from, unit) })))
+    const nearest = valleys.flatMap((valley) => valley.map((unit) => ({ valley, unit, gap: space.gap(from, unit) })))
       .sort((a, b) => a.gap - b.gap).slice(0, 1);
     const home = [...nearest, ...valleys.map((valley) => ({ valley, unit: valley[0] }))].find(({ unit }) => {
-      const way = addScaled(unit, -1, from);
-      const line = tabulate(PROBES, (k) => belief.setting.space.snap(addScaled(from, (k + 1) / (PROBES + 1), way)));
+      const line = tabulate(PROBES, (k) => space.between(from, unit, (k + 1) / (PROBES + 1)));
       const [end, ...between] = scoresAt(belief, fromRows([unit, ...line]), 0);
       return !between.some((score) => isRidge(score, end.value > scores[i].value ? end : scores[i]));
     });

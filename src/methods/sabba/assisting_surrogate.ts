@@ -5,7 +5,7 @@
 import { fromRows } from "../../numerics/matrix.ts";
 import type { GaussianProcess } from "../../surrogates/gaussian_process.ts";
 import type { Bounds } from "./boxes.ts";
-import { BOX_SIGMAS, fitSmooth } from "./coupled_model.ts";
+import { BOX_SIGMAS, fitSmooth, type SmoothKernel } from "./coupled_model.ts";
 import type { Surrogate } from "./surrogate.ts";
 
 export class AssistingSurrogate implements Surrogate {
@@ -13,7 +13,7 @@ export class AssistingSurrogate implements Surrogate {
 
   constructor(
     boxes: (Bounds & { unit: number[] })[],
-    isIsotropic: boolean,
+    { isIsotropic, choices }: SmoothKernel,
     previous: AssistingSurrogate | undefined,
     isThorough: boolean,
   ) {
@@ -24,7 +24,7 @@ export class AssistingSurrogate implements Surrogate {
         values: boxes.map(({ centre }) => centre[k]),
         noise: boxes.map(({ halfWidth }) => (halfWidth[k] / BOX_SIGMAS) ** 2),
       };
-      return fitSmooth(data, { isIsotropic, isThorough, previous: previous && previous.#processes[k].prior });
+      return fitSmooth(data, { isIsotropic, choices, isThorough, previous: previous && previous.#processes[k].prior });
     });
   }
 

@@ -4,7 +4,7 @@
 // designs, each with the same draws of the inputs, are one matrix product.
 
 import { multiplyTransposed } from "../../numerics/linear_algebra.ts";
-import { fromRows, mapEntries, type Matrix, pickColumns, zeros } from "../../numerics/matrix.ts";
+import { mapEntries, type Matrix, pickColumns, zeros } from "../../numerics/matrix.ts";
 import { tabulate } from "../../numerics/vector.ts";
 import { covarianceMatrix } from "../../surrogates/covariance.ts";
 import { fitProcess } from "../../surrogates/fit.ts";
@@ -13,15 +13,22 @@ import type { GaussianProcess, Prior, TrainingData } from "../../surrogates/gaus
 /** An error is this many standard deviations of the prediction. */
 export const BOX_SIGMAS = 3;
 
+export interface SmoothKernel {
+  isIsotropic: boolean;
+  /** For each variable of the design, the number of its choices if it has any. */
+  choices: readonly number[];
+}
+
 /** The estimated noise takes up whatever is too rough for this kernel, and counts in the errors. */
 export function fitSmooth(
   data: TrainingData,
-  { previous, isThorough, isIsotropic }: { previous: Prior | undefined; isThorough: boolean; isIsotropic: boolean },
+  { previous, isThorough, isIsotropic, choices }: SmoothKernel & { previous: Prior | undefined; isThorough: boolean },
 ): GaussianProcess {
   // Few points give a likelihood of several peaks, and make the search of each cheap.
   const thoroughStarts = data.points.rows < 80 ? 5 : 2;
   return fitProcess(data, {
     isIsotropic,
+    choices,
     kernel: { family: "squaredExponential" },
     estimateNugget: true,
     lengthScaleDoubt: 2,
@@ -38,13 +45,17 @@ export function predictorOver(process: GaussianProcess, draws: Matrix): (designs
   const factor = (at: Matrix, first: number): Matrix => {
     const columns = tabulate(at.columns, (j) => first + j);
     const lengthScales = columns.map((j) => prior.lengthScales[j]);
-    return covarianceMatrix({ kernel: prior.kernel, variance: 1, lengthScales }, at, pickColumns(points, columns));
+    const choices = columns.map((j) => prior.choices?.[j] ?? 0);
+    return covarianceMatrix(
+      { kernel: prior.kernel, variance: 1, lengthScales, choices },
+      at,
+      pickColumns(points, columns),
+    );
   };
 
   const inDraws = draws.columns > 0 ? factor(draws, dimension) : zeros(1, points.rows);
   const weighted = mapEntries(inDraws, (value, i) => (draws.columns > 0 ? value : 1) * prior.variance * weights[i]);
-  // Far from all data the prediction is the constant trend.
-  const [level] = process.predict(fromRows([prior.lengthScales.map((length) => 100 * (1 + length))])).mean;
+  const [level] = process.trendAt(zeros(1, points.columns));
   return (designs) => {
     const result = multiplyTransposed(factor(designs, 0), weighted);
     for (let i = 0; i < result.data.length; i++) result.data[i] += level;

@@ -4,7 +4,8 @@ import { rangeOf } from "../../estimators/histogram.ts";
 import { sobol } from "../../numerics/designs.ts";
 import { fromRows, type Matrix } from "../../numerics/matrix.ts";
 import type { Stream } from "../../numerics/random.ts";
-import { type Distribution, inverseCdf } from "../../problem/distributions.ts";
+import type { Distribution } from "../../problem/distributions.ts";
+import { InputMap } from "../../problem/input_map.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
 
 const DRAWS = 2048;
@@ -16,8 +17,7 @@ class Column {
   readonly #max: number;
   readonly #originals: Map<number, number>;
 
-  constructor(law: Distribution, shares: number[]) {
-    const drawn = shares.map(inverseCdf(law));
+  constructor(law: Distribution, drawn: number[]) {
     const seen = rangeOf(drawn);
     this.#min = "min" in law && law.min > -Infinity ? law.min : seen.min;
     this.#max = "max" in law && law.max < Infinity ? law.max : seen.max;
@@ -42,9 +42,12 @@ export class Draws {
   readonly scaled: Matrix;
   readonly #columns: Column[];
 
-  constructor({ uncertain }: CheckedProblem, random: Stream) {
+  constructor(problem: CheckedProblem, random: Stream) {
+    const { uncertain } = problem;
     const shares = uncertain.length > 0 ? sobol(DRAWS, uncertain.length, random) : [[]];
-    this.#columns = uncertain.map(({ law }, j) => new Column(law, shares.map((share) => share[j])));
+    const map = new InputMap(problem);
+    const drawn = shares.map((share) => map.fromShares(share));
+    this.#columns = uncertain.map(({ law }, j) => new Column(law, drawn.map((inputs) => inputs[j])));
     this.scaled = fromRows(shares.map((_, i) => this.#columns.map(({ scaled }) => scaled[i])));
   }
 

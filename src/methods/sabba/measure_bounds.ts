@@ -41,6 +41,8 @@ export function statistic(measure: Measure, values: Float64Array): number {
       return values.reduce((a, b) => Math.min(a, b));
     case "maximum":
       return values.reduce((a, b) => Math.max(a, b));
+    default:
+      throw new TypeError(`A checked problem has no ${measure.measure}.`);
   }
 }
 

@@ -91,6 +91,7 @@ class BoxSearch implements Search {
       })),
       draws: this.#draws.scaled,
       surrogate: settings.surrogate ?? "coupledOnly",
+      choices: this.#space.choices,
       isIsotropic: settings.isotropic ?? false,
       isGreedy: settings.boxes !== "classical",
       reuses: settings.reuse ?? true,

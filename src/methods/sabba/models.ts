@@ -4,11 +4,11 @@ import { fromRows, type Matrix } from "../../numerics/matrix.ts";
 import { GaussianProcess } from "../../surrogates/gaussian_process.ts";
 import { fitFailures } from "../failure_model.ts";
 import { AssistingSurrogate } from "./assisting_surrogate.ts";
-import { fitSmooth } from "./coupled_model.ts";
+import { fitSmooth, type SmoothKernel } from "./coupled_model.ts";
 import { CoupledSurrogate } from "./coupled_surrogate.ts";
 import type { Goal, Made, Surrogate } from "./surrogate.ts";
 
-export interface ModelSettings {
+export interface ModelSettings extends SmoothKernel {
   goals: Goal[];
   /** The uncertain inputs, scaled to the unit cube. One row with no columns if there are none. */
   draws: Matrix;
@@ -17,7 +17,6 @@ export interface ModelSettings {
    * assisting one.
    */
   surrogate: "coupledOnly" | "coupled" | "separated";
-  isIsotropic: boolean;
 }
 
 /** The worst cases that are remembered. */
@@ -80,13 +79,19 @@ export class Models {
     this.#refitOutputs(good, isDue, isThorough);
     if (good.length < runs.length) {
       const hasFailed = runs.map(({ outputs }) => !outputs);
-      this.failure = fitFailures(runs.map(({ unit }) => unit), hasFailed, this.failure, !isThorough);
+      this.failure = fitFailures(
+        runs.map(({ unit }) => unit),
+        hasFailed,
+        this.failure,
+        !isThorough,
+        this.settings.choices,
+      );
     }
     if (this.settings.surrogate !== "coupledOnly") this.#refitAssisting(good, isThorough);
   }
 
   #refitOutputs(good: Made[], isDue: boolean, isThorough: boolean): void {
-    const { goals, draws, surrogate, isIsotropic } = this.settings;
+    const { goals, draws, surrogate, isIsotropic, choices } = this.settings;
     for (const [key, own] of Map.groupBy(good, ({ unit }) => this.#keyOf(unit))) {
       const old = this.#outputs.get(key)?.processes;
       const points = fromRows(own.map(({ unit, inputs }) => [...unit, ...inputs]));
@@ -96,7 +101,7 @@ export class Models {
         const previous = old?.[k].prior;
         return previous && !needsFit
           ? new GaussianProcess(data, previous)
-          : fitSmooth(data, { previous, isThorough, isIsotropic });
+          : fitSmooth(data, { previous, isThorough, isIsotropic, choices });
       });
       this.#outputs.set(key, new CoupledSurrogate(processes, goals, draws, []));
     }
@@ -114,6 +119,6 @@ export class Models {
         halfWidth: model.widths(units[i], BOX_DRAWS.width),
       }));
     });
-    this.#assisting = new AssistingSurrogate(boxes, this.settings.isIsotropic, this.#assisting, isThorough);
+    this.#assisting = new AssistingSurrogate(boxes, this.settings, this.#assisting, isThorough);
   }
 }

@@ -1,4 +1,4 @@
-// Every point that has been tried. All observations go through here, so none is lost, outside the bounds or over
+// Every point that has been tried. All observations go through here, so none is lost, outside the bounds, against a requirement or over
 // budget.
 
 import { project } from "../../numerics/solvers/smooth_function.ts";
@@ -56,7 +56,7 @@ export class Archive {
   /** Observes as many of the points as the budget allows. Gives undefined for a failure and for those left over. */
   async observe(wanted: readonly number[][]): Promise<(Site | undefined)[]> {
     const { oracle, exact } = this;
-    const points = wanted.map((point) => project(point, oracle.box));
+    const points = wanted.map((point) => oracle.allowed?.nearest(point) ?? project(point, oracle.box));
     const keys = points.map((point) => point.join());
     const mayRepeat = !exact || this.isNoisy;
     const fresh = keys.flatMap((key, i) => exact?.has(key) || (!mayRepeat && keys.indexOf(key) < i) ? [] : [i])

@@ -7,7 +7,7 @@ import type { Course, Finding, Method, Plan, Search, Stop, Task } from "../metho
 import type { Incumbent } from "../oracle.ts";
 import { SamplingOracle } from "../sampling_oracle.ts";
 import { bestPoint, runsAsEstimates } from "../single_runs.ts";
-import { freePart, freeVariables, fullDesign } from "../variables.ts";
+import { freeVariables, fullDesign } from "../variables.ts";
 import { DEFAULT_BUDGET, planSpending } from "./plan.ts";
 import { type CheckedSettings, checkSettings, localStart } from "./settings.ts";
 import { snowpac as descend, type SnowpacEnding } from "./snowpac.ts";
@@ -24,6 +24,7 @@ const REASONS: Record<SnowpacEnding["reason"], Stop["reason"]> = {
 class LocalSearch implements Search {
   readonly start: number[];
   readonly usualBudget = DEFAULT_BUDGET;
+  readonly #first: number[];
   readonly #settings: CheckedSettings;
   readonly #sampler: LevelSampler;
   #oracle: SamplingOracle | undefined;
@@ -33,7 +34,8 @@ class LocalSearch implements Search {
     const { problem, earlierRuns } = task;
     const given = localStart(problem);
     const earlier = bestPoint(runsAsEstimates(problem, earlierRuns));
-    this.start = earlier ? fullDesign(problem, earlier) : given;
+    this.#first = earlier ?? given;
+    this.start = fullDesign(problem, this.#first);
     this.#settings = checkSettings(problem, task.settings);
     this.#sampler = task.samplerFor(problem);
   }
@@ -55,7 +57,7 @@ class LocalSearch implements Search {
 
     const { reason, incumbent } = await descend(oracle, {
       ...this.#settings,
-      start: freePart(problem, this.start),
+      start: this.#first,
       isInteger: freeVariables(problem).map(({ integer }) => integer),
       safety,
       random: new Streams(seed, "snowpac").at(0),

@@ -152,6 +152,13 @@ export class Region {
     return this.axes.map((axis, i) => gap(axis, this.centre[i], point[i]) / axis.radius);
   }
 
+  /** The point at these local coordinates, with no regard for bounds or whole numbers. */
+  along(local: Vector): number[] {
+    return this.axes.map(({ radius, isLogarithmic }, i) =>
+      isLogarithmic ? this.centre[i] * Math.exp(radius * local[i]) : this.centre[i] + radius * local[i]
+    );
+  }
+
   /** The point within the bounds; one that is on a bound but for round-off comes out exactly on it. */
   toPoint(local: Vector): number[] {
     return this.axes.map((axis, i) => {

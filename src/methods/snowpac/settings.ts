@@ -11,10 +11,10 @@ import {
   refuse,
 } from "../../problem/checks.ts";
 import { LeewayError } from "../../problem/errors.ts";
-import { type CheckedProblem, startOf } from "../../problem/problem.ts";
+import type { CheckedProblem } from "../../problem/problem.ts";
 import { APPROXIMATIONS } from "../../surrogates/choose_process.ts";
 import { checkKernel, type Kernel } from "../../surrogates/covariance.ts";
-import { freeVariables } from "../variables.ts";
+import { freeVariables, startingPoint } from "../variables.ts";
 import type { SnowpacSettings } from "./snowpac.ts";
 
 /** The settings of SNOWPAC. */
@@ -75,9 +75,16 @@ function checkRadii(problem: CheckedProblem, radius: unknown): number[] | undefi
   if (radius === undefined) return undefined;
   const field = "snowpac.radius";
   const free = freeVariables(problem);
-  if (typeof radius !== "object") return free.map(() => checkNumber(field, radius, POSITIVE));
-  const record = checkFields(field, radius, problem.variables.map(({ name }) => name));
-  return free.map(({ name }) => checkNumber(`${field}.${name}`, record[name], POSITIVE));
+  const record = typeof radius === "object"
+    ? checkFields(field, radius, problem.variables.map(({ name }) => name))
+    : undefined;
+  return free.map(({ name, variable, centre, toValue, fromValue }) => {
+    const reach = record
+      ? checkNumber(`${field}.${name}`, record[name], POSITIVE)
+      : checkNumber(field, radius, POSITIVE);
+    const isPlain = !variable.log && !variable.values && variable.step === undefined;
+    return isPlain ? reach : fromValue(toValue(centre!) + reach) - centre!;
+  });
 }
 
 export type CheckedSettings = Smoothing & Pick<SnowpacSettings, "radii" | "minRadius">;
@@ -92,9 +99,9 @@ export function checkSettings(problem: CheckedProblem, settings: unknown): Check
   };
 }
 
-/** The start in every variable. Throws if the problem is not one for a local method. */
+/** The point to start from. Throws if the problem is not one for a local method. */
 export function localStart(problem: CheckedProblem): number[] {
-  const { variables, objectives } = problem;
+  const { objectives } = problem;
   if (objectives.length > 1) {
     throw new LeewayError(
       "minimize",
@@ -103,6 +110,10 @@ export function localStart(problem: CheckedProblem): number[] {
   }
   const free = freeVariables(problem);
   if (free.length > MAX_VARIABLES) refuse("design", free.length, `at most ${MAX_VARIABLES} free variables`);
-  const allowed = "a start, as the variable does not have both bounds";
-  return variables.map((variable) => startOf(variable) ?? refuse(`design.${variable.name}.start`, undefined, allowed));
+  const unordered = free.find(({ choices }) => choices > 0);
+  if (!unordered) return startingPoint(problem);
+  throw new LeewayError(
+    `design.${unordered.name}.choices`,
+    'SNOWPAC follows slopes, and choices have no order that would give them one. Use another method, such as "ego".',
+  );
 }

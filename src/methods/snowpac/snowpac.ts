@@ -4,7 +4,7 @@ import { Aborted } from "../../evaluators/meter.ts";
 import type { Stream } from "../../numerics/random.ts";
 import type { Incumbent, Oracle } from "../oracle.ts";
 import { Archive } from "./archive.ts";
-import { failureCuts } from "./failure_cuts.ts";
+import { cutsOf } from "./cuts.ts";
 import { initialize } from "./initialize.ts";
 import { integerStep } from "./integer_step.ts";
 import { InterpolationModel } from "./interpolation/interpolation_model.ts";
@@ -66,7 +66,7 @@ async function descend(
       if (region.isRunningAway) return { reason: "unbounded", incumbent };
       if (archive.oracle.remaining < 1) return { reason: "budget", incumbent };
 
-      const cuts = failureCuts(archive, region);
+      const cuts = cutsOf(archive, region);
       const { spent } = archive;
       const step = region.hasIntegers
         ? integerStep(subproblem, region.box, cuts, region.spacings)
@@ -79,9 +79,11 @@ async function descend(
       }
 
       if (outcome.kind === "accepted") region = region.movedTo(outcome.trial.point);
+      // A curved requirement hides from the models what lies along it, so a better run may not have come from a step.
+      else if (archive.oracle.allowed && !archive.isNoisy) region = region.movedTo(incumbent.point);
       region = region.scaled(model.resize(step, outcome));
       await model.improve(region, step, outcome);
-      idle = region.hasIntegers && archive.spent === spent ? idle + 1 : 0;
+      idle = (region.hasIntegers || archive.oracle.allowed) && archive.spent === spent ? idle + 1 : 0;
     }
   } catch (error) {
     if (error instanceof Aborted) return { reason: "aborted", incumbent: incumbent ?? archive.sites[0] };
@@ -98,12 +100,14 @@ async function descend(
  */
 export async function snowpac(oracle: Oracle, settings: SnowpacSettings): Promise<SnowpacEnding> {
   const { isInteger = [], minRadius, onIteration } = settings;
-  const known = isInteger.includes(true) ? new Map() : undefined;
+  const hasIntegers = isInteger.includes(true);
+  // Rounding, and moving a point to an allowed one, both lead to points that were run before.
+  const known = hasIntegers || oracle.allowed ? new Map() : undefined;
   let ending = await descend(new Archive(oracle, known), settings, () => minRadius);
 
   const visited = new Set<string>();
   const integersOf = ({ point }: Incumbent): string => point.filter((_, i) => isInteger[i]).join();
-  while (known && ending.region && !visited.has(integersOf(ending.incumbent!))) {
+  while (hasIntegers && ending.region && !visited.has(integersOf(ending.incumbent!))) {
     const from = ending.incumbent!;
     const hasMoved = (to: Incumbent): boolean => integersOf(to) !== integersOf(from);
     visited.add(integersOf(from));

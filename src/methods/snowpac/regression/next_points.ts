@@ -89,7 +89,9 @@ export function nextPoints(fits: Fits, region: Region, archive: Archive, purpose
   const curvature = purpose.isSettled ? stiffness(fits, purpose.step, focus) : identity(n);
 
   const distinct = new Map(
-    candidateOffsets(curvature, random).map((u) => region.toPoint(u)).map((point) => [point.join(), point]),
+    candidateOffsets(curvature, random).map((u) => region.toPoint(u)).map((point) =>
+      archive.oracle.allowed?.nearest(point) ?? point
+    ).map((point) => [point.join(), point]),
   );
   const candidates = [...distinct.values()].filter((point) =>
     (purpose.mayRepeat || !archive.has(point)) &&
