@@ -79,6 +79,7 @@ export type { SnowpacOptions } from "./src/methods/snowpac/settings.ts";
 export type { StudyOptions } from "./src/study/options.ts";
 export type {
   Assessment,
+  Basis,
   Landscape,
   LimitEstimate,
   MeasureEstimate,
@@ -111,6 +112,7 @@ export type { MomentConstraints, PlomOptions } from "./src/api/data/plom_options
 export type { SampleReport } from "./src/api/data/plom_sampling.ts";
 
 export type { SabbaOptions } from "./src/methods/sabba/settings.ts";
+export type { SurrogateOptions } from "./src/methods/surrogate/method.ts";
 export type { EgoOptions, IagoOptions } from "./src/methods/bayesian/settings.ts";
 export { type RunsSoFar, suggest, type Suggestions, type SuggestOptions } from "./src/api/suggest/suggest.ts";
 export {

@@ -42,6 +42,8 @@ export interface StoredPlan {
   budgets: number[];
   /** Whether the first was left to the method. */
   isDefault: boolean;
+  /** Absent if a version that had no final check made the plan. */
+  hasCheck?: true;
 }
 
 export type Entry = { run: StoredRun } | { study: StoredStudy } | { plan: StoredPlan } | { forget: "failures" };

@@ -59,6 +59,8 @@ export interface Task {
   safety: number;
   /** The runs that were made before this method began. They cost it nothing. */
   earlierRuns: readonly RecordedRun[];
+  /** The best design of the method that hands over, if one does. */
+  start?: readonly number[];
   /** Every new run goes through this. */
   meter: Meter;
   /** Estimates by sampling, of this problem's measures or of others of the same outputs. */
@@ -73,7 +75,7 @@ export interface Plan {
   samples: number;
 }
 
-/** A plan as it is carried out. A resumed study has several budgets, each of which holds until it is spent. */
+/** A plan as it is carried out. `budgets` are what the search may spend: a resumed study has several, each of which holds until it is spent. */
 export interface Course extends Plan {
   budgets: readonly number[];
 }
@@ -82,6 +84,8 @@ export interface Course extends Plan {
 export interface Stop {
   reason: "budget" | "converged" | "unbounded" | "aborted";
   message?: string;
+  /** Why the method does not suit this model, if another could still do better with what is left. */
+  misfit?: string;
 }
 
 /** What a global search believes at its end, for drawing. Each `at` that is a list follows the order of `variables`. */
@@ -126,6 +130,10 @@ export interface Finding {
   valleys?: (Candidate & { probability: number })[];
   landscape?: Landscape;
   caveats?: Caveats;
+  /** A model of the simulator around the best design, which the check can go on with. */
+  model?: object;
+  /** Whether its measures are over something that the study cannot vary in a run. */
+  isUncheckable?: boolean;
 }
 
 /** One method at work on one task. The study calls the three steps in turn. The first two may be aborted. */
@@ -134,6 +142,8 @@ export interface Search {
   readonly start: readonly number[];
   /** The budget that stands there if planning is aborted. By default what was spent. */
   readonly usualBudget?: number;
+  /** Whether its design may never have been run, so that even that of an exact model needs a check. */
+  readonly returnsPredictions?: boolean;
   /** May spend a few runs on looking at the model. Throws if the budget is too small. */
   plan(): Promise<Plan>;
   run(course: Course): Promise<Stop>;

@@ -3,7 +3,7 @@
 import { logBesselK } from "./bessel.ts";
 import { withKernels } from "./kernels/runtime.ts";
 import type { ClosedForm, Correlations } from "./kernels/twins.ts";
-import { type Matrix, transpose } from "./matrix.ts";
+import { copy, type Matrix, times, transpose } from "./matrix.ts";
 import { logGamma } from "./special.ts";
 
 const FORM_CODES = { squaredExponential: 0, rationalQuadratic: 1, matern: 2 };
@@ -19,8 +19,8 @@ export function squaredDistances(a: Matrix, b: Matrix): Matrix {
   });
 }
 
-/** The correlation of each row of `a` with each row of `b`, without copying out the distances or the slopes. */
-export function correlationMatrix(a: Matrix, b: Matrix, kernel: ClosedForm): Matrix {
+/** Calls `use` with the correlation of each row of `a` with each row of `b`, as a view of the kernels' memory. */
+function withCorrelations<T>(a: Matrix, b: Matrix, kernel: ClosedForm, use: (correlations: Matrix) => T): T {
   return withKernels((kernels, scratch) => {
     const count = a.rows * b.rows;
     const left = scratch.put(a.data);
@@ -34,8 +34,18 @@ export function correlationMatrix(a: Matrix, b: Matrix, kernel: ClosedForm): Mat
       FORM_CODES[kernel.form],
       "shape" in kernel ? kernel.shape : 0,
     );
-    return { rows: a.rows, columns: b.rows, data: scratch.take(out, count) };
+    return use({ rows: a.rows, columns: b.rows, data: scratch.view(out, count) });
   });
+}
+
+/** The correlation of each row of `a` with each row of `b`, without copying out the distances or the slopes. */
+export function correlationMatrix(a: Matrix, b: Matrix, kernel: ClosedForm): Matrix {
+  return withCorrelations(a, b, kernel, copy);
+}
+
+/** That matrix times a vector, without copying it out either. */
+export function correlationProduct(a: Matrix, b: Matrix, kernel: ClosedForm, vector: Float64Array): Float64Array {
+  return withCorrelations(a, b, kernel, (correlations) => times(correlations, vector));
 }
 
 /** The correlation at each squared distance. */

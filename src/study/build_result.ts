@@ -3,7 +3,8 @@
 import type { Evidence } from "../estimators/evidence.ts";
 import type { Finding, Plan, Stop } from "../methods/method.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
-import { assess } from "./assess.ts";
+import { assess, unassessed, withRunsToSettle } from "./assess.ts";
+import type { Footing } from "./check/support.ts";
 import type { Assessment, Minimizer, OptimizeResult, ParetoDesign, Snapshot, StudyResult } from "./results.ts";
 import type { Study } from "./study.ts";
 import { type Ending, endingOf } from "./verdict.ts";
@@ -38,40 +39,47 @@ export interface Account {
   start: readonly number[];
   finding: Finding;
   history: Snapshot[];
-  confidence: number;
+  /** Whether the best design's readings are a check's, and no longer the method's own. */
+  isChecked: boolean;
+  footing: Footing;
 }
 
-function paretoSet(problem: CheckedProblem, front: NonNullable<Finding["front"]>): ParetoDesign[] {
+function paretoSet(problem: CheckedProblem, front: NonNullable<Finding["front"]>, footing: Footing): ParetoDesign[] {
   const count = problem.objectives.length;
   const shown = [...problem.objectives.keys(), ...problem.sidesOfLimits.map(([side]) => count + side)];
   const designs = front.map(({ design, readings, halfWidths, probability }) => ({
-    ...assess(problem, design, readings),
+    ...assess(problem, { design, readings }, footing),
     box: shown.map((k) => ({ low: readings[k].value + 0 - halfWidths[k], high: readings[k].value + halfWidths[k] })),
     probabilityOptimal: probability,
   }));
   return designs.sort((a, b) => a.objectives[0].value - b.objectives[0].value);
 }
 
-function minimizers(problem: CheckedProblem, valleys: NonNullable<Finding["valleys"]>): Minimizer[] {
-  return valleys.map(({ design, readings, probability }) => ({ ...assess(problem, design, readings), probability }));
+function minimizers(problem: CheckedProblem, valleys: NonNullable<Finding["valleys"]>, footing: Footing): Minimizer[] {
+  return valleys.map(({ design, readings, probability }) => ({
+    ...assess(problem, { design, readings }, footing),
+    probability,
+  }));
 }
 
-function optimizationWarnings(study: Study, { finding, stop, confidence }: Account, best: Assessment): string[] {
+function optimizationWarnings(study: Study, { finding, stop, isChecked }: Account, best: Assessment): string[] {
   const { caveats = {}, evidence } = finding;
   const hasFailed = !finding.best && stop.reason !== "aborted";
-  const ofRuns = [...runWarnings(study), ...exactnessWarnings(study, caveats), ...doubtWarnings(best, confidence)];
+  const ofRuns = [...runWarnings(study), ...exactnessWarnings(study, caveats), ...doubtWarnings(best)];
   return [
     ...pastRunWarnings(caveats),
     ...hasFailed ? [] : ofRuns,
-    ...evidence?.weaknesses ?? [],
+    ...isChecked ? [] : evidence?.weaknesses ?? [],
     ...caveatWarnings(study, caveats),
   ];
 }
 
 export function optimizeResult(study: Study, account: Account): OptimizeResult {
   const { problem } = study;
-  const { choice, plan, stop, finding, history } = account;
-  const best = assess(problem, finding.best?.design ?? account.start, finding.best?.readings);
+  const { choice, plan, stop, finding, history, footing } = account;
+  const best = finding.best
+    ? withRunsToSettle(problem, assess(problem, finding.best, footing), study.meter.cost, footing)
+    : unassessed(problem, account.start);
   const ending = endingOf(study, stop, best);
   const result: OptimizeResult = {
     ...studyResult(study, ending, best, finding.evidence, optimizationWarnings(study, account, best)),
@@ -81,8 +89,8 @@ export function optimizeResult(study: Study, account: Account): OptimizeResult {
     samples: plan.samples,
     history,
   };
-  if (finding.front) result.pareto = ending.status === "infeasible" ? [] : paretoSet(problem, finding.front);
-  if (finding.valleys) result.minimizers = minimizers(problem, finding.valleys);
+  if (finding.front) result.pareto = ending.status === "infeasible" ? [] : paretoSet(problem, finding.front, footing);
+  if (finding.valleys) result.minimizers = minimizers(problem, finding.valleys, footing);
   if (finding.landscape) result.landscape = finding.landscape;
   return result;
 }

@@ -1,10 +1,11 @@
 // What `optimize` and `estimate` return. All of it is plain JSON.
 
 import type { OutputHistogram } from "../estimators/evidence.ts";
+import type { Basis } from "../estimators/reading.ts";
 import type { Landscape } from "../methods/method.ts";
 import type { DesignValues } from "../problem/design/types.ts";
 
-export type { Landscape, OutputHistogram };
+export type { Basis, Landscape, OutputHistogram };
 
 /** A measure at one design. */
 export interface MeasureEstimate {
@@ -14,6 +15,8 @@ export interface MeasureEstimate {
   value: number;
   /** The standard deviation of the estimate's error; 0 for an exact value. */
   standardError: number;
+  /** What the estimate rests on. */
+  basis: Basis;
   /** For a probability below 0.05 and above 0: the normal score that is exceeded as often. */
   reliabilityIndex?: number;
 }
@@ -24,8 +27,12 @@ export interface LimitEstimate extends MeasureEstimate {
   atMost?: number;
   /** The lower bound, if there is one. */
   atLeast?: number;
-  /** The probability that the true measure is within its bounds, given the estimate's error. */
+  /** The probability that the true measure is within its bounds, as far as its basis supports that. */
   probabilitySatisfied: number;
+  /** Whether that probability reaches the confidence that was asked for, by default 0.95. */
+  established: boolean;
+  /** In a final result, if the limit is neither established nor plainly broken: roughly the further runs that would settle it. */
+  runsToSettle?: number;
 }
 
 /** A design and what is known of it. */

@@ -17,6 +17,8 @@ import { RUNNING, type StudyOptions } from "./options.ts";
 export interface Resumption {
   resumption?: {
     journal: Journal;
+    /** Whether a version that had no final check began this study. */
+    isUnchecked?: boolean;
     /** Given the budget that was planned for, all the budgets in turn. */
     stages(first: number): number[];
   };
@@ -54,12 +56,17 @@ function stagesFor(journal: Journal, options: StudyOptions): Pick<StudyOptions, 
     );
   }
 
+  const isUnchecked = earlier !== undefined && !earlier.hasCheck;
+  const hasCheck = isUnchecked ? undefined : true;
   function stages(first: number): number[] {
     const budgets = [first, ...later.filter((next) => next > first)];
-    if (budgets.join() !== earlier?.budgets.join()) journal.note({ plan: { settings, budgets, isDefault } });
+    if (budgets.join() !== earlier?.budgets.join()) journal.note({ plan: { settings, budgets, isDefault, hasCheck } });
     return budgets;
   }
-  return { budget: isDefault ? undefined : earlier?.budgets[0] ?? budget, resumption: { journal, stages } };
+  return {
+    budget: isDefault ? undefined : earlier?.budgets[0] ?? budget,
+    resumption: { journal, isUnchecked, stages },
+  };
 }
 
 /** The journal that the options or the simulator ask for, if any. */

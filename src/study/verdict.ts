@@ -1,9 +1,10 @@
 // How an optimization's ending is told: its status, and the reason in words.
 
 import type { Stop } from "../methods/method.ts";
+import { HOPELESS } from "./assess.ts";
 import type { Assessment, Status } from "./results.ts";
 import type { Study } from "./study.ts";
-import { firstFailure, HOPELESS, namesOf } from "./warnings.ts";
+import { firstFailure, namesOf } from "./warnings.ts";
 
 export interface Ending {
   status: Status;

@@ -1,12 +1,9 @@
 // The sentences with which a result warns of failed runs, of doubtful limits, and of what a method passed over.
 
 import type { Caveats } from "../methods/method.ts";
-import { namedDesign } from "./assess.ts";
+import { isInDoubt, namedDesign } from "./assess.ts";
 import type { Assessment, LimitEstimate } from "./results.ts";
 import type { Study } from "./study.ts";
-
-/** A design that meets some limit with less than this probability is called infeasible. */
-export const HOPELESS = 0.05;
 
 const OVERFLOW = "The outputs were too large for their statistics to be computed (above about 1e75).";
 
@@ -40,13 +37,13 @@ export function runWarnings(study: Study): string[] {
   return warnings;
 }
 
-/** A warning if some limit is neither clearly broken nor met with about the confidence asked for. */
-export function doubtWarnings({ constraints }: Assessment, confidence: number): string[] {
-  const doubtful = constraints.filter(({ probabilitySatisfied: p }) => p >= HOPELESS && 1 - p > 2 * (1 - confidence));
+/** A warning if some limit is neither established nor plainly broken. */
+export function doubtWarnings({ constraints }: Assessment): string[] {
+  const doubtful = constraints.filter(isInDoubt);
   if (doubtful.length === 0) return [];
-  return [
-    `The design may break ${namesOf(doubtful)}: the runs made do not show otherwise with the confidence asked for.`,
-  ];
+  const more = Math.max(...doubtful.map(({ runsToSettle = 0 }) => runsToSettle));
+  const advice = more > 0 ? ` Roughly ${more} more runs would settle it.` : "";
+  return [`The design may break ${namesOf(doubtful)}: that it does not is not established by the runs made.${advice}`];
 }
 
 export function pastRunWarnings({ foreignRows, unfinishedRows }: Caveats): string[] {

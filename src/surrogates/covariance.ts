@@ -1,8 +1,8 @@
 // Stationary covariances with one length scale for each input.
 
-import { correlate, correlationMatrix, matern, squaredDistances } from "../numerics/correlation.ts";
+import { correlate, correlationMatrix, correlationProduct, matern, squaredDistances } from "../numerics/correlation.ts";
 import type { ClosedForm, Correlations } from "../numerics/kernels/twins.ts";
-import { copy, mapEntries, type Matrix, zeros } from "../numerics/matrix.ts";
+import { copy, mapEntries, type Matrix, times, zeros } from "../numerics/matrix.ts";
 import { clamp, sum } from "../numerics/vector.ts";
 import { checkChoice, checkFields, checkNumber, checkRecord, POSITIVE } from "../problem/checks.ts";
 
@@ -125,4 +125,14 @@ export function covarianceMatrix(covariance: Covariance, a: Matrix, b: Matrix): 
     : correlations(kernel, squaredDistances(left, right).data).values;
   for (let i = 0; i < data.length; i++) data[i] *= variance;
   return { rows: a.rows, columns: b.rows, data };
+}
+
+/** The correlations of embedded points with others, times a vector. */
+export function correlationsTimes(kernel: Kernel, a: Matrix, b: Matrix, vector: Float64Array): Float64Array {
+  const form = closedForm(kernel);
+  if (form) return correlationProduct(a, b, form, vector);
+  return times(
+    { rows: a.rows, columns: b.rows, data: correlations(kernel, squaredDistances(a, b).data).values },
+    vector,
+  );
 }

@@ -30,6 +30,10 @@ export interface FitOptions {
   isIsotropic?: boolean;
   /** The standard deviation of a normal prior on the logarithm of each length scale. By default there is none. */
   lengthScaleDoubt?: number;
+  /** The centre of that prior: a share of the input's range, times the root of the dimension. By default a quarter. */
+  usualLength?: number;
+  /** The most steps of each search. By default 100. */
+  maxIterations?: number;
   /** The inputs that have no order, as in a covariance. */
   choices?: readonly number[];
   /** The gain in log-likelihood below which a search stops. */
@@ -75,7 +79,7 @@ export function fitProcess(data: TrainingData, options: FitOptions = {}): Gaussi
   if (freedom < 1) return new GaussianProcess(data, parameters.decode(parameters.scales.map(() => 0).with(-1, -4)));
 
   const pull = (options.lengthScaleDoubt ?? Infinity) ** -2;
-  const usual = Math.log(0.25 * Math.sqrt(data.points.columns));
+  const usual = Math.log((options.usualLength ?? 0.25) * Math.sqrt(data.points.columns));
   const penalty = (x: number[]): number => pull * sum(x.slice(1, -2).map((log) => (log - usual) ** 2)) / 2;
 
   function probe(x: number[]): Probe {
@@ -107,7 +111,9 @@ export function fitProcess(data: TrainingData, options: FitOptions = {}): Gaussi
   const scanned = scanPoints(parameters.scales.length - 3, options.previous ? starts : Math.max(1, starts)).map(rate);
   const origins = scanned.sort((a, b) => a.value - b.value).slice(0, Math.max(1, starts)).map(({ x }) => x);
   if (options.previous) origins.push(parameters.encode(options.previous));
-  const results = origins.map((x) => minimizeInBox(probe, x, box, { tolerance, maxStep: 2 }));
+  const results = origins.map((x) =>
+    minimizeInBox(probe, x, box, { tolerance, maxStep: 2, maxIterations: options.maxIterations })
+  );
   const best = results.reduce((a, b) => b.value < a.value ? b : a);
   return new GaussianProcess(data, parameters.decode(best.x), { basis });
 }

@@ -31,7 +31,7 @@ import {
   zeros,
 } from "../numerics/matrix.ts";
 import { addScaled, dot, tabulate, type Vector } from "../numerics/vector.ts";
-import { type Covariance, covarianceMatrix } from "./covariance.ts";
+import { correlationsTimes, type Covariance, covarianceMatrix, embed } from "./covariance.ts";
 import { type Trend, TrendBasis } from "./trend.ts";
 
 /** Values at points. */
@@ -115,6 +115,8 @@ export class GaussianProcess implements Process {
   readonly #coefficients: Float64Array;
   /** Taken off the values first, so that a large offset costs no digits. */
   readonly #offset: number;
+  /** The data's points as the kernel sees them, once they have been needed. */
+  #embedded: Matrix | undefined;
   /** r' K^-1 r */
   readonly misfit: number;
   /** K^-1 r */
@@ -172,6 +174,36 @@ export class GaussianProcess implements Process {
       }
     });
     return { mean, variance };
+  }
+
+  /** The mean alone, which costs n operations a point where the variance costs n^2. */
+  predictMean(points: Matrix): Float64Array {
+    const mean = this.trendAt(points);
+    const left = embed(points, this.prior);
+    this.#embedded ??= embed(this.data.points, this.prior);
+    for (let first = 0; first < points.rows; first += BLOCK) {
+      const signal = correlationsTimes(
+        this.prior.kernel,
+        rowRange(left, first, first + BLOCK),
+        this.#embedded,
+        this.weights,
+      );
+      for (let i = 0; i < signal.length; i++) mean[first + i] += this.prior.variance * signal[i];
+    }
+    return mean;
+  }
+
+  /** The number of values less that of the trend's terms. */
+  get freedom(): number {
+    return this.data.points.rows - this.#basis.size;
+  }
+
+  /** The `misfit` that other values at the same points would have. */
+  misfitOf(values: readonly number[]): number {
+    const whitened = solveLower(this.#factor.lower, values.map((value) => value - values[0]));
+    const coefficients = solveFactored(this.#trendFactor, times(this.#whitenedTrend, whitened));
+    const residual = addScaled(whitened, -1, transposeTimes(this.#whitenedTrend, coefficients));
+    return dot(residual, residual);
   }
 
   /** The fitted trend at each row of `points`, which the prediction returns to far from all data. */

@@ -2,7 +2,7 @@
 
 import { orthonormalRows } from "../numerics/eigen.ts";
 import { cholesky, logDeterminant, multiplyTransposed } from "../numerics/linear_algebra.ts";
-import { fromRows, mapEntries, type Matrix, row, toRows, transpose } from "../numerics/matrix.ts";
+import { mapEntries, type Matrix, row, toRows, transpose, zeros } from "../numerics/matrix.ts";
 import { basisMatrix, type Monomial, monomialsUpTo } from "../numerics/polynomial.ts";
 import { average, maxNorm, tabulate } from "../numerics/vector.ts";
 
@@ -45,7 +45,17 @@ export class TrendBasis {
 
   /** The value of each term (columns) at each point (rows). */
   at(points: Matrix): Matrix {
-    if (this.size <= 1) return fromRows(tabulate(points.rows, () => this.#terms.map(() => 1)), this.size);
-    return basisMatrix(this.#terms, toRows(mapEntries(points, (x, j) => (x - this.#centre[j]) / this.#spread[j])));
+    const centre = this.#centre;
+    const spread = this.#spread;
+    const standard = (j: number, i: number): number => (points.data[i * points.columns + j] - centre[j]) / spread[j];
+    if (this.#terms.some((term) => term.length > 1)) {
+      return basisMatrix(this.#terms, toRows(mapEntries(points, (_, j, i) => standard(j, i))));
+    }
+
+    const terms = zeros(points.rows, this.size);
+    this.#terms.forEach(([j], k) => {
+      for (let i = 0; i < points.rows; i++) terms.data[i * terms.columns + k] = j === undefined ? 1 : standard(j, i);
+    });
+    return terms;
   }
 }

@@ -8,9 +8,10 @@ import type { Tally } from "../../estimators/tally.ts";
 import { unlessAborted } from "../../evaluators/meter.ts";
 import { detectRandomness, measureCosts, PROBE_RUNS } from "../../methods/probe.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
-import { assess, hasEstimates } from "../../study/assess.ts";
+import { assess, hasEstimates, unassessed, withRunsToSettle } from "../../study/assess.ts";
 import { studyResult } from "../../study/build_result.ts";
-import type { StudyOptions } from "../../study/options.ts";
+import { type Footing, sampledReadings } from "../../study/check/support.ts";
+import { type StudyOptions, USUAL_CONFIDENCE } from "../../study/options.ts";
 import type { Assessment, StudyResult } from "../../study/results.ts";
 import { Study } from "../../study/study.ts";
 import { BUDGET_SPENT, type Ending, modelFailed } from "../../study/verdict.ts";
@@ -36,18 +37,27 @@ class Sampling {
   constructor(readonly study: Study, readonly design: number[], readonly budget: number) {
     this.#sampler = study.samplerFor(study.problem);
     this.tally = this.#sampler.newTally(0);
-    this.best = assess(study.problem, design);
+    this.best = unassessed(study.problem, design);
+  }
+
+  get footing(): Footing {
+    return { basis: "runs", samples: this.tally.count, confidence: USUAL_CONFIDENCE };
   }
 
   /** Takes a tally for the latest, if each of its levels has `least` samples and its estimates are finite. */
   #read(latest: Tally, least: number): void {
     const { problem } = this.study;
     if (latest.counts.slice(latest.base).some((count) => count < least)) return;
-    const readings = problem.measures.map((measure) => this.#sampler.estimate(latest, measure));
+    const readings = sampledReadings(
+      problem,
+      latest,
+      least === 1,
+      (measure) => this.#sampler.estimate(latest, measure),
+    );
     if (!readings.every(({ value, variance }) => Number.isFinite(value + variance))) return;
 
     this.tally = latest;
-    this.best = assess(problem, this.design, readings);
+    this.best = assess(problem, { design: this.design, readings }, this.footing);
     this.study.announce(this.best, this.budget);
   }
 
@@ -100,5 +110,6 @@ export async function estimateBySampling(
 
   const evidence = evidenceOf(problem, sampling.tally, sampling.base);
   const warnings = ending.status === "failed" ? [] : [...runWarnings(study), ...evidence.weaknesses];
-  return studyResult(study, ending, sampling.best, evidence, warnings);
+  const best = withRunsToSettle(problem, sampling.best, study.meter.cost, sampling.footing);
+  return studyResult(study, ending, best, evidence, warnings);
 }

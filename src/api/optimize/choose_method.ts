@@ -1,10 +1,14 @@
 // Which method `optimize` runs, and why.
 
+import { simulatorOf } from "../../evaluators/simulator.ts";
 import { samplingOption } from "../../methods/method.ts";
+import { MOST_DIMENSIONS } from "../../methods/surrogate/method.ts";
+import { Features } from "../../methods/surrogate/model/features.ts";
 import { freeVariables } from "../../methods/variables.ts";
 import { LeewayError } from "../../problem/errors.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
 import type { Choice } from "../../study/optimization.ts";
+import type { Resumption } from "../../study/resume.ts";
 import * as methods from "./methods.ts";
 import { METHOD_NAMES, type MethodName, type OptimizeOptions } from "./options.ts";
 
@@ -24,7 +28,14 @@ function askedFor(options: OptimizeOptions): Named | undefined {
   return name && { name, reason: options.method ? "It was asked for." : "Its settings were given." };
 }
 
-function suitedTo(problem: CheckedProblem, options: OptimizeOptions): Named {
+/** Whether a model of the design and the inputs together can be fitted, from runs whose inputs are free to choose. */
+function suitsSurrogate(problem: CheckedProblem, options: OptimizeOptions): boolean {
+  if (problem.objectives.length > 1 || problem.uncertain.length === 0 || samplingOption(options)) return false;
+  return freeVariables(problem).length > 0 && new Features(problem, false).dimension <= MOST_DIMENSIONS;
+}
+
+/** The choice among the papers' methods. A journal that a version before the surrogate method began has had this one. */
+function amongPapers(problem: CheckedProblem, options: OptimizeOptions): Named {
   if (problem.objectives.length > 1) return { name: "sabba", reason: "The problem has several objectives." };
 
   const { uncertain, levels } = problem;
@@ -48,7 +59,28 @@ function suitedTo(problem: CheckedProblem, options: OptimizeOptions): Named {
   return { name: "snowpac", reason: "The problem has one objective." };
 }
 
-export function chooseMethod(problem: CheckedProblem, options: OptimizeOptions): Choice {
-  const { name, reason } = askedFor(options) ?? suitedTo(problem, options);
+export function chooseMethod(problem: CheckedProblem, options: OptimizeOptions & Resumption): Choice {
+  const asked = askedFor(options);
+  if (!asked && !options.resumption?.isUnchecked && suitsSurrogate(problem, options)) {
+    const hasChoices = freeVariables(problem).some(({ choices }) => choices > 0);
+    const reason = "The problem has uncertain inputs, and a model of them learns from every run.";
+    const fallback = hasChoices ? undefined : { name: "snowpac", method: methods.snowpac };
+    return { name: "surrogate", method: methods.surrogate, reason, fallback };
+  }
+
+  const { name, reason } = asked ?? amongPapers(problem, options);
   return { name, reason, method: methods[name], settings: Reflect.get(options, name) };
+}
+
+/** A few hundred runs of a program or a server already take hours. */
+const SIMULATOR_BUDGET = 300;
+
+/** The budget of a program or a server for which none is given, unless the method's own default is as small. */
+export function simulatorBudget(problem: CheckedProblem, options: OptimizeOptions): number | undefined {
+  if (!simulatorOf(problem.model) || options.samples !== undefined || options.targetVariance !== undefined) {
+    return undefined;
+  }
+  const name = askedFor(options)?.name ?? (problem.objectives.length > 1 ? "sabba" : undefined);
+  const isExactAndGlobal = problem.uncertain.length === 0 && (name === "ego" || name === "iago");
+  return name === "sabba" || isExactAndGlobal ? undefined : SIMULATOR_BUDGET;
 }

@@ -3,3 +3,4 @@
 export { ego, iago } from "../../methods/bayesian/method.ts";
 export { sabba } from "../../methods/sabba/method.ts";
 export { snowpac } from "../../methods/snowpac/method.ts";
+export { surrogate } from "../../methods/surrogate/method.ts";

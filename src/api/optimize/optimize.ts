@@ -4,8 +4,8 @@ import { checkProblem, type Problem, requireVariables } from "../../problem/prob
 import { unlessImportedByWorker } from "../../problem/registry.ts";
 import { runOptimization } from "../../study/optimization.ts";
 import type { OptimizeResult } from "../../study/results.ts";
-import { withJournal } from "../../study/resume.ts";
-import { chooseMethod } from "./choose_method.ts";
+import { type Resumption, withJournal } from "../../study/resume.ts";
+import { chooseMethod, simulatorBudget } from "./choose_method.ts";
 import { checkOptimizeOptions, type OptimizeOptions } from "./options.ts";
 
 /**
@@ -40,7 +40,12 @@ export async function optimize<
   const checked = checkProblem(problem);
   requireVariables(checked);
   checkOptimizeOptions(options);
-  const study = (resumed: OptimizeOptions): Promise<OptimizeResult> =>
-    runOptimization(checked, chooseMethod(checked, resumed), resumed);
+  function study(given: OptimizeOptions & Resumption): Promise<OptimizeResult> {
+    // A study that began with no check goes on as it was planned, so that all its stored runs serve.
+    const settings = given.resumption?.isUnchecked
+      ? { ...given, check: false as const }
+      : { ...given, budget: given.budget ?? simulatorBudget(checked, given) };
+    return runOptimization(checked, chooseMethod(checked, settings), settings);
+  }
   return await withJournal(checked, options as OptimizeOptions, true, study) as OptimizeResult<Design, Words>;
 }

@@ -11,7 +11,7 @@ import type { DesignValue } from "../../problem/design/types.ts";
 import { LeewayError } from "../../problem/errors.ts";
 import { checkDesign, type CheckedProblem, checkProblem, type ProblemDescription } from "../../problem/problem.ts";
 import { unlessImportedByWorker } from "../../problem/registry.ts";
-import { assess } from "../../study/assess.ts";
+import { namedDesign, unassessed } from "../../study/assess.ts";
 import { checkSeedAndWorkers, checkStudyOptions, type StudyOptions } from "../../study/options.ts";
 import type { Spending, Status } from "../../study/results.ts";
 import { withJournal } from "../../study/resume.ts";
@@ -166,7 +166,7 @@ class SampleRows {
     while (first < this.wanted && (this.count > 0 || first < HOPELESS_ROWS)) {
       const count = Math.min(this.wanted - first, Math.max(LEAST_SAMPLES, Math.min(first, largest)));
       await this.#add(first, count);
-      this.study.announce(assess(this.study.problem, this.design), budget);
+      this.study.announce(unassessed(this.study.problem, this.design), budget);
       first += count;
     }
     return this.count < 2 ? modelFailed(this.study) : BUDGET_SPENT;
@@ -200,7 +200,7 @@ async function sampleIndices(
   }
   return {
     ...ending,
-    design: assess(problem, design).design,
+    design: namedDesign(problem, design),
     outputs: rows.indices(),
     samples: rows.count,
     ...study.spending,

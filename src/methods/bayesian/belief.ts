@@ -117,7 +117,7 @@ export function fitBelief(
   if (good.length === runs.length) return belief;
 
   const failure = fitFailures(
-    runs.map(unitOf),
+    fromRows(runs.map(unitOf)),
     runs.map(({ observation }) => !observation),
     previous?.failure,
     !isThorough,

@@ -154,6 +154,7 @@ class BayesianSearch implements Search {
     return {
       best: this.#candidateOf(best),
       evidence: this.#factorNoise ? undefined : oracle.evidenceAt(best.point),
+      isUncheckable: this.#factorNoise !== undefined,
       valleys: law.valleys.map(({ unit, probability }) => ({
         ...this.#candidateOf(believedAt(belief, unit)),
         probability,

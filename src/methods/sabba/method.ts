@@ -28,6 +28,7 @@ function runsIn(budget: number): number {
 
 class BoxSearch implements Search {
   readonly start: number[];
+  readonly returnsPredictions = true;
   readonly #settings: SabbaOptions;
   readonly #space: Space;
   readonly #dimensions: number;
@@ -76,7 +77,7 @@ class BoxSearch implements Search {
     return batches.map((batch) => batch.failures.length > 0 ? undefined : batch.outputs.map(([value]) => value));
   }
 
-  #begin({ budgets, budget }: Course): Sabba {
+  #begin({ budgets }: Course): Sabba {
     const { problem, meter, seed, safety, report } = this.task;
     const settings = this.#settings;
     const forms = linearForms(problem);
@@ -97,7 +98,7 @@ class BoxSearch implements Search {
       reuses: settings.reuse ?? true,
       allowance: () => {
         const spent = Math.ceil(meter.cost);
-        return { spent, budget: budgets.map(runsIn).find((stage) => stage > spent) ?? runsIn(budget) };
+        return { spent, budget: budgets.map(runsIn).find((stage) => stage > spent) ?? runsIn(budgets.at(-1)!) };
       },
       initial: settings.initial ?? usualInitial,
       batch: settings.batch ?? 1,
@@ -117,7 +118,7 @@ class BoxSearch implements Search {
     }
 
     const stop = await alternate(sabba, (sites) => this.#runAt(sites));
-    const isFull = stop.reason === "budget" && MOST_RUNS < Math.floor(course.budget);
+    const isFull = stop.reason === "budget" && MOST_RUNS < Math.floor(course.budgets.at(-1)!);
     return isFull ? { ...stop, message: `SABBa has made ${MOST_RUNS} runs, which is the most that it takes.` } : stop;
   }
 

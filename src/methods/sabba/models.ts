@@ -80,7 +80,7 @@ export class Models {
     if (good.length < runs.length) {
       const hasFailed = runs.map(({ outputs }) => !outputs);
       this.failure = fitFailures(
-        runs.map(({ unit }) => unit),
+        fromRows(runs.map(({ unit }) => unit)),
         hasFailed,
         this.failure,
         !isThorough,

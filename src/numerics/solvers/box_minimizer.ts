@@ -44,7 +44,7 @@ function direction(x: number[], gradient: Vector, hessian: Matrix, { lower, uppe
 }
 
 /** The BFGS update, damped as Powell proposed so that the matrix stays definite. */
-function updateCurvature(curvature: Matrix, step: number[], change: number[]): void {
+export function updateCurvature(curvature: Matrix, step: number[], change: number[]): void {
   const predicted = times(curvature, step);
   const expected = dot(step, predicted);
   const seen = dot(step, change);

@@ -1,0 +1,144 @@
+// What the search and the final check share: the emulator, the goals on it, and the way to the best design near one.
+
+import { probabilityAtMostZero } from "../../estimators/reading.ts";
+import { type Seed, Streams } from "../../numerics/random.ts";
+import { maxNorm, tabulate } from "../../numerics/vector.ts";
+import type { CheckedProblem } from "../../problem/problem.ts";
+import type { Candidate, RecordedRun } from "../method.ts";
+import type { Appraisal } from "./measures/appraisal.ts";
+import { Appraiser, type Precision, PRECISIONS } from "./measures/appraiser.ts";
+import { type Goal, goalsOf, needsRuns } from "./measures/goals.ts";
+import { EvenNumbers, Mixture } from "./measures/mixture.ts";
+import { casesOf } from "./measures/view.ts";
+import { Emulator } from "./model/emulator.ts";
+import type { Effort } from "./model/output_fit.ts";
+import type { Program } from "./search/best_design.ts";
+import { type Forecast, forecastOf } from "./search/forecast.ts";
+import { Frame } from "./search/frame.ts";
+
+/** One goal at one design. */
+export interface Standing {
+  appraisal: Appraisal;
+  forecast: Forecast;
+  /** The change of its value that a small move of the design makes. */
+  reach: number;
+  /** The change of its value that matters: a normal score, or for an objective or a certain limit a share of the reach. */
+  unit: number;
+  /** Whether it is an objective, or a limit that may decide the design. */
+  isNear: boolean;
+}
+
+/** The goals at one point of the axes. */
+export interface Outlook {
+  point: number[];
+  design: number[];
+  standings: Standing[];
+}
+
+/** The draws of a forecast: of a limit that is far away, in the search, and at its end. */
+const FORECAST_DRAWS = { far: 1, search: 12, final: 96 };
+/** The small move that a reach is measured by, as a share of the ranges. */
+const REACH_RADIUS = 0.05;
+/** A fit takes in the runs within this many radii of the design. */
+const FITTED_RADII = 3;
+/** A limit is near if it is within this many units and this many doubts of its bound. */
+const NEAR = { units: 1, doubts: 3 };
+
+export class Learner {
+  readonly emulator: Emulator;
+  readonly frame: Frame;
+  readonly goals: Goal[];
+  readonly streams: Streams;
+  /** That of the last fit. */
+  fittedRadius = Infinity;
+  readonly #appraisers: Appraiser[];
+  readonly #numbers: EvenNumbers;
+
+  constructor(readonly problem: CheckedProblem, seed: Seed, earlierRuns: readonly RecordedRun[]) {
+    this.emulator = new Emulator(problem);
+    this.frame = new Frame(problem);
+    this.goals = goalsOf(problem);
+    this.streams = new Streams(seed, "surrogate");
+    this.#numbers = new EvenNumbers(problem.uncertain.length, new Streams(seed, "surrogate draws"));
+    const directions = new Streams(seed, "surrogate directions");
+    this.#appraisers = this.goals.map((goal) => new Appraiser(this.emulator, goal, this.#numbers, directions));
+    for (const run of earlierRuns) this.emulator.add(run);
+  }
+
+  /** Whether enough runs have succeeded for a fit. */
+  get canFit(): boolean {
+    return !this.goals.some(needsRuns) || this.emulator.successes(this.emulator.finest).length >= 3;
+  }
+
+  /** Fits to the runs around a point, or with an infinite radius to all. */
+  refit(point: number[], radius: number, least?: Effort): void {
+    const { frame } = this;
+    const distance = (design: readonly number[]): number =>
+      frame.distance(frame.map.toPoint(design), point) / (FITTED_RADII * radius);
+    this.fittedRadius = radius;
+    this.emulator.refit(distance, least);
+  }
+
+  #forecast(k: number, appraisal: Appraisal, draws: number): Forecast {
+    const plain = Mixture.plain(this.problem.uncertain.length).draw(this.#numbers.take(16 * draws)).scores;
+    return forecastOf(appraisal, draws, plain.slice(0, 4 * draws), this.#appraisers[k].remembered);
+  }
+
+  /** The designs a small step up and down each axis that has an order. */
+  #neighbours(point: number[]): number[][] {
+    const space = this.frame.around(point, REACH_RADIUS);
+    const unit = space.toUnit(point);
+    const ends = unit.flatMap((_, j) => space.choices[j] ? [] : [unit.with(j, 0), unit.with(j, 1)]);
+    return [unit, ...ends].map((end) => this.frame.map.toDesign(space.inBox(end)));
+  }
+
+  #standing(k: number, design: number[], neighbours: number[][], precision: Precision): Standing {
+    const { isLimit } = this.goals[k];
+    const appraisal = this.#appraisers[k].at(design, PRECISIONS.search);
+    const rough = this.#forecast(k, appraisal, FORECAST_DRAWS.far);
+    const reach = maxNorm(rough(neighbours).map((value) => value - appraisal.value));
+    const { slope, statistic } = appraisal.summary;
+    const spread = appraisal.goal.measure.measure === "variance" ? 2 * slope ** 2 : slope * appraisal.gain;
+    const unit = Math.max(isLimit ? spread : spread / 10, reach / 5) || Math.abs(statistic) || 1;
+    const isNear = !isLimit || appraisal.value + NEAR.units * unit + NEAR.doubts * appraisal.doubt > 0;
+    if (!isNear) return { appraisal, forecast: rough, reach, unit, isNear };
+
+    const isFinal = precision === PRECISIONS.final;
+    const closer = isFinal ? this.#appraisers[k].at(design, precision) : appraisal;
+    const forecast = this.#forecast(k, closer, isFinal ? FORECAST_DRAWS.final : FORECAST_DRAWS.search);
+    return { appraisal: closer, forecast, reach, unit, isNear };
+  }
+
+  /** Only the goals that are near get the precision asked for. */
+  outlookAt(point: number[], precision: Precision = PRECISIONS.search): Outlook {
+    const design = this.frame.map.toDesign(point);
+    const neighbours = this.#neighbours(point);
+    return { point, design, standings: this.goals.map((_, k) => this.#standing(k, design, neighbours, precision)) };
+  }
+
+  /** The first objective and the limits, each `margins` inside its bound, and a limit on failing runs if some do. */
+  program({ standings }: Outlook, margins: number[]): Program {
+    const used = standings.flatMap(({ appraisal }, k) => k === 0 || appraisal.goal.isLimit ? [k] : []);
+    const forecasts = used.map((k): Forecast => (designs) =>
+      standings[k].forecast(designs).map((value) => value + margins[k])
+    );
+    const units = used.map((k) => standings[k].unit);
+
+    const medians = [this.emulator.inputMap.fromScores(tabulate(this.problem.uncertain.length, () => 0))];
+    const failuresAt = (designs: number[][]): Float64Array | undefined =>
+      this.emulator.failureMargins(casesOf(designs, medians));
+    if (!failuresAt([standings[0].appraisal.survey.design as number[]])) return { forecasts, units };
+    return { forecasts: [...forecasts, (designs) => Array.from(failuresAt(designs)!)], units: [...units, 1e-2] };
+  }
+
+  candidateOf({ design, standings }: Outlook): Candidate {
+    const readings = standings.map(({ appraisal }) => {
+      const error = Math.hypot(appraisal.doubt, appraisal.integrationError);
+      const reading = appraisal.summary.reading(0, error);
+      return appraisal.goal.isLimit
+        ? { ...reading, probabilitySatisfied: probabilityAtMostZero(appraisal.value, error ** 2) }
+        : reading;
+    });
+    return { design, readings };
+  }
+}

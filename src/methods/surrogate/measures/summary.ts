@@ -1,0 +1,62 @@
+// A goal's statistic of a weighted sample, and its reading in the problem's own terms.
+
+import type { Reading } from "../../../estimators/reading.ts";
+import { normalCdf } from "../../../numerics/special.ts";
+import { clamp } from "../../../numerics/vector.ts";
+import type { Goal } from "./goals.ts";
+import { fromMoments, indexOf, type WeightedSample } from "./weighted_sample.ts";
+
+/** No probability is reported beyond this normal score, where a double could not tell it from 1. */
+const WIDEST_INDEX = 8;
+/** A count is used if its standard error is below this share of it. Beyond that the tail is extrapolated. */
+const COUNTABLE = 0.3;
+
+export class Summary {
+  /** Of the flipped quantity. For a probability it is the quantile at `tail`. */
+  readonly statistic: number;
+  /** How much the quantity changes for each normal score: in the tail, or for a moment by its standard deviation. */
+  readonly slope: number;
+
+  constructor(readonly goal: Goal, readonly sample: WeightedSample, readonly tail: number) {
+    if (goal.kind === "moment" || goal.kind === "extreme") {
+      const { mean, variance } = sample.moments;
+      this.slope = Math.sqrt(variance);
+      this.statistic = goal.kind === "moment"
+        ? fromMoments(goal.measure, mean, variance).value
+        : sample.values[sample.order[0]];
+      return;
+    }
+    this.slope = sample.slope(tail);
+    this.statistic = goal.kind === "cvar" ? sample.tailMean(tail).value : sample.quantile(tail);
+  }
+
+  /** The normal score of the probability that the quantity, moved up by `shift`, is beyond the goal's level. */
+  score(shift: number = 0): number {
+    const level = this.goal.level - shift;
+    const { probability, variance } = this.sample.exceedance(level);
+    const isCountable = Math.sqrt(variance) < COUNTABLE * Math.min(probability, 1 - probability);
+    if (isCountable) return -indexOf(probability);
+    const beyond = this.statistic === level ? -Infinity : (this.statistic - level) / this.slope;
+    return clamp(beyond - indexOf(this.tail), -1e6, 1e6);
+  }
+
+  /** What is to be small, or at most 0. */
+  value(shift: number = 0): number {
+    const { kind, factor, level } = this.goal;
+    return kind === "probability" ? this.score(shift) : factor * (this.statistic + shift - level);
+  }
+
+  /** `shift` corrects the statistic, and `error` is what is left of its doubt. */
+  reading(shift: number, error: number): Reading {
+    const { measure, flip } = this.goal;
+    if (measure.measure !== "probabilityAbove") return { value: flip * (this.statistic + shift), variance: error ** 2 };
+    if (error === 0 && this.slope === 0) {
+      return { value: Number(flip * (this.statistic + shift) > measure.threshold), variance: 0 };
+    }
+
+    const tailAt = (move: number): number => normalCdf(clamp(this.score(shift + move), -WIDEST_INDEX, WIDEST_INDEX));
+    const tail = tailAt(0);
+    const spread = Math.abs(tailAt(error) - tailAt(-error)) / 2 || normalCdf(-WIDEST_INDEX);
+    return { value: flip > 0 ? tail : 1 - tail, variance: spread ** 2 };
+  }
+}

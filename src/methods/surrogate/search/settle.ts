@@ -1,0 +1,63 @@
+// The design to return: the best near a point that keeps each limit inside its bound by as much as is in doubt.
+
+import type { Stream } from "../../../numerics/random.ts";
+import type { Learner, Outlook, Standing } from "../learner.ts";
+import { PRECISIONS } from "../measures/appraiser.ts";
+import { isExact } from "../measures/goals.ts";
+import { bestAmong, descend, evolveOver } from "./best_design.ts";
+import type { Forecast } from "./forecast.ts";
+
+export interface Aim {
+  /** How far inside its bound the k-th goal is to stay. */
+  margin(standing: Standing, k: number): number;
+  /** What to make small in place of the first objective. */
+  objective?: Forecast;
+}
+
+/** A check has to show more than the confidence asked for, from few runs, so margins exceed it by this factor. */
+const CHECKABLE = 1.8;
+/** Margins have at least this share of a unit, which costs next to nothing. An exact limit only needs the solver's. */
+const LEAST_MARGIN = { tail: 4e-3, other: 2e-4, exact: 1e-6 };
+const ROUNDS = { improving: 3, most: 8 };
+/** A design has settled when each limit is within this share of its margin of the aim, and it moves less than this. */
+const SETTLED = { margin: 0.15, move: 2e-3 };
+
+/** The margin that a fresh check can be expected to confirm, for a limit that should hold by `safety` errors. */
+export function usualMargin({ appraisal, unit }: Standing, safety: number): number {
+  const { goal, doubt, integrationError } = appraisal;
+  if (!goal.isLimit) return 0;
+  if (isExact(goal)) return LEAST_MARGIN.exact * unit;
+  const least = goal.kind === "moment" ? LEAST_MARGIN.other : LEAST_MARGIN.tail;
+  return safety * (CHECKABLE * Math.hypot(doubt, integrationError) + least * unit);
+}
+
+/** The worst shortfall from the margins, in units. */
+function shortfallOf({ standings }: Outlook, margins: number[]): number {
+  const lacks = standings.map(({ appraisal, unit }, k) => (appraisal.value + (1 - SETTLED.margin) * margins[k]) / unit);
+  return Math.max(0, ...lacks.filter((_, k) => standings[k].appraisal.goal.isLimit));
+}
+
+export function settle(learner: Learner, start: number[], radius: number, aim: Aim, random: Stream): Outlook {
+  const { frame } = learner;
+  let outlook = learner.outlookAt(start, PRECISIONS.final);
+  let best = { outlook, shortfall: Infinity };
+  let moved = Infinity;
+  for (let round = 0; round <= ROUNDS.most; round++) {
+    const margins = outlook.standings.map(aim.margin);
+    const shortfall = shortfallOf(outlook, margins);
+    if (shortfall <= best.shortfall) best = { outlook, shortfall };
+    const isDone = shortfall === 0 && (moved < SETTLED.move || round >= ROUNDS.improving);
+    if (isDone || moved === 0 || round === ROUNDS.most) break;
+
+    const program = learner.program(outlook, margins);
+    if (aim.objective) program.forecasts[0] = aim.objective;
+    // A region that shrinks ends any zigzag between two regions of failure.
+    const space = frame.around(outlook.point, radius * 0.6 ** round);
+    const starts = [outlook.point];
+    if (frame.isContinuous.includes(false)) starts.push(evolveOver(program, frame, space, starts, 3, random));
+    const point = bestAmong(program, frame, starts.map((from) => descend(program, frame, space, from, 20)));
+    moved = frame.distance(point, outlook.point);
+    if (moved > 0) outlook = learner.outlookAt(point, PRECISIONS.final);
+  }
+  return best.outlook;
+}

@@ -1,0 +1,132 @@
+// What fresh runs say of a goal's statistic: by how much the model's is off, and how well that is known. None of these
+// errors rests on the processes' own variances.
+
+import type { Appraisal } from "../../methods/surrogate/measures/appraisal.ts";
+import { Summary } from "../../methods/surrogate/measures/summary.ts";
+import { fromMoments, indexOf, WeightedSample } from "../../methods/surrogate/measures/weighted_sample.ts";
+import { normalCdf } from "../../numerics/special.ts";
+import { average, sampleVariance, sum } from "../../numerics/vector.ts";
+import type { Comparison } from "./fresh_runs.ts";
+
+/** To be added to the statistic. Its error follows Student's law with so many degrees of freedom. */
+export interface Correction {
+  shift: number;
+  error: number;
+  freedom: number;
+}
+
+/** The draws just short of a bound, whose weights are those that a missed one would have had. */
+const NEAR_MISSES = 10;
+
+function residualsOf(runs: Comparison[]): number[] {
+  return runs.map(({ actual, predicted }) => actual - predicted);
+}
+
+export function rootMeanSquare(runs: Comparison[]): number {
+  return Math.sqrt(average(residualsOf(runs).map((residual) => residual ** 2)));
+}
+
+/**
+ * To first order a quantile is off by the mean residual on its surface. Residuals that scatter also widen the law, by
+ * their variance times beta / 2 over the slope, which is known only to about its own size.
+ */
+export function fromSurface({ goal, summary: { slope, tail } }: Appraisal, runs: Comparison[]): Correction {
+  const residuals = residualsOf(runs);
+  const variance = sampleVariance(residuals);
+  const index = goal.kind === "extreme" ? 1 : Math.max(0, indexOf(tail));
+  const widening = index * (Math.sqrt(slope ** 2 + variance) - slope);
+  return {
+    shift: average(residuals) + widening,
+    error: Math.hypot(Math.sqrt(variance / runs.length), widening / 2),
+    freedom: runs.length - 1,
+  };
+}
+
+/** The model as a control variate for the first two moments, from plain draws. */
+export function fromDraws({ goal, summary }: Appraisal, runs: Comparison[]): Correction {
+  const { mean, variance } = summary.sample.moments;
+  const ofMean = residualsOf(runs);
+  const ofSquare = runs.map(({ actual, predicted }) => (actual - mean) ** 2 - (predicted - mean) ** 2);
+  const moved = average(ofMean);
+  const { value, byMean, byVariance } = fromMoments(
+    goal.measure,
+    mean + moved,
+    Math.max(variance / 4, variance + average(ofSquare) - moved ** 2),
+  );
+  const influences = ofMean.map((residual, i) => byMean * residual + byVariance * (ofSquare[i] - 2 * moved * residual));
+  return {
+    shift: value - summary.statistic,
+    error: Math.sqrt(sampleVariance(influences) / runs.length),
+    freedom: runs.length - 1,
+  };
+}
+
+/** Runs that were chosen for other goals show only how large the errors are, unless the quantity hardly varies. */
+export function fromOthers({ goal, summary }: Appraisal, runs: Comparison[]): Correction {
+  const size = rootMeanSquare(runs);
+  if (goal.kind !== "moment") return { shift: 0, error: size, freedom: runs.length };
+
+  const { mean, variance } = summary.sample.moments;
+  const wider = fromMoments(goal.measure, mean, (summary.slope + Math.sqrt(sampleVariance(residualsOf(runs)))) ** 2);
+  const here = fromMoments(goal.measure, mean, variance);
+  const isCertain = runs.length > 1 && runs.every(({ actual }) => actual === runs[0].actual);
+  if (isCertain && summary.slope <= 3 * size) {
+    const shift = fromMoments(goal.measure, runs[0].actual, 0).value - summary.statistic;
+    return { shift, error: Math.hypot(here.byMean * summary.slope, wider.value - here.value), freedom: runs.length };
+  }
+  return { shift: 0, error: Math.hypot(here.byMean * size, wider.value - here.value), freedom: runs.length };
+}
+
+/** What weighted draws show by themselves. */
+export interface Count extends Correction {
+  summary: Summary;
+  /** For a limit on a quantile: the probability that it is broken. */
+  risk?: number;
+}
+
+/**
+ * The hits are like a Poisson count of units of some typical weight, whose root has an error of one half. One more hit
+ * than was seen is allowed for, so that none at all is not taken for a certainty.
+ */
+function riskOfCount({ goal, sample }: Summary): number {
+  const { probability, variance } = sample.exceedance(goal.level);
+  const short = Array.from(sample.values).filter((value) => value <= goal.level).sort((a, b) => b - a);
+  const nearest = short[Math.min(NEAR_MISSES, short.length) - 1];
+  const missed =
+    average(sample.weights.filter((_, i) => sample.values[i] <= goal.level && sample.values[i] >= nearest)) || 0;
+  const unit = (variance + missed ** 2) / (probability + missed);
+  const seen = Math.sqrt(probability / unit + Number(goal.factor > 0));
+  return normalCdf(2 * goal.factor * (seen - Math.sqrt(goal.tail / unit)));
+}
+
+export function fromCount({ goal, summary: model }: Appraisal, runs: Comparison[]): Count {
+  const ratios = runs.map(({ ratio }) => ratio!);
+  const weights = Float64Array.from(ratios, (ratio) => ratio / runs.length);
+  const sample = new WeightedSample(Float64Array.from(runs, ({ actual }) => actual), weights);
+  const counted = sample.exceedance(goal.level).probability;
+  const tail = goal.kind === "probability" && counted > 0 && counted < sum(weights)
+    ? Math.min(counted, 0.99)
+    : model.tail;
+  const summary = new Summary(goal, sample, tail);
+
+  const { variance } = sample.exceedance(sample.quantile(tail));
+  const scoreError = Math.sqrt(variance) / tail / Math.max(1, indexOf(tail)) || 1;
+  const ofQuantile = summary.slope * scoreError;
+  const error = goal.kind === "cvar" ? Math.max(Math.sqrt(sample.tailMean(tail).variance), ofQuantile) : ofQuantile;
+  const risk = goal.kind === "quantile" && goal.isLimit ? riskOfCount(summary) : undefined;
+  return { shift: summary.statistic - model.statistic, error, freedom: runs.length - 1, summary, risk };
+}
+
+/** Two independent corrections as one. If they contradict each other, the fresh one stands. */
+export function pooled(fresh: Correction, earlier: Correction | undefined): Correction {
+  const CONTRADICTION = 3;
+  if (!earlier || !(fresh.error > 0 && earlier.error > 0)) return fresh;
+  const apart = Math.hypot(fresh.error, earlier.error);
+  if (Math.abs(fresh.shift - earlier.shift) > CONTRADICTION * apart) return fresh;
+  const share = (fresh.error / apart) ** 2;
+  return {
+    ...fresh,
+    shift: fresh.shift + share * (earlier.shift - fresh.shift),
+    error: fresh.error * earlier.error / apart,
+  };
+}

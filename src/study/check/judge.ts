@@ -1,0 +1,164 @@
+// The verdict of one check on one goal: its corrected reading, what that rests on, and the risk that a limit is broken.
+
+import type { Basis, Reading } from "../../estimators/reading.ts";
+import type { Standing } from "../../methods/surrogate/learner.ts";
+import type { Appraisal } from "../../methods/surrogate/measures/appraisal.ts";
+import { isExact, needsRuns } from "../../methods/surrogate/measures/goals.ts";
+import { indexOf } from "../../methods/surrogate/measures/weighted_sample.ts";
+import { studentCdf } from "../../numerics/incomplete.ts";
+import { norm } from "../../numerics/vector.ts";
+import {
+  type Correction,
+  type Count,
+  fromCount,
+  fromDraws,
+  fromOthers,
+  fromSurface,
+  pooled,
+  rootMeanSquare,
+} from "./corrections.ts";
+import { compare, type Comparison, COUNTED_RUNS, type FreshRun, ROUGH } from "./fresh_runs.ts";
+
+export interface Verdict {
+  reading: Reading;
+  basis: Basis;
+  correction: Correction;
+  /** The probability that a limit is broken, by this check alone. */
+  risk: number;
+  /** Whether the model is too far off to be relied on, so that only its corrected value is of use. */
+  isRough: boolean;
+}
+
+/** What is known of a goal beside the fresh runs. */
+export interface Background {
+  isStepped: boolean;
+  /** A correction from runs that the model has not learned. */
+  earlier?: Correction;
+}
+
+/** Fewer runs than this show no scatter worth the name. */
+const LEAST_RUNS = 3;
+/** If more than this share of a goal's runs fail, they may be failing just where it is decided. */
+const MOST_FAILED = 1 / 3;
+/** A run is a surprise if it is beyond the statistic, though it was predicted to be this many slopes short of it. */
+const SURPRISE = 0.5;
+/** A surprise more than this many scores further out than the tail is too unlikely to matter. */
+const NEGLIGIBLE_BEYOND = 1;
+/** A count overrules a surface that differs from it by this many errors. */
+const CONTRADICTION = 3.5;
+/** Integration errors come from a few blocks, but are no small-sample estimates of a residual. */
+const AMPLE_FREEDOM = 30;
+
+function verdictOf(appraisal: Appraisal, correction: Correction, basis: Basis, isRough: boolean = false): Verdict {
+  const { summary, integrationError } = appraisal;
+  const error = Math.hypot(correction.error, integrationError);
+  const excess = summary.value(correction.shift);
+  // Welch's degrees of freedom, with the error of integration taken as known.
+  const freedom = Math.min(
+    AMPLE_FREEDOM + correction.freedom,
+    correction.freedom * (error / correction.error) ** 4 || Infinity,
+  );
+  const risk = error > 0 ? studentCdf(freedom, excess / error) : Number(excess > 0);
+  return { reading: summary.reading(correction.shift, error), basis, correction, risk, isRough };
+}
+
+function verdictOfCount(
+  appraisal: Appraisal,
+  count: Count,
+  earlier: Correction | undefined,
+  isRough: boolean,
+): Verdict {
+  const correction = pooled(count, earlier);
+  if (correction !== count) return verdictOf(appraisal, correction, "runs", isRough);
+  const risk = count.risk ?? verdictOf(appraisal, count, "runs").risk;
+  return { reading: count.summary.reading(0, count.error), basis: "runs", correction, risk, isRough };
+}
+
+/** Whether a run has shown a region of failure that the model does not have. */
+function hasSurprise({ goal, summary, survey }: Appraisal, runs: Comparison[], correction: Correction): boolean {
+  const level = Math.max(
+    summary.statistic + correction.shift,
+    goal.isLimit && goal.factor > 0 ? goal.level : -Infinity,
+  );
+  const short = SURPRISE * summary.slope + 3 * correction.error;
+  const reach = goal.kind === "extreme" ? Infinity : indexOf(summary.tail) + NEGLIGIBLE_BEYOND;
+  return runs.some(({ actual, predicted, inputs, ratio }) => {
+    if (actual <= level || (predicted > level - short && goal.kind !== "extreme")) return false;
+    // A draw's own weight says whether it matters.
+    if (ratio !== undefined && goal.kind !== "extreme") return ratio / runs.length > summary.tail / 100;
+    return norm(survey.view.emulator.inputMap.toScores(inputs)) < reach;
+  });
+}
+
+/** A worst case is at least as bad as any run. */
+function withWorstSeen({ goal, summary }: Appraisal, runs: Comparison[], correction: Correction): Correction {
+  if (goal.kind !== "extreme") return correction;
+  const worst = runs.reduce((most, { actual }) => Math.max(most, actual), -Infinity);
+  return { ...correction, shift: Math.max(correction.shift, worst - summary.statistic) };
+}
+
+/** A verdict that claims nothing, unless it already finds the limit broken. */
+function unproven(verdict: Verdict): Verdict {
+  return { ...verdict, basis: "model", risk: Math.max(verdict.risk, 0.5) };
+}
+
+function judgeMoment({ appraisal, unit }: Standing, all: Comparison[], { earlier }: Background): Verdict {
+  const draws = all.filter(({ owner }) => owner === "moments");
+  if (draws.length < LEAST_RUNS) return verdictOf(appraisal, fromOthers(appraisal, all), "checked");
+
+  const isCounted = draws.length >= COUNTED_RUNS;
+  const isRough = isCounted && rootMeanSquare(draws) > ROUGH * Math.max(appraisal.summary.slope, unit);
+  const correction = pooled(fromDraws(appraisal, draws), isRough ? earlier : undefined);
+  return verdictOf(appraisal, correction, isRough ? "runs" : "checked", isRough);
+}
+
+function judgeTail({ appraisal, unit }: Standing, k: number, all: Comparison[], background: Background): Verdict {
+  const surface = all.filter(({ owner, role }) => owner === k && role === "surface");
+  const hasSurface = surface.length >= LEAST_RUNS;
+  const correction = withWorstSeen(
+    appraisal,
+    all,
+    hasSurface ? fromSurface(appraisal, surface) : fromOthers(appraisal, all),
+  );
+  const isFlat = background.isStepped && all.every(({ actual }) => actual === all[0].actual);
+  const isBlurred = hasSurface && correction.error * Math.sqrt(surface.length) > ROUGH * unit / appraisal.gain;
+  const isRough = isFlat || isBlurred;
+  const smooth = verdictOf(appraisal, correction, "checked", isRough);
+  const isBorneOut = !isRough && !hasSurprise(appraisal, all, correction);
+
+  const draws = all.filter(({ owner, role }) => owner === k && role === "draw");
+  if (draws.length < COUNTED_RUNS / 2 || appraisal.goal.kind === "extreme") {
+    // A limit that is many times further away than the errors holds even by a rough model.
+    const isRemote = !isFlat && smooth.risk < 1e-4 && !hasSurprise(appraisal, all, correction);
+    return isBorneOut || isRemote ? smooth : unproven(smooth);
+  }
+
+  const count = fromCount(appraisal, draws);
+  const agrees = Math.abs(count.shift - correction.shift) <= CONTRADICTION * Math.hypot(count.error, correction.error);
+  if (isBorneOut && agrees) return smooth;
+  return verdictOfCount(appraisal, count, background.earlier, true);
+}
+
+/** `k` is the goal's place. */
+export function judge(standing: Standing, k: number, runs: FreshRun[], background: Background): Verdict {
+  const { appraisal } = standing;
+  const { goal } = appraisal;
+  if (!needsRuns(goal)) {
+    return verdictOf(appraisal, { shift: 0, error: 0, freedom: 1 }, isExact(goal) ? "exact" : "runs");
+  }
+
+  const all = compare(appraisal, runs);
+  if (all.length < LEAST_RUNS) {
+    const size = Math.max(appraisal.doubt, all.length > 0 ? rootMeanSquare(all) : 0);
+    return unproven(verdictOf(appraisal, { shift: 0, error: size, freedom: 1 }, "model"));
+  }
+
+  const verdict = goal.kind === "moment"
+    ? judgeMoment(standing, all, background)
+    : judgeTail(standing, k, all, background);
+  const own = runs.filter(({ owner, role }) =>
+    owner === k ? role === "surface" : owner === "moments" && goal.kind === "moment"
+  );
+  const failed = own.filter(({ outputs }) => !outputs).length;
+  return failed > Math.max(1, MOST_FAILED * own.length) ? unproven(verdict) : verdict;
+}

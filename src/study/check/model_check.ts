@@ -1,0 +1,191 @@
+// The check of a design against a model of the simulator. If fresh runs do not bear a limit out, it steps back and
+// checks again. The k-th try counts its risks 2^k times, so that all tries together risk no more than one would.
+
+import { probabilityAtMostZero } from "../../estimators/reading.ts";
+import type { Meter } from "../../evaluators/meter.ts";
+import type { Candidate } from "../../methods/method.ts";
+import type { Learner, Outlook, Standing } from "../../methods/surrogate/learner.ts";
+import { PRECISIONS } from "../../methods/surrogate/measures/appraiser.ts";
+import { runTrials } from "../../methods/surrogate/run_trials.ts";
+import type { Forecast } from "../../methods/surrogate/search/forecast.ts";
+import { ignorance, trialAt } from "../../methods/surrogate/search/next_run.ts";
+import { settle, usualMargin } from "../../methods/surrogate/search/settle.ts";
+import { squaredGap } from "../../methods/space.ts";
+import type { Stream, Streams } from "../../numerics/random.ts";
+import { normalQuantile } from "../../numerics/special.ts";
+import { tabulate } from "../../numerics/vector.ts";
+import type { Correction } from "./corrections.ts";
+import { type FreshRun, isStepped, makeRuns, planRuns } from "./fresh_runs.ts";
+import { judge, type Verdict } from "./judge.ts";
+
+export interface CheckSettings {
+  meter: Meter;
+  confidence: number;
+  streams: Streams;
+  /** The runs that may still be made. */
+  left(): number;
+  /** Whether the design is another method's, whose runs the model has yet to be fitted to. */
+  isForeign: boolean;
+  /** For each goal, what that method's own samples say, if they are enough to say anything. */
+  sampled: ({ value: number; variance: number } | undefined)[];
+}
+
+const MOST_TRIES = 3;
+/** With fewer runs than this a try is not begun, and with fewer than `divided` the first takes them all. */
+const RUNS = { least: 4, divided: 24 };
+/** The share of what is left that a try takes: when runs are few, and when they are many enough to be counted. */
+const SHARES = { few: 0.6, many: 0.3, manyFrom: 1000 };
+/** Runs go into learning a design until less than this is in doubt, in groups, and up to a share and a number. */
+const LEARNING = { ignorance: 4e-3, group: 4, share: 0.4, most: 100 };
+/** The radius that a step back starts with, as a share of the ranges. */
+const STEP_RADIUS = 0.1;
+/** Of a check's draws, the model learns only those that it got most wrong. */
+const LEARNED_DRAWS = 12;
+/** A corrected value is aimed this many more errors inside its bound than the confidence asks, for the next count's. */
+const RECOUNT_ERRORS = 2;
+
+interface Attempt {
+  outlook: Outlook;
+  verdicts: Verdict[];
+  candidate: Candidate;
+  isEstablished: boolean;
+}
+
+export class ModelCheck {
+  /** The last try that was finished, or an earlier one that established more. An abort leaves it standing. */
+  best: Attempt | undefined;
+  /** For each goal, the correction that the model, while it learns nothing, is known to need. */
+  #corrections: (Correction | undefined)[] = [];
+  #radius: number;
+
+  constructor(readonly learner: Learner, readonly settings: CheckSettings) {
+    this.#radius = settings.isForeign ? STEP_RADIUS / 2 : learner.fittedRadius;
+  }
+
+  /** Runs at and near a point, where they decide its goals. */
+  async #learn(point: number[], most: number, random: Stream): Promise<void> {
+    const { learner, settings: { meter } } = this;
+    for (let made = 0; made < Math.min(most, LEARNING.most); made += LEARNING.group) {
+      const outlook = learner.outlookAt(point);
+      const hasLooked = made >= 2 * LEARNING.group || !this.settings.isForeign;
+      if (hasLooked && Math.max(...outlook.standings.map(ignorance)) < LEARNING.ignorance) return;
+
+      const count = Math.min(LEARNING.group, Math.floor(most - made));
+      const trials = tabulate(count, (k) => ({
+        ...trialAt(learner, outlook, made + k, STEP_RADIUS / 3, random).site,
+        level: learner.emulator.finest,
+      }));
+      const outcomes = await runTrials(meter, trials);
+      trials.forEach((trial, i) => learner.emulator.add({ ...trial, outputs: outcomes[i], isChosen: true }));
+      learner.refit(point, this.#radius);
+    }
+  }
+
+  /** Has the model learn a check's runs. It may then doubt a limit that they bore out, and that doubt stands. */
+  #reconsidered(outlook: Outlook, runs: FreshRun[], verdicts: Verdict[]): Verdict[] {
+    const { learner } = this;
+    const draws = runs.filter(({ role }) => role === "draw");
+    const learned = [...runs.filter(({ role }) => role !== "draw"), ...draws.slice(0, LEARNED_DRAWS)];
+    for (const { inputs, outputs } of learned) {
+      learner.emulator.add({ design: outlook.design, inputs, outputs, level: learner.emulator.finest, isChosen: true });
+    }
+    learner.refit(outlook.point, this.#radius, "adjust");
+
+    const { standings } = learner.outlookAt(outlook.point, PRECISIONS.final);
+    return verdicts.map((verdict, k) => {
+      if (verdict.basis !== "checked" || !standings[k].appraisal.goal.isLimit) return verdict;
+      const { value, doubt, integrationError } = standings[k].appraisal;
+      const risk = 1 - probabilityAtMostZero(value, doubt ** 2 + integrationError ** 2);
+      return { ...verdict, risk: Math.max(verdict.risk, risk) };
+    });
+  }
+
+  #allowance(tries: number): number {
+    const left = this.settings.left();
+    if (tries === MOST_TRIES || left < RUNS.divided) return left;
+    return Math.floor(left * (left >= SHARES.manyFrom ? SHARES.many : SHARES.few));
+  }
+
+  async #attempt(outlook: Outlook, tries: number, random: Stream): Promise<Attempt> {
+    const { learner, settings: { meter, confidence } } = this;
+    const runs = planRuns(learner, outlook, this.#allowance(tries), random);
+    await makeRuns(meter, outlook.design, learner.emulator.finest, runs);
+
+    let verdicts = outlook.standings.map((standing, k) =>
+      judge(standing, k, runs, { isStepped: isStepped(learner, standing.appraisal), earlier: this.#corrections[k] })
+    );
+    const restsOnCounts = verdicts.some(({ basis, isRough }) => basis === "runs" && isRough);
+    this.#corrections = verdicts.map(({ correction }) => restsOnCounts ? correction : undefined);
+    if (!restsOnCounts) verdicts = this.#reconsidered(outlook, runs, verdicts);
+
+    // The factor is for a claim. A limit that is more likely broken than not is told as it is.
+    const chances = verdicts.map(({ risk }) => 1 - Math.max(risk, Math.min(0.5, risk * 2 ** tries)));
+    const readings = verdicts.map(({ reading, basis }, k) => ({ ...reading, basis, probabilitySatisfied: chances[k] }));
+    const isEstablished = learner.goals.every(({ isLimit }, k) => !isLimit || chances[k] >= confidence);
+    return { outlook, verdicts, candidate: { design: outlook.design, readings }, isEstablished };
+  }
+
+  #marginAfter({ verdicts }: Attempt, tries: number): (standing: Standing, k: number) => number {
+    const safety = normalQuantile(1 - (1 - this.settings.confidence) / 2 ** (tries + 1));
+    return (standing, k) => {
+      const { goal, integrationError } = standing.appraisal;
+      const { correction: { shift, error }, basis } = verdicts[k];
+      if (!goal.isLimit || basis === "exact") return usualMargin(standing, safety);
+      if (this.#corrections[k]) {
+        return goal.factor * shift + (safety + RECOUNT_ERRORS) * Math.hypot(error, integrationError);
+      }
+      return Math.max(usualMargin(standing, safety), (safety + RECOUNT_ERRORS) * error);
+    };
+  }
+
+  /** Another method may know its objectives better than this model does, so its design then moves as little as it can. */
+  #objectiveFrom({ outlook }: Attempt): Forecast | undefined {
+    const { frame, problem } = this.learner;
+    const keepsDesign = problem.objectives.length > 1 || (this.settings.isForeign && this.#corrections.some(Boolean));
+    if (!keepsDesign) return undefined;
+    const space = frame.around(outlook.point, STEP_RADIUS);
+    const from = space.toUnit(outlook.point);
+    return (designs) => designs.map((design) => squaredGap(space.toUnit(frame.map.toPoint(design)), from));
+  }
+
+  /** A rough model's margin is a guess, and a count may show that it gives too much away. */
+  #isWasteful({ outlook, verdicts }: Attempt): boolean {
+    if (this.settings.isForeign || !this.#corrections.some(Boolean)) return false;
+    const slacks = outlook.standings.flatMap(({ appraisal: { goal, summary }, isNear }, k) => {
+      const { shift, error } = verdicts[k].correction;
+      return goal.isLimit && isNear ? [-summary.value(shift) / error] : [];
+    });
+    return slacks.length > 0 && Math.min(...slacks) > 4 * RECOUNT_ERRORS;
+  }
+
+  async #begin(point: number[]): Promise<Outlook> {
+    const { learner, settings } = this;
+    if (!settings.isForeign) return learner.outlookAt(point, PRECISIONS.final);
+
+    learner.refit(point, this.#radius);
+    await this.#learn(point, LEARNING.share * settings.left(), settings.streams.at(0));
+    const outlook = learner.outlookAt(point, PRECISIONS.final);
+    this.#corrections = outlook.standings.map(({ appraisal: { goal, summary } }, k) => {
+      const own = settings.sampled[k];
+      return own && { shift: goal.flip * own.value - summary.statistic, error: Math.sqrt(own.variance), freedom: 1 };
+    });
+    return outlook;
+  }
+
+  async run(design: readonly number[]): Promise<void> {
+    const { learner, settings } = this;
+    let outlook = await this.#begin(learner.frame.map.toPoint(design));
+    for (let tries = 1;; tries++) {
+      const random = settings.streams.at(tries);
+      const attempt = await this.#attempt(outlook, tries, random);
+      if (attempt.isEstablished || !this.best?.isEstablished) this.best = attempt;
+      const isDone = attempt.isEstablished && !(tries === 1 && this.#isWasteful(attempt));
+      if (isDone || tries === MOST_TRIES || settings.left() < RUNS.least) return;
+
+      const spare = settings.left() - RUNS.divided / 2;
+      if (!this.#corrections.some(Boolean)) await this.#learn(outlook.point, LEARNING.share * spare, random);
+      const aim = { margin: this.#marginAfter(attempt, tries), objective: this.#objectiveFrom(attempt) };
+      outlook = settle(learner, outlook.point, STEP_RADIUS, aim, random);
+    }
+  }
+}
