@@ -104,9 +104,15 @@ export {
 export type { SobolIndex } from "./src/estimators/sobol_indices.ts";
 
 export type { Table, TableLike } from "./src/formats/table.ts";
-export { type ReadTable, readTable, type ReadTableOptions } from "./src/formats/table_reader.ts";
+export {
+  type ReadTable,
+  readTable,
+  type ReadTableOptions,
+  readTableWithWords,
+  type ReadWordsOptions,
+} from "./src/formats/table_reader.ts";
 export type { DataOptions } from "./src/api/data/data_problem.ts";
-export { type DataResult, optimizeFromData } from "./src/api/data/optimize_from_data.ts";
+export { type DataDesign, type DataResult, optimizeFromData } from "./src/api/data/optimize_from_data.ts";
 export { fitPlom, loadPlom, type PlomModel, type SampleOptions, type Samples } from "./src/api/data/plom.ts";
 export type { MomentConstraints, PlomOptions } from "./src/api/data/plom_options.ts";
 export type { SampleReport } from "./src/api/data/plom_sampling.ts";

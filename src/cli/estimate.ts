@@ -4,35 +4,26 @@ import type { Command } from "npm:commander@15.1.0";
 import { summary } from "../report/summary.ts";
 import { estimate } from "../api/estimate/estimate.ts";
 import type { StudyOptions } from "../study/options.ts";
-import {
-  type CommonFlags,
-  parseAssignments,
-  parseNumber,
-  type RunFlags,
-  withCommonFlags,
-  withRunFlags,
-} from "./flags.ts";
+import { designAt, refuseMissingDesign } from "./design_flag.ts";
+import { type CommonFlags, parseNumber, parseTexts, type RunFlags, withCommonFlags, withRunFlags } from "./flags.ts";
 import { printResult, runStudy } from "./run_study.ts";
 
-type Flags = CommonFlags & RunFlags & Pick<StudyOptions, "budget" | "targetVariance"> & { at: Record<string, number> };
+type Flags = CommonFlags & RunFlags & Pick<StudyOptions, "budget" | "targetVariance"> & { at?: Record<string, string> };
+
+async function run(path: string, { json, at, ...options }: Flags): Promise<void> {
+  const result = await runStudy(path, options, (problem, common) => {
+    if (at === undefined) refuseMissingDesign(problem);
+    return estimate(problem, designAt(problem, at), { ...options, queue: undefined, ...common });
+  });
+  printResult(result, summary, json);
+}
 
 export function addEstimate(program: Command): void {
   const command = program.command("estimate")
     .description("estimate every measure at one design")
     .argument("<problem>", "a study file, or a module whose default export is made by defineProblem")
-    .requiredOption("--at <design>", "the design, as name=value,name=value", parseAssignments)
+    .option("--at <design>", "the design, if the problem has one, as width=2.5,alloy=steel", parseTexts)
     .option("--budget <runs>", "the most runs to spend (default: 10000)", parseNumber)
     .option("--target-variance <v>", "sample until no estimate has a larger variance", parseNumber);
-  withCommonFlags(withRunFlags(command), "fixtures/examples/beam.ts --at width=2.5,height=3.8")
-    .action(async (path: string, { json, at, ...options }: Flags) => {
-      printResult(
-        await runStudy(
-          path,
-          options,
-          (problem, common) => estimate(problem, at, { ...options, queue: undefined, ...common }),
-        ),
-        summary,
-        json,
-      );
-    });
+  withCommonFlags(withRunFlags(command), "fixtures/examples/beam.ts --at width=2.5,height=3.8").action(run);
 }

@@ -9,34 +9,62 @@ export interface CommonFlags {
   json?: boolean;
 }
 
-/** A decimal number, such as 0.5, 5e4 or 50_000. */
-export function parseNumber(text: string): number {
+/** The number in a text such as 0.5, 5e4 or 50_000, or NaN. */
+export function numberIn(text: string): number {
   const plain = text.trim().replace(/(?<=\d)_(?=\d)/g, "");
-  if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain)) {
-    throw new InvalidArgumentError("Expected a number, such as 0.5 or 5e4.");
+  return /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
+}
+
+export function parseNumber(text: string): number {
+  const value = numberIn(text);
+  if (Number.isNaN(value)) throw new InvalidArgumentError("Expected a number, such as 0.5 or 5e4.");
+  return value;
+}
+
+/** Splits at the commas that are neither inside brackets nor in a value in double quotes. */
+function splitAtCommas(text: string): string[] {
+  const parts = [""];
+  let depth = 0;
+  for (const [token] of text.matchAll(/=\s*"[^"]*"|[^]/g)) {
+    if (token === "(") depth++;
+    if (token === ")") depth = Math.max(0, depth - 1);
+    if (token === "," && depth === 0) parts.push("");
+    else parts[parts.length - 1] += token;
   }
-  return Number(plain);
+  return parts;
 }
 
-/**
- * The parts of a list, split at the commas that are not inside brackets. A flag given twice adds to the earlier ones.
- */
+/** The parts of a list. A flag given twice adds to the earlier ones. */
 export function parseList(text: string, earlier: string[] = []): string[] {
-  return [...earlier, ...text.split(/,(?![^(]*\))/).map((part) => part.trim()).filter(Boolean)];
+  return [...earlier, ...splitAtCommas(text).map((part) => part.trim()).filter(Boolean)];
 }
 
-/** Values by name, from "a=1,b=2". A flag given twice adds to the earlier values. */
-export function parseAssignments(text: string, earlier: Record<string, number> = {}): Record<string, number> {
+function assignments<Value>(
+  text: string,
+  earlier: Record<string, Value>,
+  parseValue: (text: string) => Value,
+): Record<string, Value> {
   const values = new Map(Object.entries(earlier));
   for (const part of parseList(text)) {
-    const [, name, value] = part.match(/^\s*(.+?)\s*=([^=]*)$/) ?? [];
+    // A name may hold = itself, as an event does.
+    const [, name, quoted, bare] = part.match(/^(.+?)\s*=\s*(?:"([^"]*)"|([^=]*))$/) ?? [];
     if (name === undefined) {
       throw new InvalidArgumentError(`Expected name=value in place of "${part}", as in a=1.5,b=2.`);
     }
     if (values.has(name)) throw new InvalidArgumentError(`"${name}" is given twice.`);
-    values.set(name, parseNumber(value));
+    values.set(name, parseValue(quoted ?? bare));
   }
   return Object.fromEntries(values);
+}
+
+/** Numbers by name, from "a=1,b=2". A flag given twice adds to the earlier values. */
+export function parseAssignments(text: string, earlier: Record<string, number> = {}): Record<string, number> {
+  return assignments(text, earlier, parseNumber);
+}
+
+/** As {@linkcode parseAssignments}, for values that may be words. */
+export function parseTexts(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  return assignments(text, earlier, String);
 }
 
 function parseSeed(text: string): number | string {

@@ -18,10 +18,17 @@ export function isProblem(path: string): boolean {
   return isStudyFile(path) || MODULE_EXTENSIONS.includes(extname(path).toLowerCase());
 }
 
-/**
- * The problem of a study file, or the one that a module exports: by default, as `problem`, or as its only export with a
- * `design` and an objective.
- */
+/** The only export with a design and an objective, or failing any such, the only one with inputs and a measure. */
+function onlyProblem(exports: (Problem | undefined)[]): Problem | undefined {
+  const toOptimize = exports.filter((value) => value?.design && (value.minimize ?? value.maximize));
+  const toEstimate = exports.filter((value) =>
+    value?.uncertain && (value.minimize ?? value.maximize ?? value.subjectTo)
+  );
+  const found = toOptimize.length > 0 ? toOptimize : toEstimate;
+  return found.length === 1 ? found[0] : undefined;
+}
+
+/** The problem of a study file, or the one that a module exports: by default, as `problem`, or as its only one. */
 export async function loadProblem(path: string): Promise<Problem> {
   const absolute = resolve(path);
   const info = await Deno.stat(absolute).catch(() => undefined);
@@ -39,8 +46,7 @@ export async function loadProblem(path: string): Promise<Problem> {
   } catch (error) {
     throw new LeewayError(path, messageOf(error));
   }
-  const found = Object.values(exports).filter((value) => value?.design && (value.minimize ?? value.maximize));
-  const problem = exports.default ?? exports.problem ?? (found.length === 1 ? found[0] : undefined);
+  const problem = exports.default ?? exports.problem ?? onlyProblem(Object.values(exports));
   if (!problem) {
     throw new LeewayError(path, "exports no single problem. End it with `export default defineProblem({ ... })`.");
   }

@@ -3,8 +3,7 @@
 import type { OptimizeOptions } from "../api/optimize/options.ts";
 import type { SnowpacOptions } from "../methods/snowpac/settings.ts";
 import { checkProblem, type Problem } from "../problem/problem.ts";
-import { columnFor } from "../methods/bayesian/past_runs.ts";
-import { loadTable, refuseFlags, type TableFlags } from "./table_flags.ts";
+import { loadRuns, refuseFlags, type TableFlags } from "./table_flags.ts";
 
 export interface MethodFlags extends Pick<SnowpacOptions, "smoothing"> {
   batch?: number;
@@ -24,12 +23,11 @@ export async function methodSettings(
   }
   refuseFlags({ smoothing }, "is for the method snowpac.");
   if ((batch ?? tolerance ?? pastRuns) === undefined) return {};
-  const { measures, objectives } = checkProblem(problem);
-  const mayBeEmpty = measures.map(columnFor);
-  if (method === "sabba" || (method === undefined && objectives.length > 1)) {
+  const checked = checkProblem(problem);
+  if (method === "sabba" || (method === undefined && checked.objectives.length > 1)) {
     refuseFlags({ pastRuns }, "is for the methods ego and iago.");
     return { sabba: { batch, tolerance } };
   }
-  const table = pastRuns === undefined ? undefined : await loadTable(pastRuns, { ...tableFlags, mayBeEmpty });
+  const table = pastRuns === undefined ? undefined : await loadRuns(pastRuns, tableFlags, checked);
   return { [method === "iago" ? "iago" : "ego"]: { batch, tolerance, pastRuns: table } };
 }

@@ -92,11 +92,15 @@ export function addOptimize(program: Command): void {
     )
     .option("--past-runs <table>", "ego, iago: start from the runs in this table")
     .option("--report <file>", "write a self-contained HTML report")
-    .option("--design <columns>", "table: the columns to choose, as a,b or with bounds as a=0..1,b", parseList)
+    .option(
+      "--design <columns>",
+      "table: the columns to choose, as a,b or with bounds or choices as 'a=0..1,b=steel|brass'",
+      parseList,
+    )
     .option("--minimize <measure>", "table: a column, for its mean, or a measure such as 'quantile(cost, 0.9)'")
     .option("--maximize <measure>", "table: likewise")
     .option("--at-most <limits>", "table: measure=bound, as stress=400; may be repeated", parseAssignments)
-    .option("--at-least <limits>", "table: likewise", parseAssignments);
+    .option("--at-least <limits>", "table: likewise; with --at-most on the same measure, a range", parseAssignments);
   const examples =
     "fixtures/examples/beam.ts --budget 20000 --seed 1\n  leeway optimize fixtures/examples/runs.csv --design width,height --minimize area --at-most 'quantile(stress, 0.95)=40000'";
   withCommonFlags(withTableFlags(withRunFlags(command)), examples).action(async (path: string, flags: Flags) => {

@@ -3,19 +3,13 @@
 import type { Command } from "npm:commander@15.1.0";
 import { sensitivitySummary } from "../report/summary.ts";
 import { sensitivity, sensitivityFromTable } from "../api/sensitivity/sensitivity.ts";
-import {
-  type CommonFlags,
-  parseAssignments,
-  parseNumber,
-  type RunFlags,
-  withCommonFlags,
-  withRunFlags,
-} from "./flags.ts";
+import { designAt } from "./design_flag.ts";
+import { type CommonFlags, parseNumber, parseTexts, type RunFlags, withCommonFlags, withRunFlags } from "./flags.ts";
 import { isProblem } from "./load_problem.ts";
 import { printResult, runStudy } from "./run_study.ts";
 import { loadTable, refuseFlags, type TableFlags, withTableFlags } from "./table_flags.ts";
 
-type Flags = CommonFlags & RunFlags & TableFlags & { at?: Record<string, number>; budget?: number; inputs?: number };
+type Flags = CommonFlags & RunFlags & TableFlags & { at?: Record<string, string>; budget?: number; inputs?: number };
 
 export function addSensitivity(program: Command): void {
   const command = program.command("sensitivity")
@@ -24,7 +18,7 @@ export function addSensitivity(program: Command): void {
       "<file>",
       "a study file, a problem module, or a table with the columns A, B, f(A), f(B) and f(A with each input from B)",
     )
-    .option("--at <design>", "the design, as name=value,name=value (default: the start)", parseAssignments)
+    .option("--at <design>", "the design, as width=2.5,alloy=steel (default: the start)", parseTexts)
     .option("--budget <runs>", "the most runs to spend (default: 2000 times the inputs plus 2)", parseNumber)
     .option("--inputs <count>", "table: the number of inputs, where its columns leave that open", parseNumber);
   withCommonFlags(withTableFlags(withRunFlags(command)), "fixtures/examples/beam.ts --at width=2.5,height=3.8")
@@ -40,7 +34,7 @@ export function addSensitivity(program: Command): void {
           ? await runStudy(
             path,
             running,
-            (problem, common) => sensitivity(problem, { seed, workers, at, budget, ...common }),
+            (problem, common) => sensitivity(problem, { seed, workers, at: designAt(problem, at), budget, ...common }),
           )
           : sensitivityFromTable(await loadTable(path, reading), { seed, inputs });
         printResult(result, sensitivitySummary, json);

@@ -3,32 +3,32 @@
 import type { Command } from "npm:commander@15.1.0";
 import { csvLine } from "../formats/csv_writer.ts";
 import { suggestionNotes } from "../report/summary.ts";
-import { columnFor } from "../methods/bayesian/past_runs.ts";
+import { resultColumns } from "../methods/bayesian/past_runs.ts";
 import { checkModelless, suggest, type SuggestOptions } from "../api/suggest/suggest.ts";
 import { type CommonFlags, parseNumber, withCommonFlags } from "./flags.ts";
 import { loadModelless } from "./load_problem.ts";
 import { divertConsole } from "./output.ts";
 import { printResult } from "./run_study.ts";
-import { loadTable, type TableFlags, withTableFlags } from "./table_flags.ts";
+import { loadRuns, type TableFlags, withTableFlags } from "./table_flags.ts";
 
 type Flags = CommonFlags & TableFlags & SuggestOptions & { exact?: boolean };
 
 async function run(path: string, runs: string | undefined, flags: Flags): Promise<void> {
   divertConsole();
   const problem = await loadModelless(path);
-  const { variables, measures } = checkModelless(problem);
-  const outputs = [...new Set(measures.map(columnFor))];
+  const checked = checkModelless(problem);
   const exists = runs !== undefined && await Deno.stat(runs).then(() => true, () => false);
   if (runs !== undefined && !exists) console.error(`notice: ${runs} does not exist, so there are no runs yet.`);
-  const table = exists ? await loadTable(runs!, { ...flags, mayBeEmpty: outputs }) : undefined;
+  const table = exists ? await loadRuns(runs!, flags, checked) : undefined;
   const { count, method, seed, workers, exact, json } = flags;
   const result = await suggest(problem, table, { count, method, seed, workers, noisy: exact ? false : undefined });
-  const lines = [
-    [...variables.map(({ name }) => name), ...outputs],
-    ...result.suggestions.map((
-      { design },
-    ) => [...variables.map(({ name }) => design[name]), ...outputs.map(() => undefined)]),
-  ];
+
+  const columns = [...new Set([...checked.variables.map(({ name }) => name), ...resultColumns(checked)])];
+  const rows = result.suggestions.map(({ design }) => {
+    const values = Object.values(design);
+    return columns.map((_, j) => values[j]);
+  });
+  const lines = [columns, ...rows];
   printResult(result, () => lines.map(csvLine).join("").trimEnd(), json);
   if (!json) console.error(suggestionNotes(result));
 }

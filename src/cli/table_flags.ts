@@ -1,12 +1,20 @@
 // The flags of the commands that read a table, and the measures that they name.
 
 import type { Command } from "npm:commander@15.1.0";
-import { type ReadTable, readTable, type ReadTableOptions } from "../formats/table_reader.ts";
+import {
+  type ReadTable,
+  readTable,
+  type ReadTableOptions,
+  readTableWithWords,
+  type ReadWordsOptions,
+} from "../formats/table_reader.ts";
+import { resultColumns } from "../methods/bayesian/past_runs.ts";
 import { checkChoice } from "../problem/checks.ts";
 import { LeewayError } from "../problem/errors.ts";
 import { checkMeasure, type Measure, MEASURE_PARAMETERS } from "../problem/measures.ts";
+import type { CheckedProblem } from "../problem/problem.ts";
 
-export type TableFlags = Omit<ReadTableOptions, "columns">;
+export type TableFlags = Omit<ReadTableOptions, "columns" | "mayBeEmpty">;
 
 export function withTableFlags(command: Command): Command {
   return command
@@ -15,15 +23,40 @@ export function withTableFlags(command: Command): Command {
     .option("--encoding <name>", "table: such as windows-1251 (default: UTF-8, UTF-16 or Windows-1252)");
 }
 
-/** Reads a table and prints its notices. */
-export async function loadTable(
-  path: string,
-  { dropIncomplete, decimal, encoding, mayBeEmpty }: TableFlags,
-  columns?: string[],
-): Promise<ReadTable> {
-  const table = await readTable(path, { dropIncomplete, decimal, encoding, mayBeEmpty, columns });
+function withNoticesPrinted<Cell>(table: ReadTable<Cell>): ReadTable<Cell> {
   for (const notice of table.notices) console.error(`notice: ${notice}`);
   return table;
+}
+
+/** Reads a table of numbers and prints its notices. */
+export async function loadTable(
+  path: string,
+  { dropIncomplete, decimal, encoding }: TableFlags,
+  columns?: string[],
+): Promise<ReadTable> {
+  return withNoticesPrinted(await readTable(path, { dropIncomplete, decimal, encoding, columns }));
+}
+
+/** Likewise, for a table that may hold words. */
+export async function loadTableWithWords(
+  path: string,
+  { dropIncomplete, decimal, encoding }: TableFlags,
+  options: ReadWordsOptions,
+): Promise<ReadTable<number | string>> {
+  return withNoticesPrinted(await readTableWithWords(path, { dropIncomplete, decimal, encoding, ...options }));
+}
+
+/** The runs of a problem so far, some of which may be unfinished. */
+export function loadRuns(
+  path: string,
+  flags: TableFlags,
+  problem: CheckedProblem,
+): Promise<ReadTable<number | string>> {
+  const choices = Object.fromEntries(
+    problem.variables.flatMap(({ name, choices }) => choices ? [[name, choices]] : []),
+  );
+  const mayBeEmpty = [...resultColumns(problem), ...problem.derived.map(({ name }) => name)];
+  return loadTableWithWords(path, flags, { choices, mayBeEmpty });
 }
 
 /** Refuses the first of these flags that was given, as they are for another kind of input. */
@@ -41,6 +74,8 @@ export function parseMeasure(flag: string, text: string): Measure {
     return { measure: "mean", of: text.trim() };
   }
   const measure = checkChoice(flag, kind, kinds);
+  if (measure === "probabilityOf") return checkMeasure(flag, { measure, event: inside.trim() });
+
   const [parameter] = Object.keys(MEASURE_PARAMETERS[measure]);
   const comma = inside.lastIndexOf(",");
   if (!parameter || comma < 0) return checkMeasure(flag, { measure, of: inside.trim() });

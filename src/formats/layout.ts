@@ -78,7 +78,7 @@ function looksLikeUnits({ cells }: Line): boolean {
   return cells.every((cell) => unit.test(cell)) || new Set(cells).size < cells.length;
 }
 
-export function findLayout(lines: readonly Line[]): Layout | undefined {
+function layoutOfNumbers(lines: readonly Line[]): Layout | undefined {
   const rows = lines.slice(0, HEAD_LINES).filter(({ cells, isComment }) => !isComment && cells.some(isNumeric));
   if (rows.length === 0) return undefined;
   const widths = Map.groupBy(rows, ({ cells }) => cells.length);
@@ -118,6 +118,25 @@ export function findLayout(lines: readonly Line[]): Layout | undefined {
   return { ...base, start: at + 1 + Number(isSkipped), rival: isPair ? before : undefined };
 }
 
+/** Whether a cell is a word that is known to be data. */
+export type WordTest = (cell: string) => boolean;
+
+/** A known word shows where the data are as well as a number does, so digits stand in for it. */
+function withDigitsForWords(lines: readonly Line[], isWord: WordTest | undefined): readonly Line[] {
+  if (!isWord) return lines;
+  const masked = (cell: string): string => isWord(cell) ? "0".repeat(Math.min(cell.length, 100)) : cell;
+  return lines.map((line) => ({ ...line, cells: line.cells.map(masked) }));
+}
+
+export function findLayout(lines: readonly Line[], isWord?: WordTest): Layout | undefined {
+  const masked = withDigitsForWords(lines, isWord);
+  const layout = layoutOfNumbers(masked);
+  if (!layout) return undefined;
+  const asWritten = (line: Line | undefined): Line | undefined => line && lines[masked.indexOf(line)];
+  const { header, misfit, rival } = layout;
+  return { ...layout, header: asWritten(header), misfit: asWritten(misfit), rival: asWritten(rival) };
+}
+
 /** A header that fits speaks for a separator, and one that contradicts it speaks against it. */
 function headerWeight({ header, width }: Layout): number {
   if (!header) return 1;
@@ -134,11 +153,11 @@ function separatorWeight(separator: Separator): number {
 }
 
 /** The separator under which most of the text is numbers in rows of one width, best if a header has that width too. */
-export function findSeparator(lines: readonly string[]): Separator {
+export function findSeparator(lines: readonly string[], isWord?: WordTest): Separator {
   const head = lines.slice(0, HEAD_LINES);
   const scores = SEPARATORS.map((separator) => {
-    const split = splitLines(head, separator);
-    const layout = findLayout(split);
+    const split = withDigitsForWords(splitLines(head, separator), isWord);
+    const layout = layoutOfNumbers(split);
     if (!layout || (separator !== "" && layout.width === 1 && !(layout.header?.cells.length! > 1))) return 0;
     const rows = split.slice(layout.start).filter(({ cells, isComment }) => !isComment && cells.length >= layout.width);
     const covered = sum(rows.flatMap(({ cells }) => cells.filter(isNumeric).map((cell) => cell.length + 1)));

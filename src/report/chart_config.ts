@@ -14,16 +14,20 @@ function fieldColours(points: number[][]): object {
   const backgroundColor = points.map(([, , value]) =>
     `hsl(${Math.round(245 - 190 * share(value))} 65% ${Math.round(28 + 55 * share(value))}%)`
   );
-  return { backgroundColor, pointRadius: 420 / Math.sqrt(points.length) };
+  // The grid has gaps where no design is allowed, so its size is not the number of points.
+  const [columns, rows] = [0, 1].map((k) => new Set(points.map((point) => point[k])).size);
+  return { backgroundColor, pointRadius: 420 / Math.sqrt(columns * rows) };
 }
 
+type Axes = Pick<Chart, "x" | "y">;
+
 /** The values at place `k` of the points, each over its x. */
-function columnOf(points: number[][], k: number, categories?: string[]): object[] {
-  return points.map((point) => ({ x: categories?.[point[0]] ?? point[0], y: point[k] }));
+function columnOf(points: number[][], k: number, { x, y }: Axes): object[] {
+  return points.map((point) => ({ x: x.categories?.[point[0]] ?? point[0], y: y.categories?.[point[k]] ?? point[k] }));
 }
 
 /** A box plot, as a mark for each median, a wide bar for each box and a thin one for its whiskers. */
-function boxDatasets(line: object, points: number[][], backgroundColor: string, categories?: string[]): object[] {
+function boxDatasets(line: object, points: number[][], backgroundColor: string, axes: Axes): object[] {
   const span = (from: number, to: number, barPercentage: number): object => ({
     ...line,
     type: "bar",
@@ -31,11 +35,11 @@ function boxDatasets(line: object, points: number[][], backgroundColor: string, 
     barPercentage,
     borderWidth: 0,
     backgroundColor,
-    data: points.map((point) => ({ x: categories?.[point[0]], y: [point[from], point[to]] })),
+    data: points.map((point) => ({ x: axes.x.categories?.[point[0]], y: [point[from], point[to]] })),
   });
   const medians = {
     ...line,
-    data: columnOf(points, 3, categories),
+    data: columnOf(points, 3, axes),
     showLine: false,
     pointStyle: "line",
     pointRadius: 9,
@@ -49,11 +53,11 @@ function plainLine(label: Series["label"], data: object[], colour: string): obje
   return { type: "line", label, data, borderColor: colour, backgroundColor: colour, borderWidth: 1.8, pointRadius: 0 };
 }
 
-function datasets({ label, style, points, colour, opacity }: Series, place: number, categories?: string[]): object[] {
+function datasets({ label, style, points, colour, opacity }: Series, place: number, axes: Axes): object[] {
   const index = colour ?? place;
   const solid = index < 0 ? "#666666" : PALETTE[index % PALETTE.length];
   const faded = (usual: number): string => solid + Math.round(255 * (opacity ?? usual)).toString(16).padStart(2, "0");
-  const line = plainLine(label, columnOf(points, 1, categories), solid);
+  const line = plainLine(label, columnOf(points, 1, axes), solid);
 
   switch (style) {
     case "line":
@@ -78,13 +82,13 @@ function datasets({ label, style, points, colour, opacity }: Series, place: numb
     case "bars":
       return [{ ...line, type: "bar", borderWidth: 0, backgroundColor: `${solid}c0` }];
     case "boxes":
-      return boxDatasets(line, points, faded(0.55), categories);
+      return boxDatasets(line, points, faded(0.55), axes);
     case "field":
       return [{ ...line, showLine: false, pointStyle: "rect", borderWidth: 0, order: 1, ...fieldColours(points) }];
     case "band":
       return [
         { ...line, label: "", borderWidth: 0 },
-        { ...line, data: columnOf(points, 2, categories), borderWidth: 0, fill: "-1", backgroundColor: faded(0.19) },
+        { ...line, data: columnOf(points, 2, axes), borderWidth: 0, fill: "-1", backgroundColor: faded(0.19) },
       ];
   }
 }
@@ -108,7 +112,7 @@ function scale({ label, isLogarithmic, min, max, categories }: Axis): object {
 export function chartConfig({ x, y, series }: Chart): object {
   return {
     type: "scatter",
-    data: { datasets: series.flatMap((one, place) => datasets(one, place, x.categories)) },
+    data: { datasets: series.flatMap((one, place) => datasets(one, place, { x, y })) },
     options: {
       animation: false,
       maintainAspectRatio: false,

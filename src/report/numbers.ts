@@ -1,5 +1,7 @@
 // Numbers as people read them.
 
+import type { MeasureEstimate } from "../study/results.ts";
+
 /** A number to `digits` significant digits. Whole numbers are given in full, with thousands set apart. */
 export function formatNumber(value: number, digits: number = 6): string {
   if (Number.isInteger(value) && Math.abs(value) < 1e15) return (value + 0).toLocaleString("en-US");
@@ -25,4 +27,18 @@ export function formatProbability(p: number): string {
   if (p > 0.999) return "> 99.9%";
   if (p < 0.001) return "< 0.1%";
   return `${(100 * p).toFixed(1)}%`;
+}
+
+/** The value of a design variable: its word, or its number to `digits` significant digits. */
+export function formatValue(value: number | string, digits?: number): string {
+  return typeof value === "string" ? value : formatNumber(value, digits);
+}
+
+/** What follows a small probability, and nothing for any other estimate. */
+export function reliabilityNote({ reliabilityIndex }: MeasureEstimate): string {
+  return reliabilityIndex === undefined ? "" : ` (reliability index ${reliabilityIndex.toFixed(2)})`;
+}
+
+export function formatMeasure(estimate: MeasureEstimate): string {
+  return formatEstimate(estimate.value, estimate.standardError) + reliabilityNote(estimate);
 }

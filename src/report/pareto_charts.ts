@@ -3,6 +3,7 @@
 import { rangeOf } from "../estimators/histogram.ts";
 import type { ParetoDesign } from "../study/results.ts";
 import type { Chart, Series } from "./page.ts";
+import { placeValues } from "./variable_axis.ts";
 
 /** A box is drawn darker with its probability. */
 const OPACITY = { least: 0.02, most: 0.2 };
@@ -31,40 +32,52 @@ function frontChart(pareto: ParetoDesign[], a: number, b: number): Chart {
   };
 }
 
-function parallelChart(pareto: ParetoDesign[]): Chart {
-  const lines = pareto.map((
-    { design, objectives },
-  ) => [...Object.values(design), ...objectives.map(({ value }) => value)]);
-  const categories = [...Object.keys(pareto[0].design), ...pareto[0].objectives.map(({ name }) => name)];
-  const ranges = categories.map((_, j) => rangeOf(lines.map((line) => line[j])));
-  const share = (value: number, j: number): number =>
-    ranges[j].min < ranges[j].max ? (value - ranges[j].min) / (ranges[j].max - ranges[j].min) : 0.5;
+type Placed = ReturnType<typeof placeValues>;
+
+/** The variables and then the objectives, each with its position in every design of the set. */
+function quantitiesOf(pareto: ParetoDesign[]): Placed[] {
+  const [first] = pareto;
+  return [
+    ...Object.keys(first.design).map((name) => placeValues(name, pareto.map(({ design }) => design[name]))),
+    ...first.objectives.map(({ name }, k) => placeValues(name, pareto.map(({ objectives }) => objectives[k].value))),
+  ];
+}
+
+function sharesOf({ positions }: Placed): number[] {
+  const { min, max } = rangeOf(positions);
+  return positions.map((value) => min < max ? (value - min) / (max - min) : 0.5);
+}
+
+function parallelChart(quantities: Placed[]): Chart {
+  const shares = quantities.map(sharesOf);
+  const keys = quantities.flatMap(({ axis: { label, categories } }) =>
+    categories ? [`${label}, from the bottom: ${categories.join(", ")}.`] : []
+  );
   return {
     title: "Every design of the set",
-    x: { label: "", categories },
+    caption: keys.join(" "),
+    x: { label: "", categories: quantities.map(({ axis }) => axis.label) },
     y: { label: "from least to greatest", min: 0, max: 1 },
-    series: lines.map((line) => ({
+    series: shares[0].map((_, i) => ({
       label: "",
       style: "line",
       colour: 0,
       opacity: 0.3,
-      points: line.map((value, j) => [j, share(value, j)]),
+      points: shares.map((column, j) => [j, column[i]]),
     })),
   };
 }
 
 export function paretoCharts(pareto: ParetoDesign[]): Chart[] {
-  const { design, objectives } = pareto[0];
-  const names = Object.keys(design);
+  const { objectives } = pareto[0];
   const fronts = objectives.flatMap((_, a) => objectives.slice(a + 1).map((_, k) => frontChart(pareto, a, a + 1 + k)));
-  const plane = (
-    { design, objectives }: ParetoDesign,
-  ): number[] => [design[names[0]], names.length > 1 ? design[names[1]] : objectives[0].value];
+  const quantities = quantitiesOf(pareto);
+  const [x, y] = quantities;
   const designs: Chart = {
     title: "The designs",
-    x: { label: names[0] },
-    y: { label: names[1] ?? objectives[0].name },
-    series: [{ label: "", style: "points", points: pareto.map(plane) }],
+    x: x.axis,
+    y: y.axis,
+    series: [{ label: "", style: "points", points: x.positions.map((at, i) => [at, y.positions[i]]) }],
   };
-  return [...fronts, designs, parallelChart(pareto)];
+  return [...fronts, designs, parallelChart(quantities)];
 }

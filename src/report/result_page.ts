@@ -5,21 +5,22 @@ import { findColumn, type Table } from "../formats/table.ts";
 import type { DataResult } from "../api/data/optimize_from_data.ts";
 import type { LimitEstimate, MeasureEstimate, OptimizeResult, OutputHistogram, Snapshot } from "../study/results.ts";
 import { landscapeCharts } from "./landscape_charts.ts";
-import { formatEstimate, formatNumber } from "./numbers.ts";
+import { formatMeasure, formatNumber, formatValue } from "./numbers.ts";
 import { type Block, type Chart, outline, type Page, type Series } from "./page.ts";
 import { paretoCharts } from "./pareto_charts.ts";
-import { limitInWords, optimaTable, spendingInWords } from "./summary.ts";
+import { boundsInWords, limitInWords, optimaTable, spendingInWords } from "./summary.ts";
+import { placeValues, type VariableKinds } from "./variable_axis.ts";
 
 const COST = { label: "cost, in runs of the finest level", min: 0 };
 
-/** One measure over the history, with two standard errors on each side and its bound if it has one. */
+/** One measure over the history, with two standard errors on each side and its bounds if it has any. */
 function convergence(
   history: Snapshot[],
   pick: (snapshot: Snapshot) => MeasureEstimate | LimitEstimate,
   isZoomed: boolean,
 ): Chart {
   const last = pick(history.at(-1)!) as LimitEstimate;
-  const bound = last.atMost ?? last.atLeast;
+  const bounds = [last.atLeast, last.atMost].filter((bound) => bound !== undefined);
   const end = history.at(-1)!.cost;
   const shown = history.filter(({ cost }) => !isZoomed || cost >= end / 3).map((snapshot) => ({
     cost: snapshot.cost,
@@ -36,9 +37,9 @@ function convergence(
     ) => [cost, value - 2 * standardError, value + 2 * standardError]);
     series.push({ label: "± 2 standard errors", style: "band", points, colour: 0 });
   }
-  if (bound !== undefined) {
+  for (const [k, bound] of bounds.entries()) {
     series.push({
-      label: limitInWords(last)[0],
+      label: k === 0 ? boundsInWords(last) : "",
       style: "dashed",
       points: [[shown[0].cost, bound], [end, bound]],
       colour: 1,
@@ -48,26 +49,25 @@ function convergence(
   return { title: `${last.name}${isZoomed ? ", the last two thirds" : ""}`, x, y: { label: "" }, series };
 }
 
-function designCharts(history: Snapshot[]): Chart[] {
-  const moved = Object.keys(history[0].design).filter((name) => {
-    const { min, max } = rangeOf(history.map(({ design }) => design[name]));
-    return min < max;
-  });
-  const charts = moved.map((name): Chart => ({
-    title: name,
+function designCharts(history: Snapshot[], kinds: VariableKinds | undefined): Chart[] {
+  const moved = Object.keys(history[0].design)
+    .map((name) => placeValues(name, history.map(({ design }) => design[name]), kinds))
+    .filter(({ positions }) => new Set(positions).size > 1);
+  const charts = moved.map(({ axis, positions }): Chart => ({
+    title: axis.label,
     x: COST,
-    y: { label: "" },
-    series: [{ label: "", style: "path", points: history.map(({ cost, design }) => [cost, design[name]]) }],
+    y: { ...axis, label: "" },
+    series: [{ label: "", style: "path", points: history.map(({ cost }, i) => [cost, positions[i]]) }],
   }));
   if (moved.length !== 2) return charts;
-  const points = history.map(({ design }) => moved.map((name) => design[name]));
+  const points = history.map((_, i) => moved.map(({ positions }) => positions[i]));
   const series: Series[] = [{ label: "final design", style: "points", points: points.slice(-1), colour: 1 }, {
     label: "best so far",
     style: "path",
     points,
     colour: 0,
   }];
-  return [{ title: "The path of the design", x: { label: moved[0] }, y: { label: moved[1] }, series }, ...charts];
+  return [{ title: "The path of the design", x: moved[0].axis, y: moved[1].axis, series }, ...charts];
 }
 
 function histogramChart(bins: OutputHistogram): Chart {
@@ -86,18 +86,14 @@ function resultTables(
   result: Pick<OptimizeResult, "design" | "objectives" | "constraints" | "warnings">,
 ): Block[] {
   const measures = [
-    ...result.objectives.map((
-      { name, value, standardError },
-    ) => [name, formatEstimate(value, standardError), "objective", ""]),
-    ...result.constraints.map((
-      limit,
-    ) => [limit.name, formatEstimate(limit.value, limit.standardError), ...limitInWords(limit)]),
+    ...result.objectives.map((objective) => [objective.name, formatMeasure(objective), "objective", ""]),
+    ...result.constraints.map((limit) => [limit.name, formatMeasure(limit), ...limitInWords(limit)]),
   ];
   return [
     ...result.warnings.map((text) => ({ text, isWarning: true })),
     {
       columns: ["Variable", "Value"],
-      rows: Object.entries(result.design).map(([name, value]) => [name, formatNumber(value, 8)]),
+      rows: Object.entries(result.design).map(([name, value]) => [name, formatValue(value, 8)]),
     },
     ...measures.length > 0
       ? [{ columns: ["Measure", "Estimate ± standard error", "Role", "Verdict"], rows: measures }]
@@ -105,21 +101,28 @@ function resultTables(
   ];
 }
 
+/** An output against a variable. `values` are the variable's in each row, and last in the design, which is marked. */
+function dataChart(output: string, outputs: number[], variable: string, values: (number | string)[]): Chart {
+  const { axis, positions } = placeValues(variable, values);
+  const { min, max } = rangeOf(outputs);
+  const at = positions.at(-1)!;
+  const series: Series[] = [
+    { label: "runs", style: "dots", points: outputs.map((value, i) => [positions[i], value]) },
+    { label: "the design", style: "dashed", points: [[at, min], [at, max]] },
+  ];
+  return { title: `${output} against ${variable}`, x: axis, y: { label: output }, series };
+}
+
 /** The report of an optimization from data: each output against each design variable, with the design marked. */
-export function dataPage(name: string, result: DataResult, { columns, rows }: Table): Page {
+export function dataPage(name: string, result: DataResult, { columns, rows }: Table<number | string>): Page {
   const variables = Object.keys(result.design);
   const places = variables.map((variable) => findColumn(columns, variable));
-  const shown = rows.slice(0, 2000);
-  const charts = columns.flatMap((output, k) =>
-    places.includes(k) ? [] : variables.map((variable, j): Chart => {
-      const { min, max } = rangeOf(shown.map((row) => row[k]));
-      const at = result.design[variable];
-      const series: Series[] = [
-        { label: "runs", style: "dots", points: shown.map((row) => [row[places[j]], row[k]]) },
-        { label: "the design", style: "dashed", points: [[at, min], [at, max]] },
-      ];
-      return { title: `${output} against ${variable}`, x: { label: variable }, y: { label: output }, series };
-    })
+  const cellsIn = (place: number): (number | string)[] => rows.slice(0, 2000).map((row) => row[place]);
+  const outputs = [...columns.keys()].filter((k) => !places.includes(k));
+  const charts = outputs.flatMap((k) =>
+    variables.map((variable, j) =>
+      dataChart(columns[k], cellsIn(k) as number[], variable, [...cellsIn(places[j]), result.design[variable]])
+    )
   );
   const opening = [{ text: `Status: ${result.status}. ${result.message}` }, { text: spendingInWords(result) }];
   return {
@@ -152,7 +155,7 @@ function historyBlocks(result: OptimizeResult): Block[] {
     ...section("Convergence", result.objectives.flatMap((_, k) => views(({ objectives }) => objectives[k]))),
     ...result.constraints.length > 0 ? [{ heading: "Limits" }] : [],
     ...result.constraints.map((_, k) => ({ charts: views(({ constraints }) => constraints[k]) })),
-    ...section("The design", designCharts(history)),
+    ...section("The design", designCharts(history, result.landscape)),
   ];
 }
 

@@ -5,14 +5,24 @@ import type { SampleReport } from "../api/data/plom_sampling.ts";
 import type { Suggestions } from "../api/suggest/suggest.ts";
 import type { Assessment, LimitEstimate, MeasureEstimate, OptimizeResult, StudyResult } from "../study/results.ts";
 import type { Sensitivities, SensitivityResult } from "../api/sensitivity/sensitivity.ts";
-import { formatEstimate, formatNumber, formatProbability } from "./numbers.ts";
+import { formatMeasure, formatNumber, formatProbability, formatValue } from "./numbers.ts";
 import { alignColumns } from "./text_table.ts";
 
-/** A limit's bound and how likely it is to hold, in words. */
-export function limitInWords(
-  { atMost, atLeast, standardError, probabilitySatisfied: p }: LimitEstimate,
-): [string, string] {
-  const bound = atMost === undefined ? `at least ${formatNumber(atLeast!, 8)}` : `at most ${formatNumber(atMost, 8)}`;
+/** A comma among the digits of a range would read as a list. A tight equality's bounds differ only in their last digits. */
+function rangeEnd(bound: number): string {
+  return formatNumber(bound, 15).replaceAll(",", "");
+}
+
+export function boundsInWords({ atLeast, atMost }: LimitEstimate): string {
+  if (atLeast === undefined) return `at most ${formatNumber(atMost!, 8)}`;
+  if (atMost === undefined) return `at least ${formatNumber(atLeast, 8)}`;
+  return `from ${rangeEnd(atLeast)} to ${rangeEnd(atMost)}`;
+}
+
+/** A limit's bounds and how likely it is to hold, in words. */
+export function limitInWords(limit: LimitEstimate): [string, string] {
+  const { standardError, probabilitySatisfied: p } = limit;
+  const bound = boundsInWords(limit);
   if (standardError > 0) return [bound, `met with probability ${formatProbability(p)}`];
   return [bound, p > 0.5 ? "met" : "not met"];
 }
@@ -40,8 +50,8 @@ export function spendingInWords(result: OptimizeResult | StudyResult | DataResul
 function designTable(designs: readonly Assessment[]): string[][] {
   const measures = ({ objectives, constraints }: Assessment): MeasureEstimate[] => [...objectives, ...constraints];
   const rows = designs.map((entry) => [
-    ...Object.values(entry.design).map((value) => formatNumber(value, 6)),
-    ...measures(entry).map(({ value, standardError }) => formatEstimate(value, standardError)),
+    ...Object.values(entry.design).map((value) => formatValue(value, 6)),
+    ...measures(entry).map(formatMeasure),
   ]);
   return rows.length > 0
     ? [[...Object.keys(designs[0].design), ...measures(designs[0]).map(({ name }) => name)], ...rows]
@@ -68,15 +78,13 @@ export function summary(result: OptimizeResult | StudyResult | DataResult): stri
   const { design, objectives, constraints } = result;
   const section = (title: string, lines: string[]): string[] => lines.length > 0 ? [title, ...lines, ""] : [];
   const measures = alignColumns([
-    ...objectives.map(({ name, value, standardError }) => [name, formatEstimate(value, standardError)]),
-    ...constraints.map((
-      limit,
-    ) => [limit.name, formatEstimate(limit.value, limit.standardError), ...limitInWords(limit)]),
+    ...objectives.map((objective) => [objective.name, formatMeasure(objective)]),
+    ...constraints.map((limit) => [limit.name, formatMeasure(limit), ...limitInWords(limit)]),
   ], "  ");
   return [
     ...section(
       "Design",
-      alignColumns(Object.entries(design).map(([name, value]) => [name, formatNumber(value, 8)]), "  "),
+      alignColumns(Object.entries(design).map(([name, value]) => [name, formatValue(value, 8)]), "  "),
     ),
     ...section(objectives.length > 1 ? "Objectives" : "Objective", measures.slice(0, objectives.length)),
     ...section("Limits", measures.slice(objectives.length)),
@@ -106,11 +114,12 @@ export function sensitivitySummary(result: Sensitivities | SensitivityResult): s
   });
   const footer = `${formatNumber(result.samples)} samples, seed ${result.seed}`;
   if (!("status" in result)) return [...tables, footer].join("\n");
-  const design = Object.entries(result.design).map(([name, value]) => `${name} = ${formatNumber(value)}`).join(", ");
+  const design = Object.entries(result.design).map(([name, value]) => `${name} = ${formatValue(value)}`).join(", ");
+  const where = design && `At ${design}: `;
   return [
     ...tables,
     `Status: ${result.status}. ${result.message}`,
-    `At ${design}: ${formatNumber(result.runs)} runs, ${footer}`,
+    `${where}${formatNumber(result.runs)} runs, ${footer}`,
   ].join("\n");
 }
 

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
-import { atMost, mean, normal, optimize } from "../../mod.ts";
+import { atMost, between, mean, normal, optimize } from "../../mod.ts";
 import { csvOf } from "../../src/formats/csv_writer.ts";
+import { chartConfig } from "../../src/report/chart_config.ts";
 import { renderPage } from "../../src/report/html.ts";
 import { resultPage } from "../../src/report/result_page.ts";
 import { BROWSER, openPage } from "./browser.ts";
@@ -48,4 +49,32 @@ Deno.test("a study with no successful run still gets a report", async () => {
 Deno.test("CSV keeps formulas as text, and negative numbers as numbers", () => {
   const text = csvOf([{ "=cmd()": -1.5, 'a,"b"': "@x" }, { other: "+1\n2" }]);
   assert.equal(text, `'=cmd(),"a,""b""",other\n-1.5,'@x,\n,,"'+1\n2"\n`);
+});
+
+Deno.test("charts have words for choices, logarithmic axes, and both bounds of a limit", async () => {
+  const prices = { steel: 1, titanium: 0, brass: 2 };
+  const plate = {
+    design: { alloy: { choices: Object.keys(prices), start: "brass" }, rate: { min: 1e-4, max: 1, log: true } },
+    model: ({ alloy, rate }) => ({ cost: prices[alloy] + Math.log10(100 * rate) ** 2, pitch: 1000 - prices[alloy] }),
+    minimize: mean("cost"),
+    subjectTo: [between(mean("pitch"), 960, 1040)],
+  };
+  const chartsOf = async (change, method) => {
+    const { blocks } = resultPage("plate", await optimize({ ...plate, ...change }, { method, budget: 12, seed: 1 }));
+    assert.match(blocks.find(({ columns }) => columns?.[0] === "Variable").rows[0][1], /^(steel|titanium|brass)$/);
+    return blocks.flatMap(({ charts }) => charts ?? []);
+  };
+  const single = await chartsOf({}, "ego");
+  const pareto = await chartsOf({ minimize: [mean("cost"), mean("pitch")] }, "sabba");
+
+  for (const chart of [...single, ...pareto]) {
+    assert.ok(chart.series.every(({ points }) => points.flat().every(Number.isFinite)), chart.title);
+    for (const side of ["x", "y"].filter((side) => chart[side].label === "alloy")) {
+      const drawn = chartConfig(chart).data.datasets.flatMap(({ data }) => data.map((point) => point[side]));
+      assert.ok(drawn.every((word) => word in prices), chart.title);
+    }
+  }
+  assert.ok(single.filter(({ x }) => x.label === "rate").every(({ x }) => x.isLogarithmic));
+  const bounds = single.find(({ title }) => title === "mean(pitch)").series.filter(({ style }) => style === "dashed");
+  assert.deepEqual(bounds.map(({ label, points }) => [label, points[0][1]]), [["from 960 to 1040", 960], ["", 1040]]);
 });

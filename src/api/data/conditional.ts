@@ -8,7 +8,7 @@ import { squaredDistances } from "../../numerics/correlation.ts";
 import { type Matrix, pickColumns, pickRows, rowRange } from "../../numerics/matrix.ts";
 import { average, clamp, dot, sum, tabulate } from "../../numerics/vector.ts";
 import { nearestDistances } from "../../methods/plom/diagnostics.ts";
-import type { Measure } from "../../problem/measures.ts";
+import { isProbability, type Measure } from "../../problem/measures.ts";
 import { KernelRegression, sizeRegression } from "../../surrogates/kernel_regression.ts";
 import type { Predictor } from "./predictors.ts";
 
@@ -53,11 +53,18 @@ class ResidualLaw {
   }
 }
 
+/** A value is below a threshold just if its negative is above the threshold's. */
+function sampleReading(measure: Measure, values: Float64Array): Reading {
+  if (measure.measure !== "probabilityBelow") return measureOf(measure, values);
+  const mirrored = { measure: "probabilityAbove", of: measure.of, threshold: -measure.threshold } as const;
+  return measureOf(mirrored, values.map((value) => -value));
+}
+
 /** How far a measure moves when the mean is off by `error`. `about` gives the measure around a mean. */
-function movement({ measure }: Measure, about: (mean: number) => Reading, mean: number, error: number): number {
+function movement(measure: Measure, about: (mean: number) => Reading, mean: number, error: number): number {
   // A probability moves with the mean by the density at its threshold; the others move with it, or not at all.
-  if (measure === "probabilityAbove") return (about(mean + error).value - about(mean - error).value) / 2;
-  return measure === "variance" || measure === "standardDeviation" ? 0 : error;
+  if (isProbability(measure)) return (about(mean + error).value - about(mean - error).value) / 2;
+  return measure.measure === "variance" || measure.measure === "standardDeviation" ? 0 : error;
 }
 
 /** One column as a function of the given ones. */
@@ -76,7 +83,7 @@ export class Conditional {
     const count = clamp(Math.ceil(10 / (tailOf(measure) ?? 1)), 400, 5000);
     return tabulate(at.rows, (i) => {
       const { quantiles, worth } = law.at(rowRange(at, i, i + 1), count);
-      const about = (centre: number): Reading => measureOf(measure, quantiles.map((value) => centre + value));
+      const about = (centre: number): Reading => sampleReading(measure, quantiles.map((value) => centre + value));
       const own = about(mean[i]);
       const moved = movement(measure, about, mean[i], Math.sqrt(variance[i]));
       return { value: own.value, variance: own.variance * count / worth + moved ** 2 };

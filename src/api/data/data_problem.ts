@@ -1,20 +1,29 @@
 // The question put to a table, and its validation.
 
-import { rangeOf } from "../../estimators/histogram.ts";
-import { checkTable, columnIndex } from "../../formats/table.ts";
-import { type Matrix, pickColumns } from "../../numerics/matrix.ts";
-import { checkChoice, checkFields, checkOptionalNumber, checkRecord, COUNT, refuse } from "../../problem/checks.ts";
+import { DerivedColumns } from "../../formats/derived_columns.ts";
+import { cellsOf } from "../../formats/table.ts";
+import { checkChoice, checkFields, checkOptionalNumber, COUNT, refuse } from "../../problem/checks.ts";
 import type { DesignVariable } from "../../problem/design/variables.ts";
 import { LeewayError } from "../../problem/errors.ts";
 import type { Limit, Measure } from "../../problem/measures.ts";
-import { type CheckedProblem, checkProblem } from "../../problem/problem.ts";
+import { type CheckedProblem, checkProblem, requireVariables } from "../../problem/problem.ts";
 import { checkSeedAndWorkers, CONFIDENCE, type StudyOptions } from "../../study/options.ts";
+import { readDesigns } from "./design_columns.ts";
+import { type ModelColumns, modelColumns } from "./model_columns.ts";
 import { checkPlomOptions, checkPlomSize, type PlomOptions } from "./plom_options.ts";
 
 /** The options of {@linkcode optimizeFromData}. */
 export interface DataOptions extends Pick<StudyOptions, "seed" | "workers"> {
-  /** The columns to choose: their names, or each with bounds. Missing bounds are the data's own. */
-  design: readonly string[] | Record<string, Omit<DesignVariable, "start">>;
+  /** The columns to choose: their names, or each as a variable. Missing bounds and choices are the data's own. */
+  design:
+    | readonly string[]
+    | Record<string, Omit<DesignVariable, "start" | "scatter" | "relativeScatter"> & { choices?: readonly string[] }>;
+  /** Values that formulas are given by name. */
+  constants?: Record<string, number | string>;
+  /** Conditions on the design alone. A row that breaks one still informs the model. */
+  require?: readonly string[];
+  /** Formulas in the columns, which measures use like columns. */
+  derived?: Record<string, string>;
   /** What to make small. */
   minimize?: Measure;
   /** What to make large. */
@@ -33,14 +42,13 @@ export interface DataOptions extends Pick<StudyOptions, "seed" | "workers"> {
   plom?: PlomOptions;
 }
 
-/** The columns in use, the design variables first, and the problem over them. */
-export interface DataProblem {
-  columns: string[];
-  data: Matrix;
+/** A problem over a table, and what its models learn from. */
+export interface DataProblem extends ModelColumns {
   problem: CheckedProblem;
-  /** The places of the design variables, and of the problem's outputs. */
-  given: number[];
-  wanted: number[];
+  derived: DerivedColumns;
+  /** The design in each row. */
+  designs: number[][];
+  warnings: string[];
 }
 
 /** The most points of a grid, all of which are scored at once. */
@@ -48,6 +56,9 @@ const MAX_GRID = 1e6;
 
 const OPTION_NAMES = [
   "design",
+  "constants",
+  "require",
+  "derived",
   "minimize",
   "maximize",
   "subjectTo",
@@ -60,78 +71,47 @@ const OPTION_NAMES = [
   "workers",
 ];
 
-function checkGrid(grid: unknown, dimension: number): void {
+/** A grid has every choice of a variable that has some. */
+function checkGrid(grid: unknown, { variables }: CheckedProblem): void {
   const nodes = checkOptionalNumber("grid", grid, COUNT);
-  if (nodes !== undefined && !(nodes >= 2 && nodes ** dimension <= MAX_GRID)) {
-    refuse("grid", nodes, `2 or more nodes, and at most ${MAX_GRID} in all`);
-  }
+  if (nodes === undefined) return;
+  const size = variables.reduce((product, { choices }) => product * (choices?.length ?? nodes), 1);
+  if (nodes < 2 || size > MAX_GRID) refuse("grid", nodes, `2 or more nodes, and at most ${MAX_GRID} in all`);
 }
 
-/** The columns that the problem uses, the design variables first, and the places of its outputs among them. */
-function pickUsedColumns(
-  table: unknown,
-  { variables, outputs }: CheckedProblem,
-  design: unknown,
-): Pick<DataProblem, "columns" | "data" | "wanted"> {
-  let places: number[] = [];
-  const { columns, data } = checkTable(table, (all) => {
-    places = [
-      ...variables.map(({ name }) => columnIndex("design", all, name)),
-      ...outputs.map((name) => columnIndex("measure", all, name)),
-    ];
-    if (new Set(places.slice(0, variables.length)).size < variables.length) {
-      refuse("design", design, "each column once");
-    }
-    return [...new Set(places)];
-  });
-
-  const kept = [...new Set(places)];
-  return { columns, data, wanted: places.slice(variables.length).map((place) => kept.indexOf(place)) };
-}
-
-/** Gives each variable the data's own bounds where it has none. */
-function fillBounds({ variables }: CheckedProblem, data: Matrix, design: Record<string, unknown>): void {
-  variables.forEach((variable, j) => {
-    const { min, max } = rangeOf(pickColumns(data, [j]).data);
-    const { name, integer } = variable;
-    const low = variable.min > -Infinity ? variable.min : min;
-    const high = variable.max < Infinity ? variable.max : max;
-    variable.min = integer ? Math.ceil(low) : low;
-    variable.max = integer ? Math.floor(high) : high;
-    if (variable.min > variable.max) {
-      const expected = `bounds that leave a value, given that the data run from ${min} to ${max}`;
-      refuse(`design.${name}`, design[name], expected);
-    }
-  });
+function checkSize({ data, given }: ModelColumns, { variables }: CheckedProblem): void {
+  checkPlomSize(data);
+  const least = given.length + 3;
+  if (data.rows >= least) return;
+  const choices = given.length > variables.length ? " and their choices" : "";
+  throw new LeewayError(
+    "table",
+    `found ${data.rows} rows, expected at least ${least} for ${variables.length} design variables${choices}`,
+  );
 }
 
 export function checkDataProblem(table: unknown, options: unknown): DataProblem {
   const given = checkFields("", options, OPTION_NAMES);
-  const { minimize, maximize, subjectTo } = given;
   checkSeedAndWorkers(given);
   checkOptionalNumber("confidence", given.confidence, CONFIDENCE);
   checkPlomOptions("plom", given.plom ?? {});
   if (given.method !== undefined) checkChoice("method", given.method, ["plom", "gaussianProcess"]);
 
-  const design = Array.isArray(given.design)
-    ? Object.fromEntries(given.design.map((name) => [name, {}]))
-    : checkRecord("design", given.design, "the names of the columns to choose");
-  const problem = checkProblem({ design, model: () => ({}), minimize, maximize, subjectTo });
-  const { variables, objectives } = problem;
-  if (objectives.length > 1) {
-    throw new LeewayError("minimize", `found ${objectives.length} objectives, expected one. Make the others limits.`);
+  const cells = cellsOf(table);
+  if (cells.rows.length === 0) throw new LeewayError("table", "found 0 rows, expected at least 3");
+  const found = readDesigns(cells, given.design);
+  const { constants, require, derived: formulas, minimize, maximize, subjectTo } = given;
+  const stated = { constants, require, derived: formulas, minimize, maximize, subjectTo };
+  const problem = checkProblem({ ...stated, design: found.design, model: () => ({}) });
+  requireVariables(problem);
+  const { length } = problem.objectives;
+  if (length > 1) {
+    throw new LeewayError("minimize", `found ${length} objectives, expected one. Make the others limits.`);
   }
-  checkGrid(given.grid, variables.length);
+  checkGrid(given.grid, problem);
 
-  const { columns, data, wanted } = pickUsedColumns(table, problem, given.design);
-  checkPlomSize(data);
-  if (data.rows < variables.length + 3) {
-    throw new LeewayError(
-      "table",
-      `found ${data.rows} rows, expected at least ${variables.length + 3} for ${variables.length} design variables`,
-    );
-  }
-
-  fillBounds(problem, data, design);
-  return { columns, data, problem, given: variables.map((_, j) => j), wanted };
+  const derived = new DerivedColumns(problem);
+  const columns = modelColumns(cells, found, problem, derived);
+  checkSize(columns, problem);
+  return { ...columns, problem, derived, designs: found.designs, warnings: found.warnings };
 }

@@ -1,8 +1,8 @@
 // `optimizeFromData`: the best design from runs already made.
 
 import { probabilityAtMostZero, type Reading } from "../../estimators/reading.ts";
-import type { TableLike } from "../../formats/table.ts";
-import { columnMoments, fromRows, type Matrix } from "../../numerics/matrix.ts";
+import { findColumn, type TableLike } from "../../formats/table.ts";
+import { columnMoments, fromRows, pickColumns, toRows } from "../../numerics/matrix.ts";
 import { drawSeed, type Seed, Streams } from "../../numerics/random.ts";
 import { limitViolation, type Score } from "../../numerics/solvers/differential_evolution.ts";
 import { normalQuantile } from "../../numerics/special.ts";
@@ -14,13 +14,29 @@ import { infeasibility } from "../../study/verdict.ts";
 import { doubtWarnings } from "../../study/warnings.ts";
 import { Conditional, remotenessWarnings } from "./conditional.ts";
 import { checkDataProblem, type DataOptions, type DataProblem } from "./data_problem.ts";
-import { columnsOf, plomConditionals, regressionWarnings, sampleCount, validateForPlom } from "./plom_conditionals.ts";
-import { learnTable } from "./plom_options.ts";
+import { modelPoints } from "./model_columns.ts";
+import {
+  columnsOf,
+  plomConditionals,
+  regressionWarnings,
+  sampleCount,
+  shuffledRows,
+  validateForPlom,
+} from "./plom_conditionals.ts";
+import { learnTable, type PlomOptions } from "./plom_options.ts";
 import { predictionError, PROCESS_ROWS, processPredictor } from "./predictors.ts";
 import { searchDesigns } from "./search.ts";
 
+/** The type of a design from a table of this type: numbers, and words where the table has some. */
+export type DataDesign<Rows> = unknown extends Rows ? Record<string, number>
+  : [Rows] extends [TableLike] ? Record<string, number>
+  : [Rows] extends [readonly (infer Row)[]] ? { [Name in keyof Row]: Row[Name] extends number ? number : Row[Name] }
+  : Record<string, number | string>;
+
 /** The result of {@linkcode optimizeFromData}. Its errors are the model's own, and only a run can check them. */
-export interface DataResult extends Assessment {
+export interface DataResult<Design = Record<string, number>> extends Omit<Assessment, "design"> {
+  /** The value of each design variable. */
+  design: Design;
   /** "converged", or "infeasible" with the least bad design. */
   status: Status;
   /** What the design is, in a sentence. */
@@ -63,17 +79,29 @@ function betterMethod(
   };
 }
 
-/** The standard deviation of each of the problem's outputs in the data. */
+/** The standard deviation of each learned output in the data. */
 function outputSpreads({ data, wanted }: DataProblem): number[] {
   const { spreads } = columnMoments(data);
   return wanted.map((j) => spreads[j]);
 }
+
+/** A variable with a `log` axis is modelled by its logarithm already. */
+function plomSettings({ problem }: DataProblem, plom: PlomOptions): PlomOptions {
+  const logged = problem.variables.filter(({ log }) => log).map(({ name }) => name);
+  return { ...plom, logarithm: plom.logarithm?.filter((name) => findColumn(logged, String(name)) < 0) };
+}
+
+const NO_MODEL = "No model was needed, as every measure follows from the design.";
 
 /** Fits the model that was asked for, or both and keeps the one with the smaller errors on left-out rows. */
 export async function fitModels(question: DataProblem, options: DataOptions, seed: Seed): Promise<Fitted> {
   const { columns, data, given, wanted } = question;
   const { plom = {}, workers } = options;
   const count = sampleCount(options.samples, data.rows);
+  if (wanted.length === 0) {
+    return { method: options.method ?? "gaussianProcess", methodReason: NO_MODEL, conditionals: [], warnings: [] };
+  }
+
   const outputs = columnsOf(data, given, wanted);
   const processes = options.method === "plom" ? [] : outputs.map(processPredictor);
   const kernels = options.method === "gaussianProcess"
@@ -84,7 +112,7 @@ export async function fitModels(question: DataProblem, options: DataOptions, see
     : betterMethod(processes, kernels, outputSpreads(question));
 
   if (method === "plom") {
-    const manifold = learnTable(columns, data, plom);
+    const manifold = learnTable(columns, data, plomSettings(question, plom));
     const request = { given, wanted, count, seed, workers };
     const { conditionals, report } = await plomConditionals(columns, manifold, request, kernels);
     return { method, methodReason, conditionals, warnings: regressionWarnings(report) };
@@ -112,9 +140,9 @@ function violationUnit({ measure }: Measure, spread: number): number {
  * be met by `safety` standard errors, and `caution` standard errors count against the objective.
  */
 function scorer(question: DataProblem, safety: number, caution: number): (readings: Reading[][]) => Score[] {
-  const { outputs, limits, objectives: [{ sign }] } = question.problem;
+  const { limits, objectives: [{ sign }] } = question.problem;
   const spreads = outputSpreads(question);
-  const units = limits.map((limit) => violationUnit(limit, spreads[outputs.indexOf(limit.of)]));
+  const units = limits.map((limit) => violationUnit(limit, spreads[question.learned.indexOf(limit.of)]));
 
   return ([objective, ...others]) =>
     tabulate(objective.length, (i) => {
@@ -134,9 +162,39 @@ function scorer(question: DataProblem, safety: number, caution: number): (readin
     });
 }
 
+/** The measure of an output that does not vary. */
+function certainReading(measure: Measure, value: number): Reading {
+  if (measure.measure === "probabilityAbove") return { value: Number(value > measure.threshold), variance: 0 };
+  const isSpread = measure.measure === "variance" || measure.measure === "standardDeviation";
+  return { value: isSpread ? 0 : value, variance: 0 };
+}
+
+/** For each measure, its reading at each design. What follows from the design is computed, and not learned. */
+function readMeasures(question: DataProblem, conditionals: Conditional[], designs: number[][]): Reading[][] {
+  const { problem, learned, derived } = question;
+  const points = modelPoints(problem, designs);
+  return problem.measures.map((measure) => {
+    const place = learned.indexOf(measure.of);
+    if (place >= 0) return conditionals[place].read(measure, points);
+    return designs.map((design) => certainReading(measure, derived.valueOf(measure.of, design)));
+  });
+}
+
+/** A design at which a formula has no value is the worst of all. */
+function definedScore(score: Score): Score {
+  return Number.isNaN(score.violation + score.value) ? { violation: Infinity, value: Infinity } : score;
+}
+
+function distanceWarnings({ problem, columns, data, given, learned }: DataProblem, design: number[]): string[] {
+  if (learned.length === 0) return [];
+  const variables = problem.variables.map(({ name }) => name);
+  const names = given.map((j) => variables[findColumn(variables, columns[j])] ?? columns[j]);
+  return remotenessWarnings(shuffledRows(pickColumns(data, given)), modelPoints(problem, [design]), names);
+}
+
 /**
  * Finds the best design from a table of runs already made, with no further run. Each row holds a design and the outputs
- * of one run there.
+ * of one run there. A design column of words is a variable with those choices.
  *
  * @example
  * ```ts
@@ -148,14 +206,15 @@ function scorer(question: DataProblem, safety: number, caution: number): (readin
  * assert.ok(Math.abs(design.x - 1) < 0.1);
  * ```
  */
-export async function optimizeFromData(table: TableLike, options: DataOptions): Promise<DataResult> {
+export async function optimizeFromData<Rows = unknown>(
+  table: Rows & TableLike<number | string>,
+  options: DataOptions,
+): Promise<DataResult<DataDesign<Rows>>> {
   const question = checkDataProblem(table, options);
   const { problem, data } = question;
-  const { variables, measures, outputs } = problem;
   const { seed = drawSeed(), confidence = 0.95 } = options;
   const { conditionals, warnings, ...choice } = await fitModels(question, options, seed);
-  const readAt = (points: Matrix): Reading[][] =>
-    measures.map((measure) => conditionals[outputs.indexOf(measure.of)].read(measure, points));
+  const readAt = (designs: number[][]): Reading[][] => readMeasures(question, conditionals, designs);
 
   // The least of many noisy predictions is too low, and most so where the data are thin. Counting the error against a
   // design keeps the search where the regression knows. A process' mean allows for this already; the printed way does
@@ -163,23 +222,23 @@ export async function optimizeFromData(table: TableLike, options: DataOptions): 
   const caution = Number(choice.method === "plom" && options.plom?.algorithm !== "printed");
   const scoresOf = scorer(question, normalQuantile(confidence), caution);
 
-  const box = { lower: variables.map(({ min }) => min), upper: variables.map(({ max }) => max) };
-  const designs = conditionals[0].points;
-  const snap = (point: number[]): number[] => point.map((x, j) => variables[j].integer ? Math.round(x) : x);
-  const search = { designs, nodes: options.grid, snap, random: new Streams(seed, "search").at(0) };
-  const design = searchDesigns((points) => scoresOf(readAt(points)), box, search);
+  const designs = toRows(shuffledRows(fromRows(question.designs)));
+  const search = { designs, nodes: options.grid, random: new Streams(seed, "search").at(0) };
+  const design = searchDesigns((tried) => scoresOf(readAt(tried)).map(definedScore), problem, search);
 
-  const best = assess(problem, design, readAt(fromRows([design])).map(([reading]) => reading));
+  const best = assess(problem, design, readAt([design]).map(([reading]) => reading));
   return {
     ...infeasibility(best, " on the model") ??
       { status: "converged", message: "This design is the best on a model of the data." },
     ...best,
+    design: best.design as DataDesign<Rows>,
     ...choice,
     rows: data.rows,
     seed,
     warnings: [
+      ...question.warnings,
       ...warnings,
-      ...remotenessWarnings(designs, fromRows([design]), variables.map(({ name }) => name)),
+      ...distanceWarnings(question, design),
       ...doubtWarnings(best, confidence),
     ],
   };

@@ -13,6 +13,7 @@ import {
   COUNT,
   refuse,
 } from "../../problem/checks.ts";
+import { LeewayError } from "../../problem/errors.ts";
 import { checkMeasure, type Measure, measureName } from "../../problem/measures.ts";
 import { checkSeedAndWorkers, type StudyOptions } from "../../study/options.ts";
 import type { MeasureEstimate } from "../../study/results.ts";
@@ -55,7 +56,7 @@ export interface PlomModel {
   readonly reductionError: number;
   /** New rows that follow the data. */
   sample(count: number, options?: SampleOptions): Promise<Samples>;
-  /** Measures of columns where others have the given values, from `samples` generated rows. */
+  /** Measures of columns where others have the given values, from `samples` generated rows. Not `probabilityOf`. */
   conditional(
     given: Record<string, number>,
     measures: readonly Measure[],
@@ -89,6 +90,16 @@ async function sampleRows(
   return { columns: [...columns], rows, ...report };
 }
 
+function checkColumnMeasure(value: unknown, k: number): Measure {
+  const measure = checkMeasure(`measures[${k}]`, value);
+  if (measure.measure !== "probabilityOf") return measure;
+  throw new LeewayError(
+    `measures[${k}]`,
+    "`conditional` models one column at a time, so it cannot take probabilityOf. " +
+      "Use probabilityAbove or probabilityBelow, if need be of a column that holds the event's margin.",
+  );
+}
+
 async function estimateConditional(
   columns: string[],
   manifold: Manifold,
@@ -102,9 +113,7 @@ async function estimateConditional(
   if (names.length === 0) refuse("given", values, "the value of at least one column");
   const point = fromRows([names.map((name) => checkNumber(`given.${name}`, values[name]))]);
 
-  const measures = checkArray("measures", list, "a list of measures").map((measure, k) =>
-    checkMeasure(`measures[${k}]`, measure)
-  );
+  const measures = checkArray("measures", list, "a list of measures").map(checkColumnMeasure);
   const places = measures.map(({ of }, k) => columnIndex(`measures[${k}].of`, columns, of));
   const wanted = [...new Set(places)];
   if (wanted.length === 0) refuse("measures", list, "at least one measure");

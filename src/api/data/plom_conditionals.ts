@@ -15,9 +15,14 @@ const SAMPLES: NumberRule = {
   test: (x) => Number.isInteger(x) && x >= 10 && x <= 2e6,
 };
 
+/** The rows in a random order that is always the same. */
+export function shuffledRows(data: Matrix): Matrix {
+  return pickRows(data, permutation(data.rows, new Streams("rows").at(0)));
+}
+
 /** The data as inputs and one output after another, with the rows in a fixed random order. */
 export function columnsOf(data: Matrix, given: number[], wanted: number[]): Column[] {
-  const shuffled = pickRows(data, permutation(data.rows, new Streams("rows").at(0)));
+  const shuffled = shuffledRows(data);
   const points = pickColumns(shuffled, given);
   return wanted.map((j) => ({ points, values: pickColumns(shuffled, [j]).data }));
 }

@@ -24,11 +24,30 @@ interface Request {
 /** The lines that are written at once. */
 const BLOCK = 2000;
 
+/** What a header says of a variable, as far as a table needs it. */
+type Described = { choices?: unknown; relativeScatter?: unknown } | undefined;
+
+/** The column of a variable holds its nominal value, and that of its scatter the draw, which may be a share of it. */
+function inputColumns({ design, uncertain }: Header["problem"]): string[] {
+  const relative = Object.keys(design).filter((name) => (design[name] as Described)?.relativeScatter);
+  const shares = new Set(relative.map((name) => `scatter of ${name}`));
+  return Object.keys(uncertain).map((name) => shares.has(name) ? `relative ${name}` : name);
+}
+
+/** A stored design, with the word for each choice. */
+function shownDesign({ problem }: Header, design: readonly number[]): (number | string)[] {
+  return Object.values(problem.design).map((variable, j) => {
+    const choices = (variable as Described)?.choices;
+    return Array.isArray(choices) ? choices[design[j]] : design[j];
+  });
+}
+
 /** The design, the inputs, the level if there are several, and the outputs. A name that is taken gets a number. */
-function columnsOf({ problem: { design, uncertain, levels, outputs } }: Header, hasLevel: boolean): string[] {
+function columnsOf({ problem }: Header, hasLevel: boolean): string[] {
+  const { design, levels, outputs } = problem;
   const level = hasLevel && levels.length > 1 ? ["level"] : [];
   const columns: string[] = [];
-  for (const name of [...Object.keys(design), ...Object.keys(uncertain), ...level, ...outputs]) {
+  for (const name of [...Object.keys(design), ...inputColumns(problem), ...level, ...outputs]) {
     let free = name;
     for (let k = 2; columns.includes(free); k++) free = `${name}_${k}`;
     columns.push(free);
@@ -79,7 +98,8 @@ export function exportRuns(
     if (!("run" in entry) || entry.run.level !== (level ?? entry.run.level)) return;
 
     const { design, inputs, outputs, failure } = entry.run;
-    const cells = [...design, ...inputs, ...level === undefined && levels.length > 1 ? [entry.run.level] : []];
+    const levelCell = level === undefined && levels.length > 1 ? [entry.run.level] : [];
+    const cells = [...shownDesign(header, design), ...inputs, ...levelCell];
     if (outputs) {
       rows++;
       lines.push(line([...cells, ...outputs], rows));

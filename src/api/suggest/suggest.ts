@@ -2,7 +2,7 @@
 
 import type { Table } from "../../formats/table.ts";
 import { believedAt } from "../../methods/bayesian/belief.ts";
-import { readRuns } from "../../methods/bayesian/past_runs.ts";
+import { type PastRuns, readRuns } from "../../methods/bayesian/past_runs.ts";
 import { initialRuns } from "../../methods/bayesian/propose.ts";
 import { entropySettings, oneObjectiveSpace } from "../../methods/bayesian/settings.ts";
 import { type Answer, GlobalStep } from "../../methods/bayesian/step.ts";
@@ -12,16 +12,18 @@ import { BATCH, fullDesign } from "../../methods/variables.ts";
 import { drawSeed, Streams } from "../../numerics/random.ts";
 import { normalQuantile } from "../../numerics/special.ts";
 import { checkChoice, checkFields, checkOptionalNumber, checkOptionalType, checkRecord } from "../../problem/checks.ts";
-import { type CheckedProblem, checkProblem, type Problem } from "../../problem/problem.ts";
+import { type CheckedProblem, checkProblem, type Problem, requireVariables } from "../../problem/problem.ts";
 import { assess } from "../../study/assess.ts";
 import { checkSeedAndWorkers, type StudyOptions, USUAL_CONFIDENCE } from "../../study/options.ts";
 import type { Assessment } from "../../study/results.ts";
-import { pastRunWarnings } from "../../study/warnings.ts";
 
 /**
  * The runs so far. An output that is missing, null or NaN is still to come, and "failed" marks a run that gave none.
+ * A variable with choices has its words.
  */
-export type RunsSoFar = Table | readonly Record<string, number | "failed" | null | undefined>[];
+export type RunsSoFar<Word = never> =
+  | Table<number | Word>
+  | readonly Record<string, number | Word | "failed" | null | undefined>[];
 
 /** The options of {@linkcode suggest}. */
 export interface SuggestOptions extends Pick<StudyOptions, "seed" | "workers"> {
@@ -34,11 +36,11 @@ export interface SuggestOptions extends Pick<StudyOptions, "seed" | "workers"> {
 }
 
 /** The result of {@linkcode suggest}. */
-export interface Suggestions<Design extends string = string> {
+export interface Suggestions<Design extends string = string, Words = unknown> {
   /** The designs to try, each with its predicted measures once there are runs enough for a model. */
-  suggestions: Assessment<Design>[];
+  suggestions: Assessment<Design, Words>[];
   /** The best of the runs so far, if there is a model. */
-  best?: Assessment<Design>;
+  best?: Assessment<Design, Words>;
   /** How the designs were chosen, in a sentence. */
   message: string;
   /** Give this seed again for the same result. */
@@ -49,17 +51,24 @@ export interface Suggestions<Design extends string = string> {
 
 /** A problem whose runs are made elsewhere. */
 export function checkModelless(problem: unknown): CheckedProblem {
-  return checkProblem({ ...checkRecord("problem", problem), model: () => ({}) });
+  const checked = checkProblem({ ...checkRecord("problem", problem), model: () => ({}) });
+  requireVariables(checked);
+  return checked;
 }
 
 /** The designs of an answer, with their predictions and the best run if a model chose them. */
-function describe(problem: CheckedProblem, { points, basis }: Answer): Pick<Suggestions, "suggestions" | "best"> {
+function describe(
+  problem: CheckedProblem,
+  { points, basis }: Answer,
+  runs: PastRuns["runs"],
+): Pick<Suggestions, "suggestions" | "best"> {
   if (!basis) return { suggestions: points.map((point) => assess(problem, fullDesign(problem, point))) };
 
   const { belief } = basis;
   const named = (believed: Incumbent): Assessment => {
     const { design, readings } = linearCandidate(problem, believed);
-    return assess(problem, design, readings);
+    const written = runs.find(({ point }) => point === believed.point)?.design;
+    return assess(problem, written ?? design, readings);
   };
   return { suggestions: basis.units.map((unit) => named(believedAt(belief, unit))), best: named(belief.ranked[0]) };
 }
@@ -79,11 +88,14 @@ function describe(problem: CheckedProblem, { points, basis }: Answer): Pick<Sugg
  * assert.ok(Math.abs(next.design.heat - 6) < 0.5);
  * ```
  */
-export async function suggest<Design extends string>(
-  problem: Pick<Problem<Design>, "design" | "minimize" | "maximize" | "subjectTo">,
-  table?: RunsSoFar,
+export async function suggest<Design extends string, const Words = unknown, Derived extends string = never>(
+  problem: Pick<
+    Problem<Design, string, string, Words, Derived>,
+    "design" | "constants" | "require" | "derived" | "minimize" | "maximize" | "subjectTo"
+  >,
+  table?: RunsSoFar<string>,
   options: SuggestOptions = {},
-): Promise<Suggestions<Design>> {
+): Promise<Suggestions<Design, Words>> {
   const checked = checkModelless(problem);
   const space = oneObjectiveSpace(checked);
   checkSeedAndWorkers(checkFields("", options, ["count", "method", "noisy", "seed", "workers"]));
@@ -91,7 +103,7 @@ export async function suggest<Design extends string>(
   const count = checkOptionalNumber("count", options.count, BATCH) ?? 1;
   const { seed = drawSeed(), noisy = true } = options;
   const method = checkChoice("method", options.method ?? "ego", ["ego", "iago"]);
-  const { runs, pending, foreignRows } = readRuns(checked, table);
+  const { runs, pending, warnings } = readRuns(checked, table);
 
   const streams = new Streams(seed, "suggest");
   const initial = initialRuns(space.dimension);
@@ -110,7 +122,6 @@ export async function suggest<Design extends string>(
   const message = answer.basis
     ? `${method.toUpperCase()} chose these designs from ${runs.length} finished runs and ${pending.length} pending.`
     : `These designs fill the space. A model takes over from ${initial} runs with differing results.`;
-  const warnings = pastRunWarnings({ foreignRows });
   if (answer.points.length < count) warnings.push(`Only ${answer.points.length} designs are left to try.`);
-  return { ...describe(checked, answer), message, seed, warnings } as Suggestions<Design>;
+  return { ...describe(checked, answer, runs), message, seed, warnings } as Suggestions<Design, Words>;
 }
