@@ -163,7 +163,8 @@ class Reader {
     const isFooter = ({ cells }: Line): boolean =>
       /^((grand |sub)?totals?|sum|mean|average)\b/i.test(cells[0]) ||
       (cells.length !== this.#layout.width && !isNumeric(cells[0]) && !isMissing(cells[0]) &&
-        cells.filter(isNumeric).length <= 1 && this.#layout.isNumber[0] === true) ||
+        cells.filter(isNumeric).length <= 1 &&
+        (this.#layout.isNumber[0] === true || (choices !== undefined && cells.length === 1))) ||
       (cells.length === 1 && this.#layout.width > 1 && !isNumeric(cells[0]) && cells[0].includes(" "));
     for (let most = 3; most > 0 && rows.length > 1 && isFooter(rows.at(-1)!); most--) {
       if (isChoice(rows.at(-1)!)) break;

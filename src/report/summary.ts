@@ -8,7 +8,7 @@ import type { Sensitivities, SensitivityResult } from "../api/sensitivity/sensit
 import { formatMeasure, formatNumber, formatProbability, formatValue } from "./numbers.ts";
 import { alignColumns } from "./text_table.ts";
 
-/** A comma among the digits of a range would read as a list. A tight equality's bounds differ only in their last digits. */
+/** With all its digits, as a tight equality's bounds differ only in the last ones, and with no commas among them. */
 function rangeEnd(bound: number): string {
   return formatNumber(bound, 15).replaceAll(",", "");
 }

@@ -10,6 +10,7 @@ Deno.test("words read the same however they were saved, and only for those who a
   const forms = [
     "alloy,f\ncast iron,1.5\nnone,2\n",
     "\uFEFFAlloy ; f\r\n  cast\u00a0 iron ;1,5\r\nnone\u200B;2\r\n",
+    "```csv\nalloy,f\ncast iron,1.5\nnone,2\n```\n",
     '"alloy" "f"\n" cast iron " 1.5\n"none" 2\n',
     "alloy\tf\n'cast iron'\t1.5\n“none”\t2\nTotal\t3.5\n",
   ];

@@ -53,6 +53,11 @@ Deno.test("lists, steps, fewer choices and requirements bind the design", async 
   assert.ok(design.alloy === "zinc" && design.width <= 1.2 && design.width > 1.19, JSON.stringify(design));
 });
 
+Deno.test("a word that only one row has gets a warning", async () => {
+  const { warnings } = await ask({}, runs.slice(0, 40).with(0, { ...runs[0], alloy: "steel." }));
+  assert.match(warnings[0], /in one row only.*"steel\."/);
+});
+
 Deno.test("a logarithmic axis finds an optimum among the smallest values, and an equality holds", async () => {
   const rates = tabulate(40, (i) => ({ rate: 10 ** (-i / 6), loss: (4.5 - i / 6) ** 2 }));
   const logged = await ask({ design: { rate: { log: true } }, minimize: mean("loss") }, rates);

@@ -96,10 +96,20 @@ function listedWords(name: string, words: string[], description: Description): (
   );
 }
 
+function someOf(words: string[]): string {
+  return [...new Set(words)].slice(0, NAMED_WORDS).map(show).join(", ");
+}
+
+/** A slip of the pen would otherwise pass for a choice of its own. */
+function loneWordsWarning(name: string, words: string[]): string | undefined {
+  const lone = [...Map.groupBy(words, (word) => word).values()].filter((group) => group.length === 1).flat();
+  if (lone.length === 0) return undefined;
+  return `These choices of ${name} are in one row only, so check their spelling: ${someOf(lone)}.`;
+}
+
 function strangersWarning(name: string, strangers: string[]): string | undefined {
   if (strangers.length === 0) return undefined;
-  const named = [...new Set(strangers)].slice(0, NAMED_WORDS).map(show).join(", ");
-  return `${strangers.length} rows were left out, as ${name} is not one of its choices in them: ${named}.`;
+  return `${strangers.length} rows were left out, as ${name} is not one of its choices in them: ${someOf(strangers)}.`;
 }
 
 /** The choices are numbered as the rows first show them, so neither their spelling nor their listed order matters. */
@@ -109,10 +119,11 @@ function wordColumn(cells: Cells, place: number, name: string, description: Desc
   if (!isListed) refuseLookalikes(name, [...new Set(written)]);
   const words = isListed ? listedWords(name, written, description) : written;
   const choices = [...new Set(words)].filter((word) => word !== undefined);
+  const strangers = written.filter((_, i) => words[i] === undefined);
   return {
     description: { ...description, choices },
     values: words.map((word) => word === undefined ? -1 : choices.indexOf(word)),
-    warning: strangersWarning(name, written.filter((_, i) => words[i] === undefined)),
+    warning: isListed ? strangersWarning(name, strangers) : loneWordsWarning(name, written),
   };
 }
 

@@ -27,10 +27,9 @@ import { learnTable, type PlomOptions } from "./plom_options.ts";
 import { predictionError, PROCESS_ROWS, processPredictor } from "./predictors.ts";
 import { searchDesigns } from "./search.ts";
 
-/** The type of a design from a table of this type: numbers, and words where the table has some. */
+/** The type of a design from a table of this type, which has words. */
 export type DataDesign<Rows> = unknown extends Rows ? Record<string, number>
-  : [Rows] extends [TableLike] ? Record<string, number>
-  : [Rows] extends [readonly (infer Row)[]] ? { [Name in keyof Row]: Row[Name] extends number ? number : Row[Name] }
+  : Rows extends readonly (infer Row)[] ? { [Name in keyof Row]: Row[Name] extends number ? number : Row[Name] }
   : Record<string, number | string>;
 
 /** The result of {@linkcode optimizeFromData}. Its errors are the model's own, and only a run can check them. */
@@ -194,7 +193,7 @@ function distanceWarnings({ problem, columns, data, given, learned }: DataProble
 
 /**
  * Finds the best design from a table of runs already made, with no further run. Each row holds a design and the outputs
- * of one run there. A design column of words is a variable with those choices.
+ * of one run there.
  *
  * @example
  * ```ts
@@ -206,10 +205,13 @@ function distanceWarnings({ problem, columns, data, given, learned }: DataProble
  * assert.ok(Math.abs(design.x - 1) < 0.1);
  * ```
  */
-export async function optimizeFromData<Rows = unknown>(
+export function optimizeFromData(table: TableLike, options: DataOptions): Promise<DataResult>;
+/** A design column of words is a variable with those choices, and the design has one of the words. */
+export function optimizeFromData<Rows>(
   table: Rows & TableLike<number | string>,
   options: DataOptions,
-): Promise<DataResult<DataDesign<Rows>>> {
+): Promise<DataResult<DataDesign<Rows>>>;
+export async function optimizeFromData(table: unknown, options: DataOptions): Promise<DataResult<unknown>> {
   const question = checkDataProblem(table, options);
   const { problem, data } = question;
   const { seed = drawSeed(), confidence = 0.95 } = options;
@@ -231,7 +233,6 @@ export async function optimizeFromData<Rows = unknown>(
     ...infeasibility(best, " on the model") ??
       { status: "converged", message: "This design is the best on a model of the data." },
     ...best,
-    design: best.design as DataDesign<Rows>,
     ...choice,
     rows: data.rows,
     seed,
