@@ -2,11 +2,20 @@
 
 import { digest } from "../formats/digest.ts";
 import type { Header } from "../formats/journal_file.ts";
+import { shownValue, type Variable } from "../problem/design/variables.ts";
 import { show } from "../problem/errors.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import { simulatorOf } from "./simulator.ts";
 
-/** The problem as plain JSON, in the terms of a study file. */
+/** A variable as it was stated: a list or a set of choices has no bounds. */
+function describeVariable(variable: Variable): object {
+  const { name: _, min, max, start, integer, ...rest } = variable;
+  const stated = start === undefined ? undefined : shownValue(variable, start);
+  if (rest.choices || rest.values) return { ...rest, start: stated };
+  return { min, max, start: stated, integer: integer || undefined, ...rest };
+}
+
+/** The problem as plain JSON, in the terms of a study file. Derived values are left out, as no run depends on them. */
 export function describeProblem(problem: CheckedProblem): Header["problem"] {
   const { variables, uncertain, levels, model, objectives, limits, constants, correlations } = problem;
   const unlessEmpty = (part: object): object | undefined => Object.keys(part).length > 0 ? part : undefined;
@@ -14,9 +23,7 @@ export function describeProblem(problem: CheckedProblem): Header["problem"] {
   const measures = (sign: number): object[] =>
     objectives.filter((objective) => objective.sign === sign).map(({ measure }) => measure);
   const description = {
-    design: Object.fromEntries(
-      variables.map(({ name, integer, ...range }) => [name, { ...range, integer: integer || undefined }]),
-    ),
+    design: Object.fromEntries(variables.map((variable) => [variable.name, describeVariable(variable)])),
     uncertain: Object.fromEntries(uncertain.map(({ name, law }) => [name, law])),
     levels,
     model: simulatorOf(model)?.identity ?? "function",
@@ -29,6 +36,12 @@ export function describeProblem(problem: CheckedProblem): Header["problem"] {
     require: unlessEmpty(problem.requirements.map(({ text }) => text)),
   };
   return JSON.parse(JSON.stringify(description, (_, value) => finite(value)));
+}
+
+/** A digest of the formulas behind the measures, if there are any. Their spacing does not matter. */
+export function formulasOf({ derived }: CheckedProblem): string | undefined {
+  if (derived.length === 0) return undefined;
+  return digest(JSON.stringify(derived, (key, value) => key === "position" ? undefined : value));
 }
 
 /** A digest of each piece of code behind the model that can be read. */

@@ -20,6 +20,11 @@ function addFailure(batch: RunBatch, message: string): void {
   batch.count++;
 }
 
+/** An output may be inherited, but not from what every object has. */
+function hasOutput(result: object, name: string): boolean {
+  return name in Object.prototype ? Object.hasOwn(result, name) : name in result;
+}
+
 type Named = Record<string, number>;
 
 /**
@@ -58,7 +63,7 @@ export class ModelRunner {
       const example = `{ ${this.problem.modelOutputs.map((name) => `${name}: ...`).join(", ")} }`;
       throw new LeewayError("model", `returned ${show(result)}, expected an object such as ${example}`);
     }
-    const missing = this.problem.modelOutputs.find((name) => !(name in result));
+    const missing = this.problem.modelOutputs.find((name) => !hasOutput(result, name));
     if (missing !== undefined) {
       const names = [...Object.keys(result), ...this.problem.derived.map(({ name }) => name)];
       throw unknownInFormula(this.problem, missing, Object.keys(result)) ??

@@ -14,15 +14,7 @@ import {
 import { LeewayError, show } from "../problem/errors.ts";
 import { unknownInFormula } from "../problem/missing_output.ts";
 import type { CheckedProblem, RunContext } from "../problem/problem.ts";
-
-/** What a simulator is told of the problem. */
-export interface Signature {
-  design: { name: string; integer: boolean }[];
-  uncertain: string[];
-  levels: number;
-  /** Those that its measures need. */
-  outputs: string[];
-}
+import { type Signature, signatureOfCall } from "./signature.ts";
 
 /** One run. `name`, in hexadecimal digits, tells it from all others, and is the same whenever and wherever it is made. */
 export interface Run {
@@ -77,9 +69,7 @@ export type SimulatorModel<Output extends string> = (
 export function asModel<Output extends string>(simulator: Simulator): SimulatorModel<Output> {
   const model: SimulatorModel<string> = async (design, uncertain, { level, random }) => {
     const { signal } = new AbortController();
-    const names = Object.keys(design).map((name) => ({ name, integer: false }));
-    const signature = { design: names, uncertain: Object.keys(uncertain), levels: level + 1, outputs: [] };
-    const connection = await simulator.connect(signature, signal, printNotice);
+    const connection = await simulator.connect(signatureOfCall(design, uncertain, level), signal, printNotice);
     const run = {
       design: Object.values(design),
       inputs: Object.values(uncertain),
@@ -92,9 +82,9 @@ export function asModel<Output extends string>(simulator: Simulator): SimulatorM
   return Object.assign(model, { [SIMULATOR]: simulator });
 }
 
-export function signatureOf({ variables, uncertain, levels, modelOutputs }: CheckedProblem): Signature {
-  const inputs = uncertain.filter(({ scatters }) => !scatters).map(({ name }) => name);
-  return { design: variables, uncertain: inputs, levels: levels.length, outputs: modelOutputs };
+/** A run's value for each of the signature's names. */
+export function valuesOf({ design, inputs }: Run, { constants }: Signature): (number | string)[] {
+  return [...design, ...inputs, ...Object.values(constants)];
 }
 
 /** Refuses a measure of an output that the simulator does not declare. */
@@ -165,11 +155,11 @@ export function stateOf(
   if (hasLevel) names.push(levelName);
   if (seedName) names.push(seedName);
 
-  function valuesOf({ level, random }: Run): (number | string)[] {
+  function stateValues({ level, random }: Run): (number | string)[] {
     const values: (number | string)[] = [];
     if (hasLevel) values.push(levelValues?.[level] ?? level);
     if (seedName) values.push(Math.ceil(random() * MAX_SEED));
     return values;
   }
-  return { names, valuesOf };
+  return { names, valuesOf: stateValues };
 }

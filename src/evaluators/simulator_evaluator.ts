@@ -7,10 +7,12 @@ import type { CheckedProblem, Problem } from "../problem/problem.ts";
 import { Backlog, type Piece } from "./backlog.ts";
 import { emptyBatch, type Evaluator, followAbort, type OnRuns, type RunBatch, type RunRequest } from "./evaluator.ts";
 import { ModelRunner } from "./model_runner.ts";
-import { checkOutputsExist, type Connection, signatureOf, type Simulator } from "./simulator.ts";
+import { type Signature, signatureOf } from "./signature.ts";
+import { checkOutputsExist, type Connection, type Simulator } from "./simulator.ts";
 
 export class SimulatorEvaluator implements Evaluator {
   readonly #runner: ModelRunner;
+  readonly #signature: Signature;
   /** Made at the first run, so that a study whose runs are all stored needs no simulator. */
   #connection: Promise<Connection> | undefined;
 
@@ -23,6 +25,7 @@ export class SimulatorEvaluator implements Evaluator {
   ) {
     checkOutputsExist(problem);
     this.#runner = new ModelRunner(problem, seed, true);
+    this.#signature = signatureOf(problem);
   }
 
   /** Aborts `stop` with the error if it is one that ends the study. */
@@ -30,16 +33,17 @@ export class SimulatorEvaluator implements Evaluator {
     const { design, level, series, first, inputs, borrowed } = piece;
     const batch = emptyBatch(1, this.problem.modelOutputs.length);
     const name = digest([String(this.seed), design, level, series, first, inputs, borrowed]);
-    const model: Problem["model"] = (built, uncertain, { random }) =>
-      connection.run(
-        { design: Object.values(built), inputs: Object.values(uncertain), level, random, name },
-        stop.signal,
-      ).catch(
-        (error) => {
-          if (error?.name === "LeewayError") stop.abort(error);
-          throw error;
-        },
-      ) as Promise<Record<string, number>>;
+    const model: Problem["model"] = async (built, uncertain, { random }) => {
+      const values = this.#signature.design.map((variable) => built[variable.name]);
+      const drawn = this.#signature.uncertain.map((input) => uncertain[input]);
+      try {
+        const run = { design: values, inputs: drawn, level, random, name };
+        return await connection.run(run, stop.signal) as Record<string, number>;
+      } catch (error) {
+        if ((error as Error)?.name === "LeewayError") stop.abort(error);
+        throw error;
+      }
+    };
 
     const began = performance.now();
     await this.#runner.begin(piece, batch, model)();
@@ -62,7 +66,7 @@ export class SimulatorEvaluator implements Evaluator {
 
     using stop = followAbort(signal);
     try {
-      this.#connection ??= this.simulator.connect(signatureOf(this.problem), stop.signal, this.onNotice);
+      this.#connection ??= this.simulator.connect(this.#signature, stop.signal, this.onNotice);
       const connection = await this.#connection;
       const team = Math.min(this.workers, backlog.seconds(() => 1));
       await Promise.all(Array.from({ length: team }, () => this.#drain(connection, backlog, stop)));

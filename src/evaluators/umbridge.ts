@@ -6,27 +6,29 @@ import { parseLooseJson } from "../formats/numbers.ts";
 import { sum } from "../numerics/vector.ts";
 import { checkChoice, checkFields, checkOptionalType, checkRecord, refuse } from "../problem/checks.ts";
 import { LeewayError, messageOf, show } from "../problem/errors.ts";
+import type { Signature } from "./signature.ts";
 import {
   asModel,
   checkNames,
   checkSimulatorOptions,
   type Connection,
   type Run,
-  type Signature,
   type Simulator,
   SIMULATOR_FIELDS,
   type SimulatorModel,
   type SimulatorOptions,
   stateOf,
+  valuesOf,
 } from "./simulator.ts";
+import { type RequestLayout, requestLayout } from "./umbridge_layout.ts";
 
-/** The settings of {@linkcode umbridgeModel}. The level and the seed go into `config`. */
+/** The settings of {@linkcode umbridgeModel}. Choices, constants, the level and the seed go into `config`. */
 export interface UmbridgeOptions<Output extends string = string> extends SimulatorOptions {
   /** The server, such as "http://localhost:4242". */
   url: string;
   /** The model's name, which may be left out if the server has only one. */
   name?: string;
-  /** The variables in the order of the server's input vectors. By default the design, then the uncertain inputs. */
+  /** The variables and constants in the server's input vectors. By default the design, then the uncertain inputs. */
   inputs?: readonly string[];
   /** A name for each number of its output vectors, in their order. */
   outputs: readonly Output[];
@@ -90,13 +92,12 @@ class Server implements Connection {
   readonly #url: URL;
   readonly #headers: Record<string, string> = { "content-type": "application/json" };
   readonly #state: ReturnType<typeof stateOf>;
-  /** For each number that is sent, its place among the design and the inputs. */
-  readonly #places: number[];
-  /** For each level, the lengths of the input vectors. */
-  readonly #sizes: Promise<number[]>[] = [];
+  readonly #layout: RequestLayout;
+  /** For each level and set of choices, the lengths of the input vectors. */
+  readonly #sizes = new Map<string, Promise<number[]>>();
   #name: string | undefined;
 
-  constructor(readonly options: UmbridgeOptions, signature: Signature) {
+  constructor(readonly options: UmbridgeOptions, readonly signature: Signature) {
     const url = new URL(options.url);
     const login = decodeURIComponent(`${url.username}:${url.password}`);
     if (login !== ":") this.#headers.authorization = `Basic ${Buffer.from(login).toString("base64")}`;
@@ -104,10 +105,9 @@ class Server implements Connection {
     url.password = "";
     this.#url = url;
 
-    const names = [...signature.design.map(({ name }) => name), ...signature.uncertain];
     this.#state = stateOf(options, signature);
-    this.#places = options.inputs?.map((name, i) => names.indexOf(checkChoice(`model.inputs[${i}]`, name, names))) ??
-      names.map((_, i) => i);
+    const taken = [...Object.keys(options.config ?? {}), ...this.#state.names];
+    this.#layout = requestLayout(signature, options.inputs, taken);
   }
 
   async #fetch(path: string, body: object | undefined, signal: AbortSignal): Promise<{ status: number; text: string }> {
@@ -182,25 +182,28 @@ class Server implements Connection {
     return this;
   }
 
-  /** Sizes may depend on the configuration, so each level is asked for its own. */
+  /** Sizes may depend on the configuration, so each level and each choice is asked for its own. */
   async #inputSizes(request: object, signal: AbortSignal): Promise<number[]> {
     const { inputSizes } = await this.#ask("InputSizes", { config: {}, ...request }, signal);
     const { outputSizes } = await this.#ask("OutputSizes", request, signal);
-    checkSizes("inputs", inputSizes, this.#places.length);
+    checkSizes("inputs", inputSizes, this.#layout.inputs.length);
     checkSizes("outputs", outputSizes, this.options.outputs.length);
     return inputSizes as number[];
   }
 
   async run(run: Run, signal: AbortSignal): Promise<Record<string, unknown>> {
-    const state = this.#state.valuesOf(run).map((value, i) => [this.#state.names[i], value]);
     const { outputs } = this.options;
-    const config = { ...this.options.config, ...Object.fromEntries(state) };
+    const values = valuesOf(run, this.signature);
+    const named = this.#layout.config.map(({ name, place }) => [name, values[place]]);
+    const state = this.#state.valuesOf(run).map((value, i) => [this.#state.names[i], value]);
+    const config = { ...this.options.config, ...Object.fromEntries([...named, ...state]) };
     const request = { name: this.#name, ...Object.keys(config).length > 0 && { config } };
-    this.#sizes[run.level] ??= this.#inputSizes(request, signal);
-    const sizes = await this.#sizes[run.level];
 
-    const values = [...run.design, ...run.inputs];
-    const numbers = this.#places.map((place) => values[place]);
+    const key = JSON.stringify([run.level, named]);
+    if (!this.#sizes.has(key)) this.#sizes.set(key, this.#inputSizes(request, signal));
+    const sizes = await this.#sizes.get(key)!;
+
+    const numbers = this.#layout.inputs.map((place) => values[place]);
     const input = sizes.map((size) => numbers.splice(0, size));
     const { output } = await this.#ask("Evaluate", { ...request, input }, signal);
 

@@ -7,8 +7,10 @@ import { parseReal, scientific } from "./numbers.ts";
 export interface Parameter {
   name: string;
   value: number | string;
-  /** Whether it is an integer or a string, and not a real. */
+  /** Whether no derivative is taken by it, as for an integer, a string or a state variable. */
   isDiscrete: boolean;
+  /** Whether it is written as a real even so. */
+  isReal?: boolean;
 }
 
 /** Dakota writes 16 digits. A seventeenth is added where the driver would otherwise read another number. */
@@ -29,9 +31,9 @@ export function writeParameters(
     (isAprepro
       ? `{ ${apreproTag.padEnd(15)} = ${String(value).padStart(22)} }\n`
       : `${String(value).padStart(23)} ${tag}\n`);
-  function shown({ value, isDiscrete }: Parameter): number | string {
+  function shown({ value, isDiscrete, isReal }: Parameter): number | string {
     if (typeof value === "string") return isAprepro ? `"${value}"` : value;
-    return isDiscrete ? value : real(value);
+    return isDiscrete && !isReal ? value : real(value);
   }
 
   return [

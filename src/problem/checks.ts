@@ -94,12 +94,18 @@ function editDistance(a: string, b: string): number {
   return above[b.length];
 }
 
-/** Sentences that list the valid names and, if one is close to `name`, suggest it. */
-export function hint(name: string, names: readonly string[]): string {
+/** The one of `names` that `name` may be a misspelling of. */
+export function closestName(name: string, names: readonly string[]): string | undefined {
   const typed = name.slice(0, 64).toLowerCase();
   const distances = names.map((other) => editDistance(typed, other.toLowerCase()));
   const least = Math.min(...distances);
   const isClose = least < typed.length && least <= Math.max(2, typed.length / 3);
-  const guess = isClose ? `Did you mean ${show(names[distances.indexOf(least)])}? ` : "";
+  return isClose ? names[distances.indexOf(least)] : undefined;
+}
+
+/** Sentences that list the valid names and, if one is close to `name`, suggest it. */
+export function hint(name: string, names: readonly string[]): string {
+  const closest = closestName(name, names);
+  const guess = closest === undefined ? "" : `Did you mean ${show(closest)}? `;
   return `${guess}Valid names: ${names.join(", ") || "none"}.`;
 }

@@ -91,6 +91,8 @@ export interface CheckedProblem extends Question {
   /** For error messages: the field of the first formula that needs each output, and the other names that it may use. */
   outputFields: Map<string, string>;
   formulaNames: string[];
+  /** The names that some formula does use. */
+  usedInFormulas: string[];
 }
 
 export const PROBLEM_FIELDS = [
@@ -214,6 +216,7 @@ export function checkProblem(value: unknown): CheckedProblem {
     model: record.model as Problem["model"],
     outputFields: scope.outputFields,
     formulaNames: scope.names,
+    usedInFormulas: [...scope.usedNames],
   };
   checkSizes(problem);
   // Making the map refuses requirements that no design meets.

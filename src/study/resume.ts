@@ -3,7 +3,7 @@
 // A method plans by its budget, so a larger one would take another path and pass the stored runs by. The study
 // therefore has each earlier budget in turn, and is given the next when that is spent.
 
-import { describeProblem, sourcesOf } from "../evaluators/identity.ts";
+import { describeProblem, formulasOf, sourcesOf } from "../evaluators/identity.ts";
 import { Journal, MAX_RUNS } from "../evaluators/journal/journal.ts";
 import { printNotice, simulatorOf } from "../evaluators/simulator.ts";
 import { digest } from "../formats/digest.ts";
@@ -24,11 +24,11 @@ export interface Resumption {
   };
 }
 
-/** A digest of the options that decide a study's path, apart from its budget and seed. */
-function settingsOf(options: StudyOptions): string {
+/** A digest of the options and formulas that decide a study's path, apart from its budget and seed. */
+function settingsOf(problem: CheckedProblem, options: StudyOptions): string {
   const { budget: _, seed: __, ...rest } = options;
   for (const name of RUNNING) delete rest[name];
-  return digest(rest);
+  return digest({ ...rest, formulas: formulasOf(problem) });
 }
 
 /** Of the plans with these settings and this seed, the one that came furthest within the budget. */
@@ -41,9 +41,13 @@ function earlierPlan(journal: Journal, settings: string, { budget, seed }: Study
 }
 
 /** The earlier budgets that lead up to the one in the options, and how to begin with the first of them. */
-function stagesFor(journal: Journal, options: StudyOptions): Pick<StudyOptions, "budget"> & Resumption {
+function stagesFor(
+  problem: CheckedProblem,
+  journal: Journal,
+  options: StudyOptions,
+): Pick<StudyOptions, "budget"> & Resumption {
   const { budget, onNotice = printNotice } = options;
-  const settings = settingsOf(options);
+  const settings = settingsOf(problem, options);
   const earlier = earlierPlan(journal, settings, options);
   const isDefault = earlier?.isDefault ?? budget === undefined;
 
@@ -112,7 +116,7 @@ export async function withJournal<Options extends StudyOptions, Result extends {
     if (journal.size > 0) (options.onNotice ?? printNotice)(resumingNotice(journal, doubts));
 
     const staged = isStaged
-      ? stagesFor(journal, { ...options, seed })
+      ? stagesFor(problem, journal, { ...options, seed })
       : { resumption: { journal, stages: (first: number) => [first] } };
     const result = await study({ ...options, seed, ...staged });
 

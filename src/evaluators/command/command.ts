@@ -6,14 +6,15 @@ import { digest } from "../../formats/digest.ts";
 import { compileTemplate, type Template } from "../../formats/template.ts";
 import { hint, refuse } from "../../problem/checks.ts";
 import { LeewayError, messageOf, show } from "../../problem/errors.ts";
+import { namesOf, type Signature } from "../signature.ts";
 import {
   asModel,
   type Connection,
   type Run,
-  type Signature,
   type Simulator,
   type SimulatorModel,
   stateOf,
+  valuesOf,
 } from "../simulator.ts";
 import { Directories } from "./directories.ts";
 import { type Exchange, exchangeFor, readTemplate } from "./exchange.ts";
@@ -22,6 +23,7 @@ import { findSetsid, guardInputs, resolveCommand, resolveFiles } from "./paths.t
 import { type Ending, runProcess } from "./process.ts";
 import { Reaper } from "./reaper.ts";
 import { sourcesFor } from "./sources.ts";
+import { SpellingCheck } from "./spelling.ts";
 
 /** A failure quotes the last line of standard error: so much of its end is searched, and so much is shown. */
 const LAST_WORDS = { bytes: 2000, characters: 200 };
@@ -32,11 +34,15 @@ const MAX_ID = 2 ** 31 - 1;
 type Verdict = { fault: string | undefined; outputs: Record<string, unknown> };
 
 /** Why outputs are of no use, if they are not. */
-function flawIn(outputs: Record<string, unknown>, needed: readonly string[]): string | undefined {
-  const bad = needed.find((name) => !Number.isFinite(outputs[name]));
+function flawIn(outputs: Record<string, unknown>, signature: Signature): string | undefined {
+  const bad = signature.outputs.find((name) => !Number.isFinite(outputs[name]));
   if (bad === undefined) return undefined;
   if (bad in outputs) return `it gave ${show(outputs[bad])} for ${bad}`;
-  return `it gave no ${show(bad)}. ${hint(bad, Object.keys(outputs)).slice(0, -1)}`;
+
+  const given = Object.keys(outputs);
+  const field = signature.unknownInFormula(bad, given)?.field;
+  const purpose = field ? `, which ${field} needs` : "";
+  return `it gave no ${show(bad)}${purpose}. ${hint(bad, given).slice(0, -1)}`;
 }
 
 /** The reason of a failed run, with the program's last words and the place of its files, if they were kept. */
@@ -57,12 +63,13 @@ class Program implements Connection {
   readonly #directories: Directories;
   readonly #setsid = findSetsid();
   readonly #checkInputs: () => void;
+  readonly #spelling: SpellingCheck;
 
   constructor(readonly options: CommandOptions, readonly signature: Signature, onNotice: (message: string) => void) {
     this.#state = stateOf(options, signature);
-    const names = [...signature.design.map(({ name }) => name), ...signature.uncertain, ...this.#state.names];
+    const names = [...namesOf(signature), ...this.#state.names];
     const twice = names.find((name, i) => names.indexOf(name) < i);
-    if (twice) refuse("model", twice, "different names for all variables, inputs, the level and the seed");
+    if (twice) refuse("model", twice, "different names for all variables, inputs, constants, the level and the seed");
 
     this.#exchange = exchangeFor(options, signature, names);
     this.#command = [...resolveCommand(options), ...this.#exchange.args].map((text) =>
@@ -70,8 +77,10 @@ class Program implements Connection {
     );
     this.#files = { copy: resolveFiles(options, "copy"), link: resolveFiles(options, "link") };
     this.#checkInputs = guardInputs(options);
+    this.#spelling = new SpellingCheck(signature);
 
-    const unused = names.filter((name) => ![this.#exchange, ...this.#command].some(({ used }) => used.includes(name)));
+    const placed = [this.#exchange, ...this.#command].flatMap(({ used }) => used);
+    const unused = names.filter((name) => !placed.includes(name) && !signature.usedElsewhere.includes(name));
     if (unused.length > 0) {
       onNotice(`No template or argument has a place for ${unused.join(", ")}, so the program never sees it.`);
     }
@@ -135,7 +144,7 @@ class Program implements Connection {
     if (fault !== undefined) return { fault, outputs: {} };
     try {
       const outputs = this.#exchange.read(directory, stdout.toString());
-      return { fault: flawIn(outputs, this.signature.outputs), outputs };
+      return { fault: flawIn(outputs, this.signature), outputs };
     } catch (error) {
       return { fault: messageOf(error), outputs: {} };
     }
@@ -156,6 +165,7 @@ class Program implements Connection {
       this.#checkInputs();
 
       const { fault, outputs } = this.#judge(directory, ending);
+      this.#spelling.check(name, outputs);
       if (!fault) {
         if (keep === "all") await this.#keep(directory, `run-${name}`, stdin, ending);
         return outputs;
@@ -170,7 +180,7 @@ class Program implements Connection {
   }
 
   async run(run: Run, signal: AbortSignal): Promise<Record<string, unknown>> {
-    const values = [...run.design, ...run.inputs, ...this.#state.valuesOf(run)];
+    const values = [...valuesOf(run, this.signature), ...this.#state.valuesOf(run)];
     for (let left = this.options.retries ?? 0;; left--) {
       try {
         return await this.#attempt(run.name, values, left === 0, signal);

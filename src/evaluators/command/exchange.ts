@@ -4,15 +4,16 @@ import { Buffer } from "node:buffer";
 import { mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { readResults, writeParameters } from "../../formats/dakota.ts";
-import { parseLooseJson, parseReal } from "../../formats/numbers.ts";
+import { parseLooseJson } from "../../formats/numbers.ts";
 import { compileTemplate } from "../../formats/template.ts";
 import { decodeText } from "../../formats/text.ts";
-import { refuse } from "../../problem/checks.ts";
 import { LeewayError, messageOf, show } from "../../problem/errors.ts";
-import type { Signature } from "../simulator.ts";
+import type { Signature } from "../signature.ts";
+import { checkDakotaNames, dakotaLayout } from "./dakota_layout.ts";
 import { type CommandOptions, DAKOTA_FILES, type OutputPattern } from "./options.ts";
+import { matchOutput } from "./patterns.ts";
 
-/** A run's values are those of its design, its inputs and its state, in that order. */
+/** A run's values are those of its design, its inputs, the constants and its state, in that order. */
 export interface Exchange {
   /** Added to the command. */
   args: string[];
@@ -59,45 +60,40 @@ function findAnswer(stdout: string): Record<string, unknown> {
   throw new Error(`its standard output ends in ${show(text.slice(-60))}, with no whole JSON object`);
 }
 
-function json(names: string[], { design, uncertain }: Signature): Exchange {
+function json(names: string[], { design, uncertain, constants }: Signature): Exchange {
   const inputsAt = design.length;
-  const stateAt = inputsAt + uncertain.length;
+  const constantsAt = inputsAt + uncertain.length;
+  const stateAt = constantsAt + Object.keys(constants).length;
   return {
     args: [],
     used: names,
     write(_, values) {
       const part = (from: number, to?: number): object =>
         Object.fromEntries(names.map((name, i) => [name, values[i]]).slice(from, to));
-      return `${JSON.stringify({ design: part(0, inputsAt), uncertain: part(inputsAt, stateAt), ...part(stateAt) })}\n`;
+      const message = {
+        design: part(0, inputsAt),
+        uncertain: part(inputsAt, constantsAt),
+        constants: stateAt > constantsAt ? constants : undefined,
+        ...part(stateAt),
+      };
+      return `${JSON.stringify(message)}\n`;
     },
     read: (_, stdout) => findAnswer(stdout),
   };
 }
 
-function dakota(
-  names: string[],
-  { design, uncertain }: Signature,
-  { format, outputs, labeled }: CommandOptions,
-): Exchange {
+function dakota(names: string[], signature: Signature, { format, outputs, labeled }: CommandOptions): Exchange {
   const responses = outputs as string[];
-  const spaced = [...names, ...responses].find((name) => /[\s{}=]/.test(name));
-  if (spaced) refuse("model.format", spaced, "names with no blanks, braces or equals signs, as Dakota's files need");
-
-  const isState = (i: number): boolean => i >= design.length + uncertain.length;
-  // Dakota lists the continuous design variables before the integers.
-  const rank = (i: number): number => i >= design.length ? 2 : Number(design[i].integer);
-  const order = names.map((_, i) => i).sort((a, b) => rank(a) - rank(b));
+  const isAprepro = format === "aprepro";
+  checkDakotaNames([...names, ...responses], isAprepro ? [] : signature.words);
+  const layout = dakotaLayout(names, signature);
 
   return {
     args: [PARAMETERS, RESULTS],
     used: names,
     write(directory, values, id) {
-      const variables = order.map((i) => ({
-        name: names[i],
-        value: values[i],
-        isDiscrete: isState(i) || rank(i) === 1,
-      }));
-      writeFileSync(join(directory, PARAMETERS), writeParameters(variables, responses, id, format === "aprepro"));
+      const variables = layout.map(({ place, ...form }) => ({ ...form, value: values[place] }));
+      writeFileSync(join(directory, PARAMETERS), writeParameters(variables, responses, id, isAprepro));
       return undefined;
     },
     read(directory) {
@@ -118,19 +114,6 @@ export function readTemplate(target: string, path: string): string {
   } catch (error) {
     throw new LeewayError(`model.templates.${target}`, `cannot read ${path}: ${messageOf(error)}`);
   }
-}
-
-/** The number that an output's pattern last matches in the text of its file. */
-function matchOutput(name: string, { file, pattern }: OutputPattern, text: string): number {
-  const where = file ?? "its standard output";
-  const found = [...text.matchAll(new RegExp(pattern, "gm"))].at(-1)?.[1];
-  if (found === undefined) throw new Error(`nothing in ${where} matches the pattern of ${name}`);
-
-  const value = parseReal(found.trim());
-  if (value === undefined) {
-    throw new Error(`${where} has ${show(found.slice(0, 40))} for ${name}, which is not a number`);
-  }
-  return value;
 }
 
 function deck(names: string[], { templates = {}, outputs, directory }: CommandOptions): Exchange {

@@ -9,13 +9,15 @@ import { checkNames, checkSimulatorOptions, SIMULATOR_FIELDS, type SimulatorOpti
 export interface OutputPattern {
   /** A file in the run's directory. By default standard output. */
   file?: string;
-  /** A regular expression whose first group is the number. The last match counts. */
+  /** A regular expression whose first group is the number. */
   pattern: string;
+  /** Which match counts, if there are several. By default the last. */
+  match?: "last" | "first" | "largest" | "least";
 }
 
 /** The settings of {@linkcode commandModel}. Paths are relative to `directory`. */
 export interface CommandOptions<Output extends string = string> extends SimulatorOptions {
-  /** The program and its arguments. No shell sees them. `{{name}}` in an argument stands for a variable's value. */
+  /** The program and its arguments. No shell sees them. `{{name}}` in an argument stands for a variable or a constant. */
   command: readonly string[];
   /** Put before the command, such as `["srun", "--ntasks=4"]`. A journal does not mind when it changes. */
   launcher?: readonly string[];
@@ -69,7 +71,8 @@ function checkPatterns(outputs: unknown): void {
   const allowed = 'a pattern for each output, such as { "mass": { "file": "out.txt", "pattern": "mass = (\\\\S+)" } }';
   for (const [name, value] of Object.entries(checkRecord("model.outputs", outputs, allowed))) {
     const field = `model.outputs.${name}`;
-    const { file, pattern } = checkFields(field, value, ["file", "pattern"]);
+    const { file, pattern, match = "last" } = checkFields(field, value, ["file", "pattern", "match"]);
+    checkChoice(`${field}.match`, match, ["last", "first", "largest", "least"]);
     if (file !== undefined) checkInside(`${field}.file`, file);
     if (typeof pattern !== "string") refuse(`${field}.pattern`, pattern, "a regular expression");
     try {

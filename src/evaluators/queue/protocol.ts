@@ -4,6 +4,8 @@
 import { Buffer } from "node:buffer";
 import { digest } from "../../formats/digest.ts";
 import type { Seed } from "../../numerics/random.ts";
+import { brokenRequirement } from "../../problem/design/requirements.ts";
+import { allowsValue } from "../../problem/design/variables.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
 import type { RunBatch, RunRequest } from "../evaluator.ts";
 import { describeProblem, sourcesOf } from "../identity.ts";
@@ -54,12 +56,13 @@ const isIndex = (value: unknown, end: number = 2 ** 53): boolean =>
   Number.isInteger(value) && value as number >= 0 && (value as number) < end;
 
 /** Whether a job asks only for runs that this problem allows. */
-export function isSound(job: Job, { variables, uncertain, levels }: CheckedProblem): boolean {
-  const isAllowed = (x: number, i: number): boolean =>
-    Number.isFinite(x) && x >= variables[i].min && x <= variables[i].max &&
-    (!variables[i].integer || Number.isInteger(x));
+export function isSound(job: Job, problem: CheckedProblem): boolean {
+  const { variables, uncertain, levels } = problem;
+  const isDesign = (design: readonly number[]): boolean =>
+    design.length === variables.length && design.every((value, i) => allowsValue(variables[i], value)) &&
+    !brokenRequirement(problem, design);
   const isRequest = ({ design, level, series, first, count, inputs, borrowed }: RunRequest): boolean =>
-    design.length === variables.length && design.every(isAllowed) && isIndex(level, levels.length) && isIndex(series) &&
+    isDesign(design) && isIndex(level, levels.length) && isIndex(series) &&
     isIndex(first) && isIndex(count) &&
     (!inputs || (inputs.length === uncertain.length && inputs.every(Number.isFinite))) &&
     (!borrowed || (isIndex(borrowed.input, uncertain.length) && isIndex(borrowed.series)));

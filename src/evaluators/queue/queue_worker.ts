@@ -7,7 +7,8 @@ import { type CheckedProblem, checkProblem, type Problem } from "../../problem/p
 import { unlessImportedByWorker } from "../../problem/registry.ts";
 import { type Evaluator, type RunBatch, WORKERS } from "../evaluator.ts";
 import { localEvaluator } from "../local.ts";
-import { printNotice, signatureOf, simulatorOf } from "../simulator.ts";
+import { signatureOf } from "../signature.ts";
+import { printNotice, simulatorOf } from "../simulator.ts";
 import { WorkerEvaluator } from "../workers/worker_evaluator.ts";
 import { Address, BEAT_MILLISECONDS, briefly, Link } from "./link.ts";
 import { encodeResult, fingerprintOf, isSound, type Job, PREFIX, queueName, resultsKey } from "./protocol.ts";

@@ -92,6 +92,13 @@ export function nearestValue(variable: Variable, wanted: number): number {
   return integer ? Math.min(Math.max(Math.round(value), Math.ceil(min)), Math.floor(max)) : value;
 }
 
+/** Whether a number is one that the variable may have in a design. */
+export function allowsValue(variable: Variable, value: number): boolean {
+  const { min, max, step = 0 } = variable;
+  const isInBounds = Number.isFinite(value) && value >= min && value <= max;
+  return isInBounds && Math.abs(nearestValue(variable, value) - value) <= STEP_ROUND_OFF * step;
+}
+
 /** A value as users and models see it: the word for a choice, and otherwise the number. */
 export function shownValue({ choices }: Variable, value: number): number | string {
   // Adding 0 turns -0, which JSON does not keep, into 0.

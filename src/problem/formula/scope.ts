@@ -37,6 +37,8 @@ interface Source {
 export class Scope {
   /** For each output that a formula needs, the field of the first that does. */
   readonly outputFields = new Map<string, string>();
+  /** The names that formulas use, of whatever kind. */
+  readonly usedNames = new Set<string>();
   readonly #kinds = new Map<string, string[]>();
   readonly #derived = new Map<string, Formula>();
 
@@ -82,6 +84,7 @@ export class Scope {
   #resolveName(node: Extract<Formula, { kind: "name" }>, { field, text }: Source): Formula {
     const { name, position } = node;
     const kinds = this.#kinds.get(name) ?? [];
+    this.usedNames.add(name);
     if (kinds.length > 1) throw formulaError(field, text, position, `${name} is both a variable and an input`);
     if (kinds.length === 0 && name === "pi") return { kind: "number", value: Math.PI };
     if (kinds[0] !== "constants") return node;
