@@ -91,9 +91,13 @@ export function gammaQuantile(shape: number, p: number): number {
   return Math.exp(invert((log) => gammaTails(shape, Math.exp(log)), p, guess));
 }
 
-export function betaQuantile(a: number, b: number, p: number): number {
+function betaLogit(a: number, b: number, p: number): number {
   const guess = Math.log(a / b) + normalQuantile(p) * Math.sqrt(1 / (a + 1) + 1 / (b + 1));
-  return 1 / (1 + Math.exp(-invert((logit) => betaTails(a, b, logit), p, guess)));
+  return invert((logit) => betaTails(a, b, logit), p, guess);
+}
+
+export function betaQuantile(a: number, b: number, p: number): number {
+  return 1 / (1 + Math.exp(-betaLogit(a, b, p)));
 }
 
 export function betaCdf(a: number, b: number, x: number): number {
@@ -101,13 +105,17 @@ export function betaCdf(a: number, b: number, x: number): number {
   return betaTails(a, b, Math.log(x / (1 - x))).below;
 }
 
+// Student's t is a beta variable whose odds are freedom / t^2. Its logit keeps the digits that x loses near t = 0.
+
 export function studentCdf(freedom: number, t: number): number {
-  const tail = betaCdf(freedom / 2, 0.5, freedom / (freedom + t * t)) / 2;
+  const logit = Math.log(freedom) - 2 * Math.log(Math.abs(t));
+  const tail = betaTails(freedom / 2, 0.5, logit).below / 2;
   return t < 0 ? tail : 1 - tail;
 }
 
 export function studentQuantile(freedom: number, p: number): number {
   if (p === 0.5) return 0;
-  const x = betaQuantile(freedom / 2, 0.5, 2 * Math.min(p, 1 - p));
-  return Math.sign(p - 0.5) * Math.sqrt(freedom * (1 - x) / x);
+  if (p === 0 || p === 1) return (p - 0.5) * Infinity;
+  const logit = betaLogit(freedom / 2, 0.5, 2 * Math.min(p, 1 - p));
+  return Math.sign(p - 0.5) * Math.sqrt(freedom) * Math.exp(-logit / 2);
 }

@@ -8,6 +8,8 @@ import type { Comparison, Formula } from "./tree.ts";
 
 /** The characters of one formula, and the operations that may lie inside one another. They bound all recursion. */
 export const FORMULA_LIMITS = { length: 2000, depth: 100 };
+/** The middle of a < b < c is read twice, so chains within chains double a formula at each level. */
+const MAX_PARTS = 10 * FORMULA_LIMITS.length;
 
 /** A node of jsep's, with what {@linkcode Reader} adds. */
 interface Node {
@@ -82,6 +84,8 @@ export function formulaError(field: string, text: string, position: number, faul
 
 /** Turns jsep's nodes into a formula. */
 class Translator {
+  #parts = 0;
+
   constructor(readonly field: string, readonly text: string) {}
 
   #fail(node: Node, fault: string): never {
@@ -139,6 +143,9 @@ class Translator {
   translate(node: Node, outerDepth: number): Formula {
     const depth = outerDepth + 1;
     if (depth > FORMULA_LIMITS.depth) this.#fail(node, TOO_DEEP);
+    this.#parts++;
+    if (this.#parts > MAX_PARTS) this.#fail(node, "too many chains of comparisons lie inside one another");
+
     switch (node.type) {
       case "Literal":
         return this.#literal(node);

@@ -4,7 +4,7 @@ import { checkRecord, hint, refuse } from "../checks.ts";
 import type { Variable } from "../design/variables.ts";
 import { LeewayError, show } from "../errors.ts";
 import { formulaError, parseFormula } from "./parse.ts";
-import { type Formula, isCondition, namesIn, nodesOf, rewrite } from "./tree.ts";
+import { type Formula, isCondition, namesIn, rewrite } from "./tree.ts";
 
 /** A value that is computed from others after each run. With `isMargin` it is the margin of a condition. */
 export interface Derived {
@@ -13,8 +13,8 @@ export interface Derived {
   isMargin?: boolean;
 }
 
-/** With its derived values written out, a requirement has at most this many parts. */
-const MAX_NODES = 20_000;
+/** With its derived values written out, a condition has at most this many parts, and so many inside one another. */
+const WRITTEN_OUT = { parts: 20_000, depth: 500 };
 /** Chains of derived values are followed by recursion. */
 const MAX_DERIVED = 500;
 
@@ -32,6 +32,20 @@ export function checkConstants(value: unknown): Record<string, number | string> 
 interface Source {
   field: string;
   text: string;
+}
+
+/** Counts the parts of a condition while it is written out, and refuses one that grows too large. */
+class Size {
+  #parts = 0;
+
+  constructor(readonly field: string) {}
+
+  add(depth: number): void {
+    this.#parts++;
+    if (this.#parts <= WRITTEN_OUT.parts && depth <= WRITTEN_OUT.depth) return;
+    const limits = `${WRITTEN_OUT.parts} parts, or more than ${WRITTEN_OUT.depth} inside one another`;
+    throw new LeewayError(this.field, `with its derived values written out, it has more than ${limits}.`);
+  }
 }
 
 export class Scope {
@@ -126,37 +140,31 @@ export class Scope {
 
   /** As `read`, for what has to be true or false. A derived condition that it names is written out. */
   readCondition(field: string, text: unknown): Formula {
-    const condition = this.#conditionOf(this.read(field, text), field, { nodes: 0 });
+    const condition = this.#conditionOf(this.read(field, text), new Size(field));
     if (isCondition(condition)) return condition;
     return refuse(field, text, 'a condition, such as "width <= height"');
   }
 
-  #conditionOf(formula: Formula, field: string, size: { nodes: number }): Formula {
-    this.#count(field, size, 1);
+  #conditionOf(formula: Formula, size: Size, depth: number = 0): Formula {
+    size.add(depth);
     const named = formula.kind === "name" && this.#derived.get(formula.name);
-    if (named && isCondition(named)) return this.#conditionOf(named, field, size);
+    if (named && isCondition(named)) return this.#conditionOf(named, size, depth + 1);
     if (!isCondition(formula) || formula.kind === "compare") return formula;
-    const parts = (formula as { parts: Formula[] }).parts.map((part) => this.#conditionOf(part, field, size));
+    const parts = (formula as { parts: Formula[] }).parts.map((part) => this.#conditionOf(part, size, depth + 1));
     return { ...formula, parts } as Formula;
   }
 
-  #count(field: string, size: { nodes: number }, more: number): void {
-    size.nodes += more;
-    if (size.nodes <= MAX_NODES) return;
-    throw new LeewayError(field, `with its derived values written out, it has more than ${MAX_NODES} parts.`);
-  }
-
-  #writtenOut(formula: Formula, field: string, size: { nodes: number }): Formula {
-    this.#count(field, size, nodesOf(formula).length);
-    return rewrite(formula, (node) => {
-      const named = node.kind === "name" && this.#derived.get(node.name);
-      return named ? this.#writtenOut(named, field, size) : node;
-    });
+  #writtenOut(formula: Formula, size: Size, depth: number = 0): Formula {
+    size.add(depth);
+    const named = formula.kind === "name" && this.#derived.get(formula.name);
+    if (named) return this.#writtenOut(named, size, depth + 1);
+    if (!("parts" in formula)) return formula;
+    return { ...formula, parts: formula.parts.map((part) => this.#writtenOut(part, size, depth + 1)) } as Formula;
   }
 
   /** A condition in the design variables alone. */
   readRequirement(field: string, text: unknown): Formula {
-    const condition = this.#writtenOut(this.readCondition(field, text), field, { nodes: 0 });
+    const condition = this.#writtenOut(this.readCondition(field, text), new Size(field));
     const stranger = namesIn(condition).find((name) => this.#kinds.get(name)?.[0] !== "design");
     if (stranger === undefined) return condition;
     const known = this.names.filter((name) => this.#kinds.get(name)![0] !== "uncertain");
