@@ -12,6 +12,8 @@ import type { Clause } from "./requirements.ts";
 /** The step of a difference quotient, and how far inside a rule a projection aims, as shares of an axis' width. */
 const DIFFERENCE = 1e-6;
 const INSIDE = 1e-11;
+/** How far a projection may pass a bound, likewise. It is more than the error of a difference quotient. */
+const BEYOND = 1e-8;
 /** Newton's method needs few steps where it works at all. */
 const PROJECTIONS = 12;
 const DISCRETE_MOVES = 30;
@@ -76,25 +78,40 @@ export class AllowedPoints {
     });
   }
 
+  /** The bounds of the axes at `places`, widened by `slack`, as half-spaces for a move from a point. */
+  #faces(from: number[], places: number[], slack: number): HalfSpace[] {
+    const none = places.map(() => 0);
+    return places.flatMap((j, k) => [
+      { normal: none.with(k, 1), bound: slack + (this.axes[j].max - from[j]) / this.#widths[j] },
+      { normal: none.with(k, -1), bound: slack + (from[j] - this.axes[j].min) / this.#widths[j] },
+    ]);
+  }
+
+  /** The nearest point that meets the rules as they are linearised at `from`, if there is one. */
+  #newtonStep(from: number[], places: number[]): number[] | undefined {
+    const pointAt = (move: number[]): number[] => {
+      const moved = [...from];
+      places.forEach((j, k) => moved[j] += move[k] * this.#widths[j]);
+      return moved;
+    };
+    const rules = this.linearised(pointAt, places.length);
+    if (rules.length === 0) return undefined;
+
+    const none = places.map(() => 0);
+    const solve = (slack: number): ReturnType<typeof solveQuadraticProgram> =>
+      solveQuadraticProgram(identity(places.length), none, [...rules, ...this.#faces(from, places, slack)]);
+    // A rule that is met only on a bound has no inside. The step then passes the bound, and is put back on it.
+    const step = solve(0) ?? solve(BEYOND);
+    return step && pointAt(step.x).map((x, j) => clamp(x, this.axes[j].min, this.axes[j].max));
+  }
+
   /** Newton's method for the nearest point that meets the rules, moving only the axes at `places`. */
   #projected(start: number[], places: number[]): number[] {
-    const none = places.map(() => 0);
     let point = start;
     for (let round = 0; round < PROJECTIONS && places.length > 0 && !this.includes(point); round++) {
-      const from = point;
-      const pointAt = (move: number[]): number[] => {
-        const moved = [...from];
-        places.forEach((j, k) => moved[j] += move[k] * this.#widths[j]);
-        return moved;
-      };
-      const faces = places.flatMap((j, k) => [
-        { normal: none.with(k, 1), bound: (this.axes[j].max - from[j]) / this.#widths[j] },
-        { normal: none.with(k, -1), bound: (from[j] - this.axes[j].min) / this.#widths[j] },
-      ]);
-      const rules = this.linearised(pointAt, places.length);
-      const step = solveQuadraticProgram(identity(places.length), none, [...rules, ...faces]);
-      if (!step || rules.length === 0) break;
-      point = pointAt(step.x).map((x, j) => clamp(x, this.axes[j].min, this.axes[j].max));
+      const next = this.#newtonStep(point, places);
+      if (!next) break;
+      point = next;
     }
     return point;
   }
