@@ -8,8 +8,11 @@ import { addScaled } from "../numerics/vector.ts";
 
 /** After this many misses the line is a millionth of the cube, and the part is taken to have no width along it. */
 const MISSES = 20;
-/** The steps between two draws, for each dimension. The first draw has several times as many to leave its start. */
-const STEPS = { each: 2, first: 8 };
+/**
+ * For each dimension: the least steps between two draws, those before the first, and those of a whole walk. Many draws
+ * cover the part even if each is near the last, but a few do so only if they are far apart.
+ */
+const STEPS = { each: 2, first: 8, whole: 200 };
 
 function stepFrom(point: number[], isInside: (point: number[]) => boolean, random: Stream): number[] {
   // Along an axis a walk gets out of a corner, and along any direction it follows a thin, slanting part.
@@ -28,17 +31,19 @@ function stepFrom(point: number[], isInside: (point: number[]) => boolean, rando
   return point;
 }
 
-/** A function that gives one draw after another, or undefined if the part has no volume to walk in. */
+/** A function that gives one of about `count` draws after another, or undefined if the part has no volume to walk in. */
 export function walkInside(
   isInside: (point: number[]) => boolean,
   start: number[],
+  count: number,
   random: Stream,
 ): () => number[] | undefined {
+  const between = Math.max(STEPS.each, Math.ceil(STEPS.whole / count));
   let point = start;
   let isStuck = false;
   return () => {
     if (isStuck) return undefined;
-    const steps = (point === start ? STEPS.first : STEPS.each) * point.length;
+    const steps = (point === start ? Math.max(STEPS.first, between) : between) * point.length;
     for (let step = 0; step < steps; step++) point = stepFrom(point, isInside, random);
     isStuck = point === start;
     return isStuck ? undefined : point;

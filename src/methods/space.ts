@@ -96,7 +96,7 @@ export class Space {
       const above = x - this.#box.lower[j];
       return this.isInteger[j] ? (above + 0.5) / (this.#widths[j] + 1) : above / this.#widths[j];
     });
-    const walk = walkInside(isInside, anchor, random);
+    const walk = walkInside(isInside, anchor, rows.length, random);
     return rows.map((shares) => this.fromUniform(isInside(shares) ? shares : walk() ?? shares));
   }
 
