@@ -9,6 +9,7 @@ import { MULTILEVEL_CHECKS } from "./multilevel.ts";
 import { PLOM_CHECKS } from "./plom.ts";
 import { SABBA_CHECKS } from "./sabba.ts";
 import { SNOWPAC_CHECKS } from "./snowpac.ts";
+import { VARIABLE_CHECKS } from "./variables.ts";
 
 export const CHECKS: Record<string, Check> = {
   ...SNOWPAC_CHECKS,
@@ -16,6 +17,7 @@ export const CHECKS: Record<string, Check> = {
   ...PLOM_CHECKS,
   ...GLOBAL_CHECKS,
   ...SABBA_CHECKS,
+  ...VARIABLE_CHECKS,
 };
 
 async function runCheck(name: string): Promise<void> {

@@ -116,10 +116,10 @@ Deno.test("a formula has the value of its tree, and a margin above 0 just where 
   fc.assert(property, { seed: 1, numRuns: 4000 });
 });
 
-/** Undefined if the text is refused, as it may be only with the name of its field. */
+/** A text may be refused only with the name of its field. */
 function readOrRefuse(text) {
   try {
-    return problemWith(text);
+    problemWith(text);
   } catch (error) {
     assert.ok(error instanceof LeewayError && error.field === "derived.d", `${text}\n${error.stack}`);
   }
@@ -132,7 +132,7 @@ Deno.test("any text is read or refused with its field", () => {
   const damaged = fc.tuple(tree, fc.nat(40), fc.nat(3), fc.constantFrom("", ...signs, ...words))
     .map(([{ text }, at, cut, token]) => text.slice(0, at) + token + text.slice(at + cut));
   const texts = fc.oneof(soup, damaged, fc.string({ unit: "binary" }));
-  fc.assert(fc.property(texts, (text) => void readOrRefuse(text)), { seed: 1, numRuns: 10_000 });
+  fc.assert(fc.property(texts, readOrRefuse), { seed: 1, numRuns: 10_000 });
 });
 
 Deno.test("no formula within the limit of length is too deep or too slow to be read or refused", () => {
