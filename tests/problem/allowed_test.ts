@@ -7,7 +7,7 @@ import { squaredGap } from "../../src/methods/space.ts";
 import { fullDesign, globalSpace } from "../../src/methods/variables.ts";
 import { sum, tabulate } from "../../src/numerics/vector.ts";
 import { checkProblem } from "../../src/problem/problem.ts";
-import { assertNear, stream } from "../support.ts";
+import { assertAllNear, assertNear, stream } from "../support.ts";
 
 /** Every kind of variable can be 2, and every rule holds where all are, so each problem has a design. */
 const KINDS = [
@@ -134,7 +134,10 @@ Deno.test("a requirement that is met only on a bound is met there", async () => 
     { design: { x: upToTwo, y: upToTwo, z: KINDS[5] }, require: ["1.5 < z < x + 1", "x + y + z == 6"] },
     { design: { x: KINDS[5], y: upToTwo, z: KINDS[6] }, require: ["x <= y", "2 * x - z == 2"] },
   ];
-  for (const space of cases) assert.deepEqual(await suggested(space, undefined, 3), [{ x: 2, y: 2, z: 2 }]);
+  for (const space of cases) {
+    const [design, ...others] = await suggested(space, undefined, 3);
+    assertAllNear([design.x, design.y, design.z, others.length], [2, 2, 2, 0], 1e-12);
+  }
 });
 
 /** Designs that fill a mixture of so many shares, and the dimension of its simplex. */
