@@ -108,8 +108,8 @@ export interface Landscape {
 
 /** What a method has passed over, of which a user should be warned. */
 export interface Caveats {
-  /** Past runs that have another value of a fixed variable, and those that have no outputs. */
-  foreignRows?: number;
+  /** Why some past runs were left out, in sentences, and the number that have no outputs. */
+  leftOutRows?: string[];
   unfinishedRows?: number;
   /** What became of any random numbers that the model draws itself. */
   randomness?: "takenAsExact" | "smoothed";

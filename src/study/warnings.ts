@@ -46,9 +46,8 @@ export function doubtWarnings({ constraints }: Assessment): string[] {
   return [`The design may break ${namesOf(doubtful)}: that it does not is not established by the runs made.${advice}`];
 }
 
-export function pastRunWarnings({ foreignRows, unfinishedRows }: Caveats): string[] {
-  const warnings: string[] = [];
-  if (foreignRows) warnings.push(`${foreignRows} rows were left out, as a fixed variable has another value in them.`);
+export function pastRunWarnings({ leftOutRows = [], unfinishedRows }: Caveats): string[] {
+  const warnings = [...leftOutRows];
   if (unfinishedRows) warnings.push(`${unfinishedRows} past runs have no outputs, and were left out.`);
   return warnings;
 }

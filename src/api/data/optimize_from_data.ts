@@ -228,7 +228,8 @@ export async function optimizeFromData(table: unknown, options: DataOptions): Pr
   const search = { designs, nodes: options.grid, random: new Streams(seed, "search").at(0) };
   const design = searchDesigns((tried) => scoresOf(readAt(tried)).map(definedScore), problem, search);
 
-  const best = assess(problem, design, readAt([design]).map(([reading]) => reading));
+  const readings = readAt([design]).map(([reading]) => reading);
+  const best = assess(problem, { design, readings }, { basis: "model", samples: data.rows, confidence });
   return {
     ...infeasibility(best, " on the model") ??
       { status: "converged", message: "This design is the best on a model of the data." },
@@ -240,7 +241,7 @@ export async function optimizeFromData(table: unknown, options: DataOptions): Pr
       ...question.warnings,
       ...warnings,
       ...distanceWarnings(question, design),
-      ...doubtWarnings(best, confidence),
+      ...doubtWarnings(best),
     ],
   };
 }

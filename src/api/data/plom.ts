@@ -14,7 +14,8 @@ import {
   refuse,
 } from "../../problem/checks.ts";
 import { LeewayError } from "../../problem/errors.ts";
-import { checkMeasure, type Measure, measureName } from "../../problem/measures.ts";
+import { checkMeasure, type Measure } from "../../problem/measures.ts";
+import { measureEstimate } from "../../study/assess.ts";
 import { checkSeedAndWorkers, type StudyOptions } from "../../study/options.ts";
 import type { MeasureEstimate } from "../../study/results.ts";
 import { remotenessWarnings } from "./conditional.ts";
@@ -123,8 +124,8 @@ async function estimateConditional(
   const { conditionals, report } = await plomConditionals(columns, manifold, { given, wanted, count, seed, workers });
 
   const estimates = measures.map((measure, k) => {
-    const [{ value, variance }] = conditionals[wanted.indexOf(places[k])].read(measure, point);
-    return { name: measureName(measure), value, standardError: Math.sqrt(variance) };
+    const [reading] = conditionals[wanted.indexOf(places[k])].read(measure, point);
+    return measureEstimate(measure, reading, "model");
   });
   const warnings = [...regressionWarnings(report), ...remotenessWarnings(conditionals[0].points, point, names)];
   return { measures: estimates, seed, warnings };

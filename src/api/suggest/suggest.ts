@@ -13,8 +13,9 @@ import { drawSeed, Streams } from "../../numerics/random.ts";
 import { normalQuantile } from "../../numerics/special.ts";
 import { checkChoice, checkFields, checkOptionalNumber, checkOptionalType, checkRecord } from "../../problem/checks.ts";
 import { type CheckedProblem, checkProblem, type Problem, requireVariables } from "../../problem/problem.ts";
-import { assess } from "../../study/assess.ts";
+import { assess, unassessed } from "../../study/assess.ts";
 import { checkSeedAndWorkers, type StudyOptions, USUAL_CONFIDENCE } from "../../study/options.ts";
+import { USUAL_CONFIDENCE } from "../../study/options.ts";
 import type { Assessment } from "../../study/results.ts";
 
 /**
@@ -62,13 +63,14 @@ function describe(
   { points, basis }: Answer,
   runs: PastRuns["runs"],
 ): Pick<Suggestions, "suggestions" | "best"> {
-  if (!basis) return { suggestions: points.map((point) => assess(problem, fullDesign(problem, point))) };
+  if (!basis) return { suggestions: points.map((point) => unassessed(problem, fullDesign(problem, point))) };
 
   const { belief } = basis;
+  const footing = { basis: "exact", samples: runs.length, confidence: USUAL_CONFIDENCE } as const;
   const named = (believed: Incumbent): Assessment => {
     const { design, readings } = linearCandidate(problem, believed);
     const written = runs.find(({ point }) => point === believed.point)?.design;
-    return assess(problem, written ?? design, readings);
+    return assess(problem, { design: written ?? design, readings }, footing);
   };
   return { suggestions: basis.units.map((unit) => named(believedAt(belief, unit))), best: named(belief.ranked[0]) };
 }

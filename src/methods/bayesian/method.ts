@@ -136,7 +136,7 @@ class BayesianSearch implements Search {
   #caveats(): Caveats {
     const isTakenAsExact = this.#settings.noisy === false && this.#atWork?.oracle.source.plan.samples === 1;
     return {
-      foreignRows: this.#past.foreignRows,
+      leftOutRows: this.#past.warnings,
       unfinishedRows: this.#past.pending.length,
       randomness: isTakenAsExact ? "takenAsExact" : undefined,
     };

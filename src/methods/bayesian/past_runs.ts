@@ -27,8 +27,7 @@ export interface PastRuns {
   runs: (Run & { design?: number[] })[];
   /** The designs whose outputs are still empty. */
   pending: number[][];
-  /** The rows that were left out, as no point of the search stands for their design, and why in sentences. */
-  foreignRows: number;
+  /** About the rows that were left out, as no point of the search stands for their design. */
   warnings: string[];
 }
 
@@ -166,7 +165,7 @@ function leftOutWarnings(reasons: string[]): string[] {
 
 /** A row outside the bounds, or that breaks an inequality, is kept: it informs the model, and is never chosen. */
 export function readRuns(problem: CheckedProblem, table: unknown): PastRuns {
-  const past: PastRuns = { runs: [], pending: [], foreignRows: 0, warnings: [] };
+  const past: PastRuns = { runs: [], pending: [], warnings: [] };
   const list = Array.isArray(table) ? table : (table as { rows?: unknown[] } | undefined)?.rows;
   if (table === undefined || list?.length === 0) return past;
 
@@ -188,5 +187,5 @@ export function readRuns(problem: CheckedProblem, table: unknown): PastRuns {
     else if (values.includes(NaN)) past.pending.push(point);
     else past.runs.push({ point, design, observation: observationOf(problem, values) });
   }
-  return { ...past, foreignRows: reasons.length, warnings: leftOutWarnings(reasons) };
+  return { ...past, warnings: leftOutWarnings(reasons) };
 }

@@ -27,8 +27,8 @@ export interface EgoOptions<Design extends string = string> {
   initial?: number;
   /** The designs that are chosen at once, to run in parallel. By default 1. */
   batch?: number;
-  /** Runs made before: a column for each variable and each output. */
-  pastRuns?: TableLike;
+  /** Runs made before: a column for each variable and each output. A variable with choices has its words. */
+  pastRuns?: TableLike<number | string>;
   /** Stop once it is unlikely that any design has an objective better by this much. */
   tolerance?: number;
   /** How unlikely. By default 0.05. */

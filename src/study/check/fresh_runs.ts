@@ -16,7 +16,7 @@ import type { Stream } from "../../numerics/random.ts";
 import { clamp, tabulate } from "../../numerics/vector.ts";
 
 export interface FreshRun {
-  inputs: number[];
+  inputs: readonly number[];
   /** The goal that it was chosen for, or "moments" for a plain draw, which serves all of those. */
   owner: number | "moments";
   role: "surface" | "lookout" | "draw";
