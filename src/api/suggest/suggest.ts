@@ -15,7 +15,6 @@ import { checkChoice, checkFields, checkOptionalNumber, checkOptionalType, check
 import { type CheckedProblem, checkProblem, type Problem, requireVariables } from "../../problem/problem.ts";
 import { assess, unassessed } from "../../study/assess.ts";
 import { checkSeedAndWorkers, type StudyOptions, USUAL_CONFIDENCE } from "../../study/options.ts";
-import { USUAL_CONFIDENCE } from "../../study/options.ts";
 import type { Assessment } from "../../study/results.ts";
 
 /**
