@@ -15,6 +15,7 @@ import type { Effort } from "./model/output_fit.ts";
 import type { Program } from "./search/best_design.ts";
 import { type Forecast, forecastOf } from "./search/forecast.ts";
 import { Frame } from "./search/frame.ts";
+import { polesOf } from "./search/poles.ts";
 
 /** One goal at one design. */
 export interface Standing {
@@ -72,11 +73,15 @@ export class Learner {
 
   /** Fits to the runs around a point, or with an infinite radius to all. */
   refit(point: number[], radius: number, least?: Effort): void {
-    const { frame } = this;
+    const { frame, emulator } = this;
+    const poles = polesOf(frame, emulator.runs.filter(({ isChosen }) => isChosen));
+    frame.centreOn(point, poles);
+    emulator.ignored = new Set(poles.flatMap(({ runs }) => runs));
+
     const distance = (design: readonly number[]): number =>
       frame.distance(frame.map.toPoint(design), point) / (FITTED_RADII * radius);
     this.fittedRadius = radius;
-    this.emulator.refit(distance, least);
+    emulator.refit(distance, least);
   }
 
   #forecast(k: number, appraisal: Appraisal, draws: number): Forecast {

@@ -76,14 +76,11 @@ function verdictOfCount(
 
 /** Whether a run has shown a region of failure that the model does not have. */
 function hasSurprise({ goal, summary, survey }: Appraisal, runs: Comparison[], correction: Correction): boolean {
-  const level = Math.max(
-    summary.statistic + correction.shift,
-    goal.isLimit && goal.factor > 0 ? goal.level : -Infinity,
-  );
+  const level = goal.isLimit && goal.factor > 0 ? goal.level : summary.statistic + correction.shift;
   const short = SURPRISE * summary.slope + 3 * correction.error;
   const reach = goal.kind === "extreme" ? Infinity : indexOf(summary.tail) + NEGLIGIBLE_BEYOND;
   return runs.some(({ actual, predicted, inputs, ratio }) => {
-    if (actual <= level || (predicted > level - short && goal.kind !== "extreme")) return false;
+    if (actual <= level || (predicted + correction.shift > level - short && goal.kind !== "extreme")) return false;
     // A draw's own weight says whether it matters.
     if (ratio !== undefined && goal.kind !== "extreme") return ratio / runs.length > summary.tail / 100;
     return norm(survey.view.emulator.inputMap.toScores(inputs)) < reach;

@@ -43,6 +43,15 @@ const STEP_RADIUS = 0.1;
 const LEARNED_DRAWS = 12;
 /** A corrected value is aimed this many more errors inside its bound than the confidence asks, for the next count's. */
 const RECOUNT_ERRORS = 2;
+/** A limit that holds by more than so many errors and units may allow a better design. */
+const SLACK = { errors: 5, units: 0.05 };
+/** That design is checked if its objective is better by this many units. */
+const LEAST_GAIN = 0.2;
+
+/** How much better the first objective is, in its units. */
+function gainOf({ design, standings: [{ unit }] }: Outlook, { standings: [objective] }: Outlook): number {
+  return (objective.forecast([design])[0] - objective.appraisal.value) / unit;
+}
 
 interface Attempt {
   outlook: Outlook;
@@ -148,14 +157,17 @@ export class ModelCheck {
     return (designs) => designs.map((design) => squaredGap(space.toUnit(frame.map.toPoint(design)), from));
   }
 
-  /** A rough model's margin is a guess, and a count may show that it gives too much away. */
+  /** A margin was a guess, and the check may show that it gives too much away. */
   #isWasteful({ outlook, verdicts }: Attempt): boolean {
-    if (this.settings.isForeign || !this.#corrections.some(Boolean)) return false;
-    const slacks = outlook.standings.flatMap(({ appraisal: { goal, summary }, isNear }, k) => {
+    if (this.settings.isForeign || this.settings.left() < RUNS.divided / 2) return false;
+    const near = [...outlook.standings.entries()].filter(([, { appraisal, isNear }]) =>
+      isNear && appraisal.goal.isLimit
+    );
+    const hasSlack = ([k, { appraisal, unit }]: typeof near[number]): boolean => {
       const { shift, error } = verdicts[k].correction;
-      return goal.isLimit && isNear ? [-summary.value(shift) / error] : [];
-    });
-    return slacks.length > 0 && Math.min(...slacks) > 4 * RECOUNT_ERRORS;
+      return -appraisal.summary.value(shift) > Math.max(SLACK.errors * error, SLACK.units * unit);
+    };
+    return near.some(hasSlack);
   }
 
   async #begin(point: number[]): Promise<Outlook> {
@@ -185,7 +197,9 @@ export class ModelCheck {
       const spare = settings.left() - RUNS.divided / 2;
       if (!this.#corrections.some(Boolean)) await this.#learn(outlook.point, LEARNING.share * spare, random);
       const aim = { margin: this.#marginAfter(attempt, tries), objective: this.#objectiveFrom(attempt) };
-      outlook = settle(learner, outlook.point, STEP_RADIUS, aim, random);
+      const next = settle(learner, outlook.point, STEP_RADIUS, aim, random);
+      if (attempt.isEstablished && gainOf(outlook, next) < LEAST_GAIN) return;
+      outlook = next;
     }
   }
 }

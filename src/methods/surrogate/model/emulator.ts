@@ -32,6 +32,8 @@ export class Emulator {
   readonly runs: RecordedRun[] = [];
   /** The coarse level whose runs inform the finest, if any does. */
   coarseLevel: number | undefined;
+  /** Runs that no fit takes in. */
+  ignored: ReadonlySet<RecordedRun> = new Set();
   readonly #features: Features;
   /** Positive where runs fail. Only if some did. */
   #failure: GaussianProcess | undefined;
@@ -61,7 +63,8 @@ export class Emulator {
   }
 
   /** Of runs that are equally near, the latest. */
-  #nearest(runs: RecordedRun[], distance: Distance | undefined): RecordedRun[] {
+  #nearest(all: RecordedRun[], distance: Distance | undefined): RecordedRun[] {
+    const runs = all.filter((run) => !this.ignored.has(run));
     const byDesign = Map.groupBy(runs.filter(({ isChosen }) => !isChosen), ({ design }) => design.join());
     const least = FITTED.each * this.dimension + FITTED.more;
     const each = Math.max(SAMPLES_EACH, Math.ceil(least / byDesign.size));

@@ -24,6 +24,15 @@ const POSITIVE_SCORE = -6;
 /** A log-normal input with a wider sigma is too skewed to be seen as it is. */
 const SKEWED_SIGMA = 0.25;
 
+/** A variable that starts at 0 is seen by its logarithm from this share of its size on. */
+const ZERO_FLOOR = 1e-3;
+
+/** Above 0 for a variable that may be seen by its logarithm. Scatter would take one that starts at 0 below it. */
+function floorOf({ min, max, start = 0, scatter, choices }: Variable): number {
+  if (min !== 0 || scatter || choices) return min / 2;
+  return ZERO_FLOOR * (Number.isFinite(max) ? max : start);
+}
+
 function variableColumn(
   variable: Variable,
   place: number,
@@ -34,11 +43,12 @@ function variableColumn(
   if (variable.min === variable.max && input < 0) return [];
 
   const isRelative = variable.relativeScatter !== undefined;
-  const isLogarithmic = variable.log || (prefersLogarithms && variable.min > 0);
+  const floor = floorOf(variable);
+  const isLogarithmic = variable.log || (prefersLogarithms && floor > 0);
   return [{
     place,
     scatter: input < 0 ? undefined : { place: problem.variables.length + input, isRelative },
-    floor: isLogarithmic ? variable.min / 2 : undefined,
+    floor: isLogarithmic ? floor : undefined,
     choices: variable.choices?.length ?? 0,
   }];
 }

@@ -1,15 +1,19 @@
 // The designs around one, within a radius that is a share of each variable's range.
 
-import { maxNorm } from "../../../numerics/vector.ts";
+import { clamp, maxNorm } from "../../../numerics/vector.ts";
 import { type Axis, isRounded } from "../../../problem/design/axes.ts";
 import { type DesignMap, designMap } from "../../../problem/design/design_map.ts";
 import type { CheckedProblem } from "../../../problem/problem.ts";
 import { Space } from "../../space.ts";
+import type { Pole } from "./poles.ts";
 
 /** The range of a variable without both bounds is taken to be this many times the size of its start. */
 const OPEN_RANGE = 4;
 
-function widthOf({ min, max, centre }: Axis): number {
+/** A model may change as a power of a positive variable, so its range counts as at most this many times its value. */
+const POSITIVE_RANGE = 8;
+
+function rangeOfAxis({ min, max, centre }: Axis): number {
   return max - min < Infinity ? max - min : OPEN_RANGE * (Math.abs(centre!) || 1);
 }
 
@@ -18,17 +22,36 @@ export class Frame {
   readonly isBounded: boolean;
   /** For each axis, whether a design can move along it by any amount. */
   readonly isContinuous: boolean[];
-  readonly #widths: number[];
+  readonly ranges: number[];
+  /** What a radius is a share of, near the design that the frame is centred on. */
+  #widths: number[];
+  #poles: Pole[] = [];
 
   constructor(problem: CheckedProblem) {
     this.map = designMap(problem);
-    this.#widths = this.map.axes.map(widthOf);
+    this.ranges = this.map.axes.map(rangeOfAxis);
+    this.#widths = this.ranges;
     this.isBounded = this.map.axes.every(({ min, max }) => max - min < Infinity);
     this.isContinuous = this.map.axes.map((axis) => !axis.integer && !isRounded(axis));
   }
 
   get dimension(): number {
     return this.#widths.length;
+  }
+
+  centreOn(point: readonly number[], poles: Pole[]): void {
+    this.#poles = poles;
+    this.#widths = this.map.axes.map(({ min, variable }, j) => {
+      const clearance = this.#clearance(j, 1);
+      const isPositive = this.isContinuous[j] && !variable.log && min >= 0 && min + clearance > 0;
+      return isPositive
+        ? Math.min(this.ranges[j], POSITIVE_RANGE * Math.max(point[j], min + clearance))
+        : this.ranges[j];
+    });
+  }
+
+  #clearance(axis: number, inward: number): number {
+    return this.#poles.find((pole) => pole.axis === axis && pole.inward === inward)?.clearance ?? 0;
   }
 
   /** In shares of the ranges. Another choice is a whole range away. */
@@ -38,16 +61,18 @@ export class Frame {
     );
   }
 
-  /** However small the radius, it holds the next whole numbers and every choice. */
+  /** However small the radius, it holds the next whole numbers and every choice. A radius of 1 holds all the space. */
   around(point: readonly number[], radius: number): Space {
     const { axes, allowed } = this.map;
-    const reaches = axes.map(({ integer, choices }, j) =>
-      choices || Math.max(Number(integer), radius * this.#widths[j])
-    );
-    const box = {
-      lower: axes.map(({ min }, j) => Math.max(min, point[j] - reaches[j])),
-      upper: axes.map(({ max }, j) => Math.min(max, point[j] + reaches[j])),
-    };
+    const widths = radius < 1 ? this.#widths : this.ranges;
+    const sides = axes.map(({ integer, choices, min, max }, j) => {
+      const reach = choices || Math.max(Number(integer), radius * widths[j]);
+      const least = min + this.#clearance(j, 1);
+      const most = max - this.#clearance(j, -1);
+      const centre = clamp(point[j], least, most);
+      return { lower: Math.max(least, centre - reach), upper: Math.min(most, centre + reach) };
+    });
+    const box = { lower: sides.map(({ lower }) => lower), upper: sides.map(({ upper }) => upper) };
     return new Space(box, axes.map(({ integer }) => integer), axes.map(({ choices }) => choices), allowed);
   }
 }
