@@ -1,6 +1,6 @@
 // A one-line progress bar on standard error, drawn only on a terminal.
 
-import { formatNumber, reliabilityNote } from "../report/numbers.ts";
+import { formatBriefly, formatNumber } from "../report/numbers.ts";
 import type { Progress } from "../study/results.ts";
 import { writeText } from "./output.ts";
 
@@ -19,7 +19,7 @@ export function progressLine(
   const parts = [
     `[${"#".repeat(filled)}${"-".repeat(WIDTH - filled)}] ${String(Math.floor(100 * share)).padStart(3)}%`,
     `${formatNumber(runs)} runs${failedRuns > 0 ? ` (${formatNumber(failedRuns)} failed)` : ""}`,
-    objective && `${objective.name} ${formatNumber(objective.value)}${reliabilityNote(objective)}`,
+    objective && `${objective.name} ${formatBriefly(objective)}`,
     seconds > 2 && share > 0 && `${left < 120 ? `${left} s` : `${Math.round(left / 60)} min`} left at most`,
   ];
   return parts.filter(Boolean).join("  ");

@@ -2,6 +2,11 @@
 
 import type { MeasureEstimate } from "../study/results.ts";
 
+/** An error below this share of its value is round-off, and is not shown. */
+const ROUND_OFF = 1e-13;
+/** The most decimals that are written out. */
+const DECIMALS = 8;
+
 /** A number to `digits` significant digits. Whole numbers are given in full, with thousands set apart. */
 export function formatNumber(value: number, digits: number = 6): string {
   if (Number.isInteger(value) && Math.abs(value) < 1e15) return (value + 0).toLocaleString("en-US");
@@ -10,23 +15,36 @@ export function formatNumber(value: number, digits: number = 6): string {
   return size < 1e-4 || size >= 1e9 ? rounded.toExponential() : String(rounded);
 }
 
+/** The power of ten of an error's second digit. */
+function lastPlace(error: number): number {
+  return Math.floor(Math.log10(error)) - 1;
+}
+
 /** "value ± error", with the value cut where the error's second digit is. */
 export function formatEstimate(value: number, error: number): string {
-  if (!(error > 0)) return formatNumber(value, 8);
-  const last = Math.floor(Math.log10(error)) - 1;
+  if (!(error > ROUND_OFF * Math.abs(value))) return formatNumber(value, 8);
+  const last = lastPlace(error);
   const size = Math.max(Math.abs(value), error);
-  if (last <= 0 && last >= -8 && size >= 1e-4) return `${value.toFixed(-last)} ± ${error.toFixed(-last)}`;
+  if (last <= 0 && last >= -DECIMALS && size >= 1e-4) return `${value.toFixed(-last)} ± ${error.toFixed(-last)}`;
   const digits = Math.min(15, Math.max(1, Math.floor(Math.log10(size)) - last + 1));
   return `${formatNumber(Number(value.toPrecision(digits)), digits)} ± ${
     formatNumber(Number(error.toPrecision(2)), 2)
   }`;
 }
 
-/** A probability as a percentage that never rounds to a certainty it does not have. */
+/** A probability as a percentage that is rounded down, so that it claims no more than is known. */
 export function formatProbability(p: number): string {
   if (p > 0.999) return "> 99.9%";
   if (p < 0.001) return "< 0.1%";
-  return `${(100 * p).toFixed(1)}%`;
+  const tenths = Math.floor(1000 * p + 1e-9);
+  return `${(tenths / 10).toFixed(1)}%`;
+}
+
+/** A probability in whole percent, which never reads as 0% or 100%. */
+export function formatRoughProbability(p: number): string {
+  if (p > 0.99) return "> 99%";
+  if (p < 0.01) return "< 1%";
+  return `${Math.round(100 * p)}%`;
 }
 
 /** The value of a design variable: its word, or its number to `digits` significant digits. */
@@ -35,10 +53,36 @@ export function formatValue(value: number | string, digits?: number): string {
 }
 
 /** What follows a small probability, and nothing for any other estimate. */
-export function reliabilityNote({ reliabilityIndex }: MeasureEstimate): string {
+function reliabilityNote({ reliabilityIndex }: MeasureEstimate): string {
   return reliabilityIndex === undefined ? "" : ` (reliability index ${reliabilityIndex.toFixed(2)})`;
 }
 
+export function isProbability({ name }: MeasureEstimate): boolean {
+  return /^probability(Above|Below|Of)\(/.test(name);
+}
+
+/** A result of an older release has no basis, and gave an error of 0 to what it took as exact. */
+export function isExact({ basis, standardError }: MeasureEstimate): boolean {
+  return basis === undefined ? standardError === 0 : basis === "exact";
+}
+
+/** An estimated probability, which is rounded neither up to 1 nor down to 0. */
+function formatEstimatedProbability(value: number, error: number): string {
+  const unit = 10 ** lastPlace(error);
+  if (value > 0 && value < unit) return `${formatNumber(value, 2)} ± ${formatNumber(error, 2)}`;
+
+  const finest = 10 ** -DECIMALS;
+  if (unit < finest && value > 1 - finest) return `> ${1 - finest}`;
+  return formatEstimate(Math.min(value, 1 - unit), error);
+}
+
 export function formatMeasure(estimate: MeasureEstimate): string {
-  return formatEstimate(estimate.value, estimate.standardError) + reliabilityNote(estimate);
+  const format = isProbability(estimate) && !isExact(estimate) ? formatEstimatedProbability : formatEstimate;
+  return format(estimate.value, estimate.standardError) + reliabilityNote(estimate);
+}
+
+/** An estimate without its error. */
+export function formatBriefly(estimate: MeasureEstimate): string {
+  const isNearlyCertain = isProbability(estimate) && !isExact(estimate) && estimate.value > 0.999999;
+  return isNearlyCertain ? "> 0.999999" : formatNumber(estimate.value) + reliabilityNote(estimate);
 }

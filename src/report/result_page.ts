@@ -3,72 +3,15 @@
 import { rangeOf } from "../estimators/histogram.ts";
 import { findColumn, type Table } from "../formats/table.ts";
 import type { DataResult } from "../api/data/optimize_from_data.ts";
-import type { LimitEstimate, MeasureEstimate, OptimizeResult, OutputHistogram, Snapshot } from "../study/results.ts";
+import type { Assessment, OptimizeResult, OutputHistogram } from "../study/results.ts";
+import { basisInWords, boundsInWords, doubtInWords, verdictInWords } from "./claims.ts";
+import { designCharts, measureCharts } from "./history_charts.ts";
 import { landscapeCharts } from "./landscape_charts.ts";
 import { formatMeasure, formatNumber, formatValue } from "./numbers.ts";
 import { type Block, type Chart, outline, type Page, type Series } from "./page.ts";
 import { paretoCharts } from "./pareto_charts.ts";
-import { boundsInWords, limitInWords, optimaTable, spendingInWords } from "./summary.ts";
-import { placeValues, type VariableKinds } from "./variable_axis.ts";
-
-const COST = { label: "cost, in runs of the finest level", min: 0 };
-
-/** One measure over the history, with two standard errors on each side and its bounds if it has any. */
-function convergence(
-  history: Snapshot[],
-  pick: (snapshot: Snapshot) => MeasureEstimate | LimitEstimate,
-  isZoomed: boolean,
-): Chart {
-  const last = pick(history.at(-1)!) as LimitEstimate;
-  const bounds = [last.atLeast, last.atMost].filter((bound) => bound !== undefined);
-  const end = history.at(-1)!.cost;
-  const shown = history.filter(({ cost }) => !isZoomed || cost >= end / 3).map((snapshot) => ({
-    cost: snapshot.cost,
-    ...pick(snapshot),
-  }));
-  const series: Series[] = [{
-    label: "estimate",
-    style: "path",
-    points: shown.map(({ cost, value }) => [cost, value]),
-  }];
-  if (shown.some(({ standardError }) => standardError > 0)) {
-    const points = shown.map((
-      { cost, value, standardError },
-    ) => [cost, value - 2 * standardError, value + 2 * standardError]);
-    series.push({ label: "± 2 standard errors", style: "band", points, colour: 0 });
-  }
-  for (const [k, bound] of bounds.entries()) {
-    series.push({
-      label: k === 0 ? boundsInWords(last) : "",
-      style: "dashed",
-      points: [[shown[0].cost, bound], [end, bound]],
-      colour: 1,
-    });
-  }
-  const x = isZoomed ? { label: COST.label } : COST;
-  return { title: `${last.name}${isZoomed ? ", the last two thirds" : ""}`, x, y: { label: "" }, series };
-}
-
-function designCharts(history: Snapshot[], kinds: VariableKinds | undefined): Chart[] {
-  const moved = Object.keys(history[0].design)
-    .map((name) => placeValues(name, history.map(({ design }) => design[name]), kinds))
-    .filter(({ positions }) => new Set(positions).size > 1);
-  const charts = moved.map(({ axis, positions }): Chart => ({
-    title: axis.label,
-    x: COST,
-    y: { ...axis, label: "" },
-    series: [{ label: "", style: "path", points: history.map(({ cost }, i) => [cost, positions[i]]) }],
-  }));
-  if (moved.length !== 2) return charts;
-  const points = history.map((_, i) => moved.map(({ positions }) => positions[i]));
-  const series: Series[] = [{ label: "final design", style: "points", points: points.slice(-1), colour: 1 }, {
-    label: "best so far",
-    style: "path",
-    points,
-    colour: 0,
-  }];
-  return [{ title: "The path of the design", x: moved[0].axis, y: moved[1].axis, series }, ...charts];
-}
+import { optimaTable, spendingInWords } from "./summary.ts";
+import { placeValues } from "./variable_axis.ts";
 
 function histogramChart(bins: OutputHistogram): Chart {
   const caption = `${formatNumber(bins.counts.reduce((a, b) => a + b))} runs of the finest level at the final design.`;
@@ -81,23 +24,33 @@ function histogramChart(bins: OutputHistogram): Chart {
   };
 }
 
-/** The tables that open the report of any optimization. */
-function resultTables(
-  result: Pick<OptimizeResult, "design" | "objectives" | "constraints" | "warnings">,
-): Block[] {
-  const measures = [
-    ...result.objectives.map((objective) => [objective.name, formatMeasure(objective), "objective", ""]),
-    ...result.constraints.map((limit) => [limit.name, formatMeasure(limit), ...limitInWords(limit)]),
+function measureTable({ objectives, constraints }: Assessment): Block[] {
+  const rows = [
+    ...objectives.map((objective) => [objective.name, formatMeasure(objective), "objective", ""]),
+    ...constraints.map((limit) => [limit.name, formatMeasure(limit), boundsInWords(limit), verdictInWords(limit)]),
   ];
+  return rows.length > 0 ? [{ columns: ["Measure", "Estimate ± standard error", "Role", "Verdict"], rows }] : [];
+}
+
+/** What each estimate rests on, if the result says. */
+function evidenceTable({ objectives, constraints }: Assessment): Block[] {
+  const rows = [
+    ...objectives.map((objective) => [objective.name, basisInWords(objective)]),
+    ...constraints.map((limit) => [limit.name, `${basisInWords(limit)} ${doubtInWords(limit)}`.trim()]),
+  ];
+  return rows.some(([, words]) => words) ? [{ columns: ["Measure", "What the estimate rests on"], rows }] : [];
+}
+
+/** The tables that open the report of any optimization. */
+function resultTables(result: Assessment & Pick<OptimizeResult, "warnings">): Block[] {
   return [
     ...result.warnings.map((text) => ({ text, isWarning: true })),
     {
       columns: ["Variable", "Value"],
       rows: Object.entries(result.design).map(([name, value]) => [name, formatValue(value, 8)]),
     },
-    ...measures.length > 0
-      ? [{ columns: ["Measure", "Estimate ± standard error", "Role", "Verdict"], rows: measures }]
-      : [],
+    ...measureTable(result),
+    ...evidenceTable(result),
   ];
 }
 
@@ -144,17 +97,29 @@ function section(heading: string, charts: Chart[]): Block[] {
   return charts.length > 0 ? [{ heading }, { charts }] : [];
 }
 
+/** What the points of the history are, if they are not measurements. */
+function historyNote({ history }: OptimizeResult): Block[] {
+  const isPredicted = history.some(({ objectives }) => objectives.some(({ basis }) => basis === "model"));
+  if (!isPredicted) return [];
+  const text = "Each point is what the runs so far predicted for the best design of that moment. " +
+    "Early predictions can be off by more than their bands.";
+  return [{ text }];
+}
+
 /** How the objectives, the limits and the design went during the search. */
 function historyBlocks(result: OptimizeResult): Block[] {
   const { history } = result;
   if (history.length === 0) return [];
 
-  const views = (pick: Parameters<typeof convergence>[1]): Chart[] =>
-    [false, true].map((isZoomed) => convergence(history, pick, isZoomed));
+  const limitCharts = result.constraints.map((_, k) => measureCharts(history, ({ constraints }) => constraints[k]));
+  const isOneEach = limitCharts[0]?.length === 1;
+  const limitRows = isOneEach ? [limitCharts.flat()] : limitCharts;
   return [
-    ...section("Convergence", result.objectives.flatMap((_, k) => views(({ objectives }) => objectives[k]))),
+    { heading: "Convergence" },
+    ...historyNote(result),
+    { charts: result.objectives.flatMap((_, k) => measureCharts(history, ({ objectives }) => objectives[k])) },
     ...result.constraints.length > 0 ? [{ heading: "Limits" }] : [],
-    ...result.constraints.map((_, k) => ({ charts: views(({ constraints }) => constraints[k]) })),
+    ...limitRows.map((charts) => ({ charts })),
     ...section("The design", designCharts(history, result.landscape)),
   ];
 }
@@ -164,7 +129,8 @@ export function resultPage(name: string, result: OptimizeResult): Page {
     title: `Optimization of ${name}`,
     blocks: [
       { text: `Status: ${result.status}. ${result.message}` },
-      { text: `${spendingInWords(result)}.` },
+      { text: `${spendingInWords(result)}. The budget was ${formatNumber(result.budget)} runs.` },
+      { text: `Why this method: ${result.methodReason}` },
       ...resultTables(result),
       ...globalBlocks(result),
       ...historyBlocks(result),

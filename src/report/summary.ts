@@ -3,28 +3,19 @@
 import type { DataResult } from "../api/data/optimize_from_data.ts";
 import type { SampleReport } from "../api/data/plom_sampling.ts";
 import type { Suggestions } from "../api/suggest/suggest.ts";
-import type { Assessment, LimitEstimate, MeasureEstimate, OptimizeResult, StudyResult } from "../study/results.ts";
+import type { Assessment, MeasureEstimate, OptimizeResult, StudyResult } from "../study/results.ts";
 import type { Sensitivities, SensitivityResult } from "../api/sensitivity/sensitivity.ts";
-import { formatMeasure, formatNumber, formatProbability, formatValue } from "./numbers.ts";
+import { basesInBrief, basisInWords, boundsInWords, doubtInWords, verdictInWords } from "./claims.ts";
+import { formatMeasure, formatNumber, formatRoughProbability, formatValue } from "./numbers.ts";
 import { alignColumns } from "./text_table.ts";
 
-/** With all its digits, as a tight equality's bounds differ only in the last ones, and with no commas among them. */
-function rangeEnd(bound: number): string {
-  return formatNumber(bound, 15).replaceAll(",", "");
-}
-
-export function boundsInWords({ atLeast, atMost }: LimitEstimate): string {
-  if (atLeast === undefined) return `at most ${formatNumber(atMost!, 8)}`;
-  if (atMost === undefined) return `at least ${formatNumber(atLeast, 8)}`;
-  return `from ${rangeEnd(atLeast)} to ${rangeEnd(atMost)}`;
-}
-
-/** A limit's bounds and how likely it is to hold, in words. */
-export function limitInWords(limit: LimitEstimate): [string, string] {
-  const { standardError, probabilitySatisfied: p } = limit;
-  const bound = boundsInWords(limit);
-  if (standardError > 0) return [bound, `met with probability ${formatProbability(p)}`];
-  return [bound, p > 0.5 ? "met" : "not met"];
+/** The samples behind the estimate, if the method takes any. */
+function samplesInWords(result: OptimizeResult | StudyResult): string {
+  const { samplesPerLevel } = result;
+  if (samplesPerLevel.every((count) => count === 0)) return "";
+  const counts = samplesPerLevel.map((count) => formatNumber(count));
+  if (counts.length > 1) return `samples by level ${counts.join(" / ")}`;
+  return "samples" in result && result.samples > 1 ? `${counts[0]} samples an estimate` : "";
 }
 
 /** What a study spent, and the seed that repeats it. */
@@ -32,38 +23,52 @@ export function spendingInWords(result: OptimizeResult | StudyResult | DataResul
   if ("rows" in result) {
     return `${formatNumber(result.rows)} rows, method ${result.method}, seed ${result.seed}. ${result.methodReason}`;
   }
-  const { runs, failedRuns, cost, seed, samplesPerLevel } = result;
+  const { runs, failedRuns, cost, seed } = result;
   const parts = [
     `${formatNumber(runs)} runs`,
     failedRuns > 0 && `${formatNumber(failedRuns)} failed`,
     cost !== runs && `cost ${formatNumber(cost)}`,
     "method" in result && `method ${result.method}`,
-    samplesPerLevel.length > 1
-      ? `samples by level ${samplesPerLevel.map((count) => formatNumber(count)).join(" / ")}`
-      : "samples" in result && result.samples > 1 && `${formatNumber(samplesPerLevel[0])} samples an estimate`,
+    samplesInWords(result),
     `seed ${seed}`,
   ];
   return parts.filter(Boolean).join(", ");
 }
 
-/** Designs and their measures as rows under a heading; none if there are no designs. */
-function designTable(designs: readonly Assessment[]): string[][] {
-  const measures = ({ objectives, constraints }: Assessment): MeasureEstimate[] => [...objectives, ...constraints];
-  const rows = designs.map((entry) => [
-    ...Object.values(entry.design).map((value) => formatValue(value, 6)),
-    ...measures(entry).map(formatMeasure),
-  ]);
-  return rows.length > 0
-    ? [[...Object.keys(designs[0].design), ...measures(designs[0]).map(({ name }) => name)], ...rows]
-    : [];
+function measuresOf({ objectives, constraints }: Assessment): MeasureEstimate[] {
+  return [...objectives, ...constraints];
 }
 
-/** Designs, each with its probability of being optimal. */
+/** Designs and their measures as rows under a heading; none if there are no designs. */
+function designTable(
+  designs: readonly Assessment[],
+  cellOf: (estimate: MeasureEstimate) => string = formatMeasure,
+): string[][] {
+  if (designs.length === 0) return [];
+  const heading = [...Object.keys(designs[0].design), ...measuresOf(designs[0]).map(({ name }) => name)];
+  const rows = designs.map((entry) => [
+    ...Object.values(entry.design).map((value) => formatValue(value, 6)),
+    ...measuresOf(entry).map(cellOf),
+  ]);
+  return [heading, ...rows];
+}
+
+function withDoubt(estimate: MeasureEstimate): string {
+  const isInDoubt = "established" in estimate && estimate.established === false;
+  return formatMeasure(estimate) + (isInDoubt ? ", not established" : "");
+}
+
+/** Designs, each with its probability of being optimal and what its estimates rest on. */
 export function optimaTable({ minimizers, pareto }: Pick<OptimizeResult, "minimizers" | "pareto">): string[][] {
-  const chances = pareto?.map((entry) => entry.probabilityOptimal) ?? minimizers?.map((entry) => entry.probability) ??
-    [];
-  const labels = ["probability", ...chances.map((chance) => `${Math.round(100 * chance)}%`)];
-  return designTable(pareto ?? minimizers ?? []).map((line, i) => [labels[i], ...line]);
+  const designs = pareto ?? minimizers ?? [];
+  const chances = designs.map((entry) => "box" in entry ? entry.probabilityOptimal : entry.probability);
+  const labels = ["probability", ...chances.map(formatRoughProbability)];
+  const table = designTable(designs, withDoubt).map((line, i) => [labels[i], ...line]);
+
+  const bases = designs.map((entry) => basesInBrief(measuresOf(entry)));
+  if (!bases.some(Boolean)) return table;
+  const column = ["basis", ...bases];
+  return table.map((line, i) => [...line, column[i]]);
 }
 
 /** What goes with suggested designs: how they were chosen, what is predicted of them, and the best run so far. */
@@ -73,21 +78,32 @@ export function suggestionNotes({ suggestions, best, message, seed }: Suggestion
   return [`${message} Seed ${seed}.`, ...alignColumns(table, "  ")].join("\n");
 }
 
-/** The design, each measure with its standard error, how likely each limit is to hold, and why the study stopped. */
-export function summary(result: OptimizeResult | StudyResult | DataResult): string {
-  const { design, objectives, constraints } = result;
-  const section = (title: string, lines: string[]): string[] => lines.length > 0 ? [title, ...lines, ""] : [];
-  const measures = alignColumns([
+/** For each objective and then each limit: its line, and under that what it rests on and any doubt. */
+function measureLines(assessment: Assessment): string[][] {
+  const { objectives, constraints } = assessment;
+  const lines = alignColumns([
     ...objectives.map((objective) => [objective.name, formatMeasure(objective)]),
-    ...constraints.map((limit) => [limit.name, formatMeasure(limit), ...limitInWords(limit)]),
+    ...constraints.map((limit) => [limit.name, formatMeasure(limit), boundsInWords(limit), verdictInWords(limit)]),
   ], "  ");
+  const notes = [
+    ...objectives.map((objective) => [basisInWords(objective)]),
+    ...constraints.map((limit) => [basisInWords(limit), doubtInWords(limit)]),
+  ];
+  return lines.map((line, k) => [line, ...notes[k].filter(Boolean).map((note) => `    ${note}`)]);
+}
+
+/** The design, each measure with its error and basis, how likely each limit is to hold, and why the study stopped. */
+export function summary(result: OptimizeResult | StudyResult | DataResult): string {
+  const { design, objectives } = result;
+  const section = (title: string, lines: string[]): string[] => lines.length > 0 ? [title, ...lines, ""] : [];
+  const measures = measureLines(result);
   return [
     ...section(
       "Design",
       alignColumns(Object.entries(design).map(([name, value]) => [name, formatValue(value, 8)]), "  "),
     ),
-    ...section(objectives.length > 1 ? "Objectives" : "Objective", measures.slice(0, objectives.length)),
-    ...section("Limits", measures.slice(objectives.length)),
+    ...section(objectives.length > 1 ? "Objectives" : "Objective", measures.slice(0, objectives.length).flat()),
+    ...section("Limits", measures.slice(objectives.length).flat()),
     ...section(
       "pareto" in result ? "Pareto set" : "Likely optima",
       alignColumns("history" in result ? optimaTable(result) : [], "  "),

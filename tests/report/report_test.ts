@@ -17,10 +17,12 @@ const problem = {
 
 if (!BROWSER) console.warn("Skipping the report test: there is no Chromium on the PATH.");
 
+// The short studies of EGO and SABBa lie wholly in their last two thirds, so each measure has one chart.
 const REPORTS = {
+  surrogate: [{}, { budget: 40 }, 7],
   snowpac: [{}, { budget: 10_000 }, 9],
-  ego: [{}, { budget: 12 }, 13],
-  sabba: [{ minimize: [mean(NAME), mean("g")] }, { budget: 14 }, 12],
+  ego: [{}, { budget: 12 }, 11],
+  sabba: [{ minimize: [mean(NAME), mean("g")] }, { budget: 14 }, 9],
 };
 
 for (const [method, [change, options, charts]] of Object.entries(REPORTS)) {
