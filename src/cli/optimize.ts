@@ -30,7 +30,7 @@ type Flags =
   & RunFlags
   & QuestionFlags
   & MethodFlags
-  & Omit<OptimizeOptions, "snowpac" | "ego" | "iago" | "sabba" | "queue">
+  & Omit<OptimizeOptions, "snowpac" | "ego" | "iago" | "sabba" | "surrogate" | "queue">
   & {
     report?: string;
   };
@@ -38,17 +38,19 @@ type Flags =
 /** Prints the result and returns its page. */
 async function run(path: string, flags: Flags): Promise<Page> {
   const { json, report: _, seed, workers, method, samples, confidence, journal, retryFailed, queue, ...others } = flags;
-  const { budget, targetVariance, commonRandomNumbers, smoothing, batch, tolerance, pastRuns, ...question } = others;
+  const { budget, targetVariance, commonRandomNumbers, check, ...remaining } = others;
+  const { smoothing, batch, tolerance, pastRuns, ...question } = remaining;
   const shared = { seed, workers, method, samples, confidence };
-  const sampling = { budget, targetVariance, commonRandomNumbers };
+  const sampling = { budget, targetVariance, commonRandomNumbers, check };
   const ofMethods = { smoothing, batch, tolerance, pastRuns };
   const running = { journal, retryFailed, queue };
   if (isProblem(path)) {
     const { dropIncomplete, decimal, encoding, ...rest } = question;
     refuseFlags(pastRuns === undefined ? question : rest, "is for a table. A problem module says this itself.");
     const result = await runStudy(path, running, async (problem, common) => {
-      const settings = await methodSettings(problem, method, { ...ofMethods, dropIncomplete, decimal, encoding });
-      return optimize(problem, { ...shared, ...sampling, ...common, ...settings });
+      const options = { ...shared, ...sampling, ...common };
+      const settings = await methodSettings(problem, options, { ...ofMethods, dropIncomplete, decimal, encoding });
+      return optimize(problem, { ...options, ...settings });
     });
     printResult(result, summary, json);
     return resultPage(basename(path), result);
@@ -71,9 +73,17 @@ export function addOptimize(program: Command): void {
     )
     .option(
       "--budget <runs>",
-      "the most runs to spend (default: chosen from the method and the model)",
+      "the most runs to spend, the final check included (default: usually 300 for a program or a server, " +
+        "and up to 50000 for a function; it is printed at the start)",
       parseNumber,
     )
+    .option(
+      "--check <runs>",
+      "the most runs for the final check, which tests the returned design with fresh runs " +
+        "(default: a quarter of a small budget, and what the search leaves)",
+      parseNumber,
+    )
+    .option("--no-check", "make no final check; limits on uncertain outputs then rest on predictions alone")
     .option(
       "--samples <count>",
       "the runs for each estimate, or the rows that PLoM generates (default: chosen)",
@@ -82,9 +92,17 @@ export function addOptimize(program: Command): void {
     .option("--target-variance <v>", "size each estimate for this variance instead", parseNumber)
     .option("--confidence <p>", "how likely each limit should be to hold (default: 0.95)", parseNumber)
     .option("--common-random-numbers", "use the same samples at every design")
-    .option("--method <name>", "snowpac, ego, iago or sabba; for a table, plom or gaussianProcess (default: chosen)")
+    .option(
+      "--method <name>",
+      "surrogate, snowpac, ego, iago or sabba; for a table, plom or gaussianProcess " +
+        "(default: chosen; usually surrogate if inputs are uncertain)",
+    )
     .option("--smoothing <name>", "how SNOWPAC removes noise: regression (default), analytic, heuristic or none")
-    .option("--batch <count>", "ego, iago, sabba: the designs to run at once (default: 1)", parseNumber)
+    .option(
+      "--batch <count>",
+      "surrogate, ego, iago, sabba: the runs or designs to choose at once (default: 1)",
+      parseNumber,
+    )
     .option(
       "--tolerance <amount>",
       "ego, iago: stop once an objective better by this much is unlikely; sabba: once boxes are this share of their range",
@@ -102,7 +120,7 @@ export function addOptimize(program: Command): void {
     .option("--at-most <limits>", "table: measure=bound, as stress=400; may be repeated", parseAssignments)
     .option("--at-least <limits>", "table: likewise; with --at-most on the same measure, a range", parseAssignments);
   const examples =
-    "fixtures/examples/beam.ts --budget 20000 --seed 1\n  leeway optimize fixtures/examples/runs.csv --design width,height --minimize area --at-most 'quantile(stress, 0.95)=40000'";
+    "fixtures/examples/beam.ts --budget 100 --seed 1\n  leeway optimize fixtures/examples/runs.csv --design width,height --minimize area --at-most 'quantile(stress, 0.95)=40000'";
   withCommonFlags(withTableFlags(withRunFlags(command)), examples).action(async (path: string, flags: Flags) => {
     if (flags.report !== undefined) {
       await checkWritable("--report", flags.report, [path, flags.pastRuns ?? path, flags.journal || path]);

@@ -62,7 +62,9 @@ export function loadRuns(
 /** Refuses the first of these flags that was given, as they are for another kind of input. */
 export function refuseFlags(flags: Record<string, unknown>, reason: string): void {
   const given = Object.keys(flags).find((name) => flags[name] !== undefined);
-  if (given) throw new LeewayError(`--${given.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`, reason);
+  if (!given) return;
+  const prefix = flags[given] === false ? "--no-" : "--";
+  throw new LeewayError(prefix + given.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`), reason);
 }
 
 /** "stress" is its mean; other measures are written as results name them, such as "quantile(stress, 0.95)". */

@@ -27,10 +27,45 @@ Deno.test("optimize prints a summary, or the same result as JSON", async () => {
   const [text, json] = await Promise.all(
     [[], ["--json"]].map((more) => leeway("optimize", BEAM, "--seed", "3", ...more)),
   );
-  assert.deepEqual([text.code, text.err, json.code], [0, "", 0]);
+  assert.deepEqual([text.code, json.code], [0, 0]);
+  for (const { err } of [text, json]) {
+    assert.match(err, /^notice: Method surrogate, with a budget of 50000 runs\. The problem has uncertain .*\n$/);
+  }
   assert.match(text.out, /quantile\(deflection, 0.99\) +[\d.]+ ± [\d.]+ +at most 2.2535 +met with probability .*%/);
   assertNear(Number(text.out.match(/width +([\d.]+)/)[1]), JSON.parse(json.out).design.width, 1e-6);
 });
+
+Deno.test("--check bounds the final check, and --no-check leaves a limit not established", async () => {
+  const [few, none] = await Promise.all(
+    [["--check", "6", "--json"], ["--no-check"]].map((flags) =>
+      leeway("optimize", BEAM, "--budget", "40", "--seed", "1", ...flags)
+    ),
+  );
+  const { history, constraints } = JSON.parse(few.out);
+  const checkRuns = history.at(-1).runs - history.at(-2).runs;
+  assert.ok(checkRuns >= 1 && checkRuns <= 6, `${checkRuns} runs`);
+  assert.deepEqual(constraints.map(({ basis }) => basis), ["checked", "checked"]);
+
+  assert.equal(none.code, 0);
+  assert.match(none.out, /at most 0.01 +not established\n.*not checked at this design.\n.*Roughly \d+ more runs/);
+});
+
+Deno.test("the method is named once, before the first run, and --batch goes to the method that takes it", () =>
+  withModule('console.log("run"); return { f: x * x + z };', "", async (path) => {
+    const cases = [
+      [[], "surrogate"],
+      [["--method", "surrogate"], "surrogate"],
+      [["--samples", "2"], "ego"],
+      [["--tolerance", "0.1"], "ego"],
+    ];
+    for (const [flags, method] of cases) {
+      const common = ["--batch", "2", "--budget", "16", "--seed", "1", "--workers", "1", "--json"];
+      const { out, err } = await leeway("optimize", path, ...common, ...flags);
+      assert.equal(JSON.parse(out).method, method);
+      assert.ok(err.startsWith(`notice: Method ${method}, with a budget of 16 runs. `), err);
+      assert.equal(err.match(/notice: Method/g).length, 1);
+    }
+  }));
 
 Deno.test("estimate takes negative values, and keeps the model's chatter off standard output", () =>
   withModule('console.log("hello"); return { f: x + z };', "", async (path) => {
@@ -47,6 +82,9 @@ Deno.test("bad input exits with 2 and a message, and no stack trace", async () =
     [["optimize", "mod.ts"], /exports no single problem/],
     [["optimize", BEAM, "--budget", "many"], /--budget.*Expected a number/],
     [["optimize", BEAM, "--budget", "3"], /budget: found 3, expected at least/],
+    [["optimize", BEAM, "--check", "0"], /check: found 0, expected a whole number/],
+    [["optimize", BEAM, "--method", "surrogate", "--tolerance", "1"], /--tolerance: is not for the method surrogate/],
+    [["optimize", "fixtures/examples/runs.csv", "--no-check"], /--no-check: is for a problem module/],
     [["optimise", BEAM], /Did you mean optimize/],
     [["estimate", BEAM, "--at", "width=2"], /design.height: found nothing/],
     [["estimate", BEAM, "--at", "width=2,5,height=3"], /Expected name=value/],
