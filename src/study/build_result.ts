@@ -80,7 +80,7 @@ export function optimizeResult(study: Study, account: Account): OptimizeResult {
   const best = finding.best
     ? withRunsToSettle(problem, assess(problem, finding.best, footing), study.meter.cost, footing)
     : unassessed(problem, account.start);
-  const ending = endingOf(study, stop, best);
+  const ending = endingOf(study, stop, best, account.isChecked && plan.budget - study.meter.cost >= 1);
   const result: OptimizeResult = {
     ...studyResult(study, ending, best, finding.evidence, optimizationWarnings(study, account, best)),
     method: choice.name,

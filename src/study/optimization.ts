@@ -3,6 +3,7 @@
 import { unlessAborted } from "../evaluators/meter.ts";
 import { printNotice, simulatorOf } from "../evaluators/simulator.ts";
 import type { Candidate, Course, Finding, Method, Plan, Search, SearchOptions, Stop, Task } from "../methods/method.ts";
+import type { Seed } from "../numerics/random.ts";
 import { normalQuantile } from "../numerics/special.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
 import { assess } from "./assess.ts";
@@ -32,6 +33,8 @@ interface Leg {
   stop: Stop;
   start: readonly number[];
   finding: Finding;
+  /** Whether the best design's readings are a check's. */
+  isChecked: boolean;
 }
 
 const ABORTED: Stop = { reason: "aborted" };
@@ -39,42 +42,25 @@ const ABORTED: Stop = { reason: "aborted" };
 class Optimization {
   readonly #history: Snapshot[] = [];
   readonly #checkOptions: CheckOptions;
+  /** The larger budgets that a resumed study has had since its first, each of which gets a search and a check. */
+  #laterBudgets: number[] = [];
+  /** Each of those has random numbers of its own. */
+  #seed: Seed;
 
   constructor(readonly study: Study, readonly options: OptimizationOptions) {
     this.#checkOptions = { check: options.check, confidence: options.confidence ?? USUAL_CONFIDENCE };
+    this.#seed = study.seed;
   }
 
   async run(choice: Choice): Promise<OptimizeResult> {
-    const { study } = this;
-
-    // Plan and search. A method that does not suit the model hands over its runs and its design.
-    let leg = await this.#search(choice);
-    if (leg.stop.misfit && choice.fallback) {
-      leg = await this.#search(
-        { ...choice.fallback, reason: `${leg.stop.misfit} It took over from ${choice.name}.` },
-        leg,
-      );
+    let leg = await this.#check(await this.#handOver(await this.#search(choice)));
+    for (const budget of this.#laterBudgets) {
+      if (leg.stop.reason !== "aborted") leg = await this.#carryOn(leg, budget);
     }
-
-    // Check.
-    const checked = leg.stop.reason === "aborted"
-      ? {}
-      : await checkFinding(study, leg.finding, leg.plan, this.#checkOptions);
-    if (checked.best) this.#record(checked.best, leg.plan);
-
-    // Report.
-    const { best = leg.finding.best, evidence = leg.finding.evidence } = checked;
-    return optimizeResult(study, {
-      ...leg,
-      stop: checked.isAborted ? ABORTED : leg.stop,
-      finding: { ...leg.finding, best, evidence },
-      isChecked: checked.best !== undefined,
-      history: this.#history,
-      footing: this.#footing(leg.plan),
-    });
+    return optimizeResult(this.study, { ...leg, history: this.#history, footing: this.#footing(leg.plan) });
   }
 
-  /** `before` is the leg that hands over. Its budget goes on, and its finding stands if this method has none. */
+  /** Plans and searches. `before` is the leg that hands over. */
   async #search(choice: Choice, before?: Leg): Promise<Leg> {
     const { study } = this;
     const options = { ...this.options, budget: before?.plan.budget ?? this.options.budget };
@@ -83,15 +69,74 @@ class Optimization {
 
     if (options.budget !== undefined) this.#announce(choice, options.budget);
     const planned = await unlessAborted(search.plan());
-    const course = planned && this.#courseOf(search, planned, before !== undefined);
+    const course = planned && this.#courseOf(search, planned, before ? [planned.budget] : this.#stagesOf(planned));
     const plan = course ??
       { budget: options.budget ?? search.usualBudget ?? study.meter.cost, samples: options.samples ?? 1 };
     if (course && options.budget === undefined) this.#announce(choice, plan.budget);
+    return await this.#follow(search, course, { choice, plan }, before);
+  }
 
-    const stop = course && await unlessAborted(search.run(course));
+  /** The finding of `before` stands if this search has none. */
+  async #follow(
+    search: Search,
+    course: Course | undefined,
+    { choice, plan }: Pick<Leg, "choice" | "plan">,
+    before: Leg | undefined,
+  ): Promise<Leg> {
+    const stop = (course && await unlessAborted(search.run(course))) ?? ABORTED;
     const finding = search.conclude();
-    if (before && !finding.best) return { ...before, stop: stop?.reason === "budget" ? before.stop : ABORTED };
-    return { choice, plan, stop: stop ?? ABORTED, start: search.start, finding };
+    if (before && !finding.best) return { ...before, stop: stop === ABORTED ? ABORTED : before.stop };
+    return { choice, plan, stop, start: search.start, finding, isChecked: false };
+  }
+
+  /** A method that does not suit the model hands over its runs and its design. */
+  async #handOver(leg: Leg): Promise<Leg> {
+    const { choice: { name, fallback }, stop: { misfit } } = leg;
+    if (!misfit || !fallback) return leg;
+    return await this.#search({ ...fallback, reason: `${misfit} It took over from ${name}.` }, leg);
+  }
+
+  async #check(leg: Leg): Promise<Leg> {
+    if (leg.stop.reason === "aborted") return leg;
+    const options = { ...this.#checkOptions, seed: this.#seed };
+    const { best, evidence, isAborted } = await checkFinding(this.study, leg.finding, leg.plan, options);
+    const stop = isAborted ? ABORTED : leg.stop;
+    if (!best) return { ...leg, stop };
+
+    this.#record(best, leg.plan);
+    const hasMoved = best.design.some((value, i) => value !== leg.finding.best!.design[i]);
+    const samples = evidence ?? (hasMoved ? undefined : leg.finding.evidence);
+    return { ...leg, stop, finding: { ...leg.finding, best, evidence: samples }, isChecked: true };
+  }
+
+  #isEstablished({ finding: { best }, plan, isChecked }: Leg): boolean {
+    if (!best || !isChecked) return false;
+    return assess(this.study.problem, best, this.#footing(plan)).constraints.every(({ established }) => established);
+  }
+
+  /** Goes on from all the runs so far with a larger budget. A design that was established gives way only to another. */
+  async #carryOn(before: Leg, budget: number): Promise<Leg> {
+    const { choice } = before;
+    const plan = { budget, samples: before.plan.samples };
+    const standing = { ...before, plan };
+    this.#seed = `${this.study.seed} to ${budget}`;
+
+    const report = (best: Candidate): void => this.#record(best, plan);
+    const search = choice.method(
+      this.#taskFor(choice, { ...this.options, budget }, before.finding.best?.design, report),
+    );
+    const course = this.#courseOf(search, plan, [budget]);
+    const searched = await this.#follow(search, course, { choice, plan }, standing);
+    const leg = await this.#check(await this.#handOver(searched));
+    return this.#isEstablished(before) && !this.#isEstablished(leg) ? { ...standing, stop: leg.stop } : leg;
+  }
+
+  /** The budgets of the first search. With no check between them, one search has them all in turn. */
+  #stagesOf(plan: Plan): number[] {
+    const stages = this.study.stages(plan.budget);
+    if (this.options.check === false || !isRandom(this.study, plan)) return stages;
+    this.#laterBudgets = stages.slice(1);
+    return stages.slice(0, 1);
   }
 
   #taskFor(choice: Choice, options: SearchOptions, start: Task["start"], report: Task["report"]): Task {
@@ -100,7 +145,7 @@ class Optimization {
       problem: study.problem,
       options,
       settings: choice.settings,
-      seed: study.seed,
+      seed: this.#seed,
       safety: normalQuantile(this.#checkOptions.confidence),
       earlierRuns: study.record.runs,
       start,
@@ -111,8 +156,7 @@ class Optimization {
   }
 
   /** The search gets each of the study's budgets less what the check keeps of it. */
-  #courseOf(search: Search, { budget, samples }: Plan, isHandedOver: boolean): Course {
-    const stages = isHandedOver ? [budget] : this.study.stages(budget);
+  #courseOf(search: Search, { samples }: Plan, stages: number[]): Course {
     const budgets = stages.map((stage) =>
       stage - reserveOf(this.study, search, { budget: stage, samples }, this.#checkOptions)
     );
@@ -123,7 +167,8 @@ class Optimization {
   #announce({ name, reason }: Choice, budget: number): void {
     const isSlow = simulatorOf(this.study.problem.model) !== undefined;
     const onNotice = this.options.onNotice ?? (isSlow ? printNotice : undefined);
-    onNotice?.(`Method ${name}, with a budget of ${budget} runs. ${reason}`);
+    const whole = this.study.options.resumption?.lastBudget ?? budget;
+    onNotice?.(`Method ${name}, with a budget of ${whole} runs. ${reason}`);
   }
 
   #footing(plan: Plan): Footing {

@@ -1,7 +1,7 @@
 // What a journal means to a study: the seed that it goes on with, and the budgets that it has had before.
 //
 // A method plans by its budget, so a larger one would take another path and pass the stored runs by. The study
-// therefore has each earlier budget in turn, and is given the next when that is spent.
+// therefore has each earlier budget in turn, and is given the next when that is spent or its check is done.
 
 import { describeProblem, formulasOf, sourcesOf } from "../evaluators/identity.ts";
 import { Journal, MAX_RUNS } from "../evaluators/journal/journal.ts";
@@ -19,6 +19,8 @@ export interface Resumption {
     journal: Journal;
     /** Whether a version that had no final check began this study. */
     isUnchecked?: boolean;
+    /** The budget that it ends with, if that is not its first. */
+    lastBudget?: number;
     /** Given the budget that was planned for, all the budgets in turn. */
     stages(first: number): number[];
   };
@@ -69,7 +71,7 @@ function stagesFor(
   }
   return {
     budget: isDefault ? undefined : earlier?.budgets[0] ?? budget,
-    resumption: { journal, isUnchecked, stages },
+    resumption: { journal, isUnchecked, lastBudget: later.at(-1), stages },
   };
 }
 

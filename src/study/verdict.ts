@@ -30,7 +30,7 @@ export function infeasibility({ constraints }: Assessment, where: string): Endin
   };
 }
 
-export function endingOf(study: Study, { reason, message }: Stop, best: Assessment): Ending {
+export function endingOf(study: Study, { reason, message }: Stop, best: Assessment, hasLeftOver: boolean): Ending {
   if (reason === "aborted") {
     return { status: "aborted", message: "The study was aborted. This is the best design so far." };
   }
@@ -46,6 +46,7 @@ export function endingOf(study: Study, { reason, message }: Stop, best: Assessme
       message: "The objective keeps improving as the design runs away. Add bounds or limits.",
     };
   }
-  const usual = reason === "budget" ? BUDGET_SPENT.message : "No better design lies nearby.";
+  const spent = hasLeftOver ? "The budget is spent, but for what the check did not need." : BUDGET_SPENT.message;
+  const usual = reason === "budget" ? spent : "No better design lies nearby.";
   return { status: reason, message: message ?? usual };
 }

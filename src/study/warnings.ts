@@ -43,7 +43,7 @@ export function doubtWarnings({ constraints }: Assessment): string[] {
   if (doubtful.length === 0) return [];
   const more = Math.max(...doubtful.map(({ runsToSettle = 0 }) => runsToSettle));
   const advice = more > 0 ? ` Roughly ${more} more runs would settle it.` : "";
-  return [`The design may break ${namesOf(doubtful)}: that it does not is not established by the runs made.${advice}`];
+  return [`The design may break ${namesOf(doubtful)}. Its safety is not established.${advice}`];
 }
 
 export function pastRunWarnings({ leftOutRows = [], unfinishedRows }: Caveats): string[] {

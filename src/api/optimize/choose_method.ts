@@ -61,11 +61,12 @@ function amongPapers(problem: CheckedProblem, options: OptimizeOptions): Named {
 
 export function chooseMethod(problem: CheckedProblem, options: OptimizeOptions & Resumption): Choice {
   const asked = askedFor(options);
-  if (!asked && !options.resumption?.isUnchecked && suitsSurrogate(problem, options)) {
+  const isLeftOpen = asked ? !options.method && asked.name === "surrogate" : !options.resumption?.isUnchecked;
+  if (isLeftOpen && suitsSurrogate(problem, options)) {
     const hasChoices = freeVariables(problem).some(({ choices }) => choices > 0);
     const reason = "The problem has uncertain inputs, and a model of them learns from every run.";
     const fallback = hasChoices ? undefined : { name: "snowpac", method: methods.snowpac };
-    return { name: "surrogate", method: methods.surrogate, reason, fallback };
+    return { name: "surrogate", method: methods.surrogate, settings: options.surrogate, reason, fallback };
   }
 
   const { name, reason } = asked ?? amongPapers(problem, options);

@@ -71,7 +71,9 @@ class BayesianSearch implements Search {
   #refuseWhatNeedsLinearity(): void {
     if (this.#past.runs.length === 0 && !this.#factorNoise) return;
     const field = this.#factorNoise ? "factorNoise" : "pastRuns";
-    const cause = this.task.options.commonRandomNumbers ? "common random numbers" : "probabilityAbove. Use a quantile";
+    const cause = this.task.options.commonRandomNumbers
+      ? "common random numbers"
+      : "a probability, such as probabilityAbove. Use a quantile";
     throw new LeewayError(`${this.name}.${field}`, `cannot be used with ${cause}.`);
   }
 

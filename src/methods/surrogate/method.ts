@@ -16,7 +16,7 @@ import {
   type Task,
 } from "../method.ts";
 import { measureCosts } from "../probe.ts";
-import { BATCH, fullDesign, startingPoint } from "../variables.ts";
+import { BATCH, freePart, fullDesign, startingPoint } from "../variables.ts";
 import { Learner, type Outlook } from "./learner.ts";
 import { runTrials } from "./run_trials.ts";
 import { ignorance } from "./search/next_run.ts";
@@ -65,7 +65,7 @@ class SurrogateMethod implements Search {
       );
     }
 
-    this.#first = startingPoint(problem);
+    this.#first = task.start ? freePart(problem, task.start) : startingPoint(problem);
     this.start = fullDesign(problem, this.#first);
     this.learner = new Learner(problem, task.seed, task.earlierRuns);
     const { dimension } = this.learner.emulator;

@@ -1,14 +1,13 @@
 // The final check: part of the budget makes fresh runs at the design that is returned, whatever method found it.
 
 import { type Evidence, evidenceOf } from "../../estimators/evidence.ts";
-import { samplesWanted } from "../../estimators/tails.ts";
 import { Tally } from "../../estimators/tally.ts";
 import { unlessAborted } from "../../evaluators/meter.ts";
 import type { Candidate, Finding, Plan, Search } from "../../methods/method.ts";
 import { Learner } from "../../methods/surrogate/learner.ts";
 import { MOST_DIMENSIONS } from "../../methods/surrogate/method.ts";
 import { freeVariables } from "../../methods/variables.ts";
-import { Streams } from "../../numerics/random.ts";
+import { type Seed, Streams } from "../../numerics/random.ts";
 import { boundOf } from "../../problem/measures.ts";
 import type { Study } from "../study.ts";
 import { ModelCheck } from "./model_check.ts";
@@ -44,7 +43,7 @@ export function reserveOf(study: Study, search: Search, plan: Plan, { check }: C
   if (!isRandom(study, plan)) return Number(search.returnsPredictions ?? false);
   const usual = SHARES.first * Math.min(plan.budget, SHARES.upTo) +
     SHARES.rest * Math.max(0, plan.budget - SHARES.upTo);
-  const needed = study.meter.cost + (2 * freeVariables(study.problem).length + 3) * plan.samples;
+  const needed = (2 * freeVariables(study.problem).length + 3) * plan.samples;
   return Math.max(0, Math.floor(Math.min(check ?? usual, plan.budget - needed)));
 }
 
@@ -52,7 +51,7 @@ export function reserveOf(study: Study, search: Search, plan: Plan, { check }: C
 async function bySampling(study: Study, design: readonly number[], count: number): Promise<Checked> {
   const { problem, meter } = study;
   const level = problem.levels.length - 1;
-  const [batch] = await meter.run([{ design, level, series: CHECK_SERIES, first: 0, count }]);
+  const [batch] = await meter.run([{ design, level, series: CHECK_SERIES, first: meter.runs, count }]);
   const tally = Object.assign(new Tally(problem.outputs, problem.measures, level + 1), { base: level }).add(
     level,
     batch,
@@ -100,9 +99,10 @@ export async function checkFinding(
   study: Study,
   finding: Finding,
   plan: Plan,
-  options: CheckOptions,
+  options: CheckOptions & { seed: Seed },
 ): Promise<Checked> {
-  const { problem, meter, seed } = study;
+  const { problem, meter } = study;
+  const { seed } = options;
   const { best, model } = finding;
   const end = Math.min(plan.budget, meter.cost + (options.check === undefined ? Infinity : Number(options.check)));
   const left = (): number => Math.floor(end - meter.cost + 1e-9);
@@ -122,10 +122,6 @@ export async function checkFinding(
     confidence: options.confidence,
     streams: new Streams(seed, "check"),
     isForeign: learner !== model,
-    sampled: problem.measures.map((measure, k) => {
-      const isTrusted = measure.measure !== "probabilityAbove" && plan.samples >= samplesWanted(measure);
-      return isTrusted ? best.readings[k] : undefined;
-    }),
   });
   const isFinished = await unlessAborted(check.run(best.design).then(() => true));
   return { best: check.best?.candidate, isAborted: !isFinished };

@@ -1,11 +1,12 @@
 // What fresh runs say of a goal's statistic: by how much the model's is off, and how well that is known. None of these
 // errors rests on the processes' own variances.
 
+import type { Reading } from "../../estimators/reading.ts";
 import type { Appraisal } from "../../methods/surrogate/measures/appraisal.ts";
 import { Summary } from "../../methods/surrogate/measures/summary.ts";
 import { fromMoments, indexOf, WeightedSample } from "../../methods/surrogate/measures/weighted_sample.ts";
-import { normalCdf } from "../../numerics/special.ts";
-import { average, sampleVariance, sum } from "../../numerics/vector.ts";
+import { normalCdf, normalDensity } from "../../numerics/special.ts";
+import { average, clamp, sampleVariance } from "../../numerics/vector.ts";
 import type { Comparison } from "./fresh_runs.ts";
 
 /** To be added to the statistic. Its error follows Student's law with so many degrees of freedom. */
@@ -79,54 +80,63 @@ export function fromOthers({ goal, summary }: Appraisal, runs: Comparison[]): Co
 
 /** What weighted draws show by themselves. */
 export interface Count extends Correction {
-  summary: Summary;
+  reading: Reading;
   /** For a limit on a quantile: the probability that it is broken. */
   risk?: number;
 }
 
-/**
- * The hits are like a Poisson count of units of some typical weight, whose root has an error of one half. One more hit
- * than was seen is allowed for, so that none at all is not taken for a certainty.
- */
-function riskOfCount({ goal, sample }: Summary): number {
+/** The typical weight of a hit. That of a near miss counts as one more, so that it is known even with no hit at all. */
+function unitOfCount({ goal, sample }: Summary): number {
   const { probability, variance } = sample.exceedance(goal.level);
-  const short = Array.from(sample.values).filter((value) => value <= goal.level).sort((a, b) => b - a);
-  const nearest = short[Math.min(NEAR_MISSES, short.length) - 1];
-  const missed =
-    average(sample.weights.filter((_, i) => sample.values[i] <= goal.level && sample.values[i] >= nearest)) || 0;
-  const unit = (variance + missed ** 2) / (probability + missed);
-  const seen = Math.sqrt(probability / unit + Number(goal.factor > 0));
+  const short = Array.from(sample.order).filter((i) => sample.values[i] <= goal.level);
+  const edge = sample.values[short[Math.min(NEAR_MISSES, short.length) - 1]];
+  const missed = average(short.filter((i) => sample.values[i] >= edge).map((i) => sample.weights[i])) || 0;
+  return (variance + missed ** 2) / (probability + missed);
+}
+
+/**
+ * The hits are like a Poisson count of units, whose root has an error of one half. One more hit than was seen is
+ * allowed for, so that none at all is not taken for a certainty.
+ */
+function riskOfCount(counted: Summary): number {
+  const { goal, sample } = counted;
+  const unit = unitOfCount(counted);
+  const seen = Math.sqrt(sample.exceedance(goal.level).probability / unit + Number(goal.factor > 0));
   return normalCdf(2 * goal.factor * (seen - Math.sqrt(goal.tail / unit)));
 }
 
-export function fromCount({ goal, summary: model }: Appraisal, runs: Comparison[]): Count {
-  const ratios = runs.map(({ ratio }) => ratio!);
-  const weights = Float64Array.from(ratios, (ratio) => ratio / runs.length);
-  const sample = new WeightedSample(Float64Array.from(runs, ({ actual }) => actual), weights);
-  const counted = sample.exceedance(goal.level).probability;
-  const tail = goal.kind === "probability" && counted > 0 && counted < sum(weights)
-    ? Math.min(counted, 0.99)
-    : model.tail;
-  const summary = new Summary(goal, sample, tail);
-
-  const { variance } = sample.exceedance(sample.quantile(tail));
-  const scoreError = Math.sqrt(variance) / tail / Math.max(1, indexOf(tail)) || 1;
-  const ofQuantile = summary.slope * scoreError;
-  const error = goal.kind === "cvar" ? Math.max(Math.sqrt(sample.tailMean(tail).variance), ofQuantile) : ofQuantile;
-  const risk = goal.kind === "quantile" && goal.isLimit ? riskOfCount(summary) : undefined;
-  return { shift: summary.statistic - model.statistic, error, freedom: runs.length - 1, summary, risk };
+/** The normal score of a counted probability is uncertain by about this much. */
+function scoreError(probability: number, variance: number): number {
+  return Math.sqrt(variance) / normalDensity(indexOf(probability)) || 1;
 }
 
-/** Two independent corrections as one. If they contradict each other, the fresh one stands. */
-export function pooled(fresh: Correction, earlier: Correction | undefined): Correction {
-  const CONTRADICTION = 3;
-  if (!earlier || !(fresh.error > 0 && earlier.error > 0)) return fresh;
-  const apart = Math.hypot(fresh.error, earlier.error);
-  if (Math.abs(fresh.shift - earlier.shift) > CONTRADICTION * apart) return fresh;
-  const share = (fresh.error / apart) ** 2;
+/** For a probability. The model's quantity is shifted until it is as often beyond the level, so a flag serves too. */
+function countOfProbability(model: Summary, counted: Summary): Omit<Count, "freedom" | "risk"> {
+  const { goal, sample } = counted;
+  const { probability, variance } = sample.exceedance(goal.level);
+  const unit = unitOfCount(counted);
+  const above = Math.min(probability, 1);
+  const supposed = clamp(probability, unit / 2, 1 - 1 / sample.values.length);
+  const inScores = indexOf(model.tail) - indexOf(supposed);
   return {
-    ...fresh,
-    shift: fresh.shift + share * (earlier.shift - fresh.shift),
-    error: fresh.error * earlier.error / apart,
+    shift: goal.level + model.slope * inScores - model.statistic,
+    error: model.slope * scoreError(supposed, variance + unit ** 2),
+    reading: { value: goal.flip > 0 ? above : 1 - above, variance: variance + unit ** 2 },
   };
+}
+
+function countOfValue(model: Summary, counted: Summary): Omit<Count, "freedom" | "risk"> {
+  const { goal, sample, tail } = counted;
+  const ofQuantile = counted.slope * scoreError(tail, sample.exceedance(sample.quantile(tail)).variance);
+  const error = goal.kind === "cvar" ? Math.max(Math.sqrt(sample.tailMean(tail).variance), ofQuantile) : ofQuantile;
+  return { shift: counted.statistic - model.statistic, error, reading: counted.reading(0, error) };
+}
+
+export function fromCount({ goal, summary: model }: Appraisal, runs: Comparison[]): Count {
+  const weights = Float64Array.from(runs, ({ ratio }) => ratio! / runs.length);
+  const sample = new WeightedSample(Float64Array.from(runs, ({ actual }) => actual), weights);
+  const counted = new Summary(goal, sample, model.tail);
+  const count = (goal.measure.measure === "probabilityAbove" ? countOfProbability : countOfValue)(model, counted);
+  const risk = goal.kind === "quantile" && goal.isLimit ? riskOfCount(counted) : undefined;
+  return { ...count, freedom: runs.length - 1, risk };
 }

@@ -126,6 +126,15 @@ export function planRuns(learner: Learner, outlook: Outlook, runs: number, rando
   return planned;
 }
 
+/** Whether every limit that may decide the design has had enough draws to be counted. */
+export function countsEveryLimit({ standings }: Outlook, runs: FreshRun[]): boolean {
+  return standings.every(({ appraisal: { goal }, isNear }, k) => {
+    if (!goal.isLimit || !isNear || !needsRuns(goal)) return true;
+    const wanted = goal.kind === "moment" ? "moments" : k;
+    return runs.filter(({ owner, role }) => owner === wanted && role === "draw").length >= COUNTED_RUNS;
+  }) && runs.length >= COUNTED_RUNS;
+}
+
 /** Fills in the outputs of the runs that succeed. */
 export async function makeRuns(meter: Meter, design: number[], level: number, runs: FreshRun[]): Promise<void> {
   const outcomes = await runTrials(meter, runs.map(({ inputs }) => ({ design, inputs, level })));

@@ -14,7 +14,6 @@ import {
   fromDraws,
   fromOthers,
   fromSurface,
-  pooled,
   rootMeanSquare,
 } from "./corrections.ts";
 import { compare, type Comparison, COUNTED_RUNS, type FreshRun, ROUGH } from "./fresh_runs.ts";
@@ -25,15 +24,6 @@ export interface Verdict {
   correction: Correction;
   /** The probability that a limit is broken, by this check alone. */
   risk: number;
-  /** Whether the model is too far off to be relied on, so that only its corrected value is of use. */
-  isRough: boolean;
-}
-
-/** What is known of a goal beside the fresh runs. */
-export interface Background {
-  isStepped: boolean;
-  /** A correction from runs that the model has not learned. */
-  earlier?: Correction;
 }
 
 /** Fewer runs than this show no scatter worth the name. */
@@ -46,10 +36,11 @@ const SURPRISE = 0.5;
 const NEGLIGIBLE_BEYOND = 1;
 /** A count overrules a surface that differs from it by this many errors. */
 const CONTRADICTION = 3.5;
+const REMOTE_RISK = 1e-4;
 /** Integration errors come from a few blocks, but are no small-sample estimates of a residual. */
 const AMPLE_FREEDOM = 30;
 
-function verdictOf(appraisal: Appraisal, correction: Correction, basis: Basis, isRough: boolean = false): Verdict {
+function verdictOf(appraisal: Appraisal, correction: Correction, basis: Basis): Verdict {
   const { summary, integrationError } = appraisal;
   const error = Math.hypot(correction.error, integrationError);
   const excess = summary.value(correction.shift);
@@ -59,19 +50,12 @@ function verdictOf(appraisal: Appraisal, correction: Correction, basis: Basis, i
     correction.freedom * (error / correction.error) ** 4 || Infinity,
   );
   const risk = error > 0 ? studentCdf(freedom, excess / error) : Number(excess > 0);
-  return { reading: summary.reading(correction.shift, error), basis, correction, risk, isRough };
+  return { reading: summary.reading(correction.shift, error), basis, correction, risk };
 }
 
-function verdictOfCount(
-  appraisal: Appraisal,
-  count: Count,
-  earlier: Correction | undefined,
-  isRough: boolean,
-): Verdict {
-  const correction = pooled(count, earlier);
-  if (correction !== count) return verdictOf(appraisal, correction, "runs", isRough);
+function verdictOfCount(appraisal: Appraisal, count: Count): Verdict {
   const risk = count.risk ?? verdictOf(appraisal, count, "runs").risk;
-  return { reading: count.summary.reading(0, count.error), basis: "runs", correction, risk, isRough };
+  return { reading: count.reading, basis: "runs", correction: count, risk };
 }
 
 /** Whether a run has shown a region of failure that the model does not have. */
@@ -99,17 +83,16 @@ function unproven(verdict: Verdict): Verdict {
   return { ...verdict, basis: "model", risk: Math.max(verdict.risk, 0.5) };
 }
 
-function judgeMoment({ appraisal, unit }: Standing, all: Comparison[], { earlier }: Background): Verdict {
+function judgeMoment({ appraisal, unit }: Standing, all: Comparison[]): Verdict {
   const draws = all.filter(({ owner }) => owner === "moments");
   if (draws.length < LEAST_RUNS) return verdictOf(appraisal, fromOthers(appraisal, all), "checked");
 
   const isCounted = draws.length >= COUNTED_RUNS;
   const isRough = isCounted && rootMeanSquare(draws) > ROUGH * Math.max(appraisal.summary.slope, unit);
-  const correction = pooled(fromDraws(appraisal, draws), isRough ? earlier : undefined);
-  return verdictOf(appraisal, correction, isRough ? "runs" : "checked", isRough);
+  return verdictOf(appraisal, fromDraws(appraisal, draws), isRough ? "runs" : "checked");
 }
 
-function judgeTail({ appraisal, unit }: Standing, k: number, all: Comparison[], background: Background): Verdict {
+function judgeTail({ appraisal, unit }: Standing, k: number, all: Comparison[], isStepped: boolean): Verdict {
   const surface = all.filter(({ owner, role }) => owner === k && role === "surface");
   const hasSurface = surface.length >= LEAST_RUNS;
   const correction = withWorstSeen(
@@ -117,27 +100,27 @@ function judgeTail({ appraisal, unit }: Standing, k: number, all: Comparison[], 
     all,
     hasSurface ? fromSurface(appraisal, surface) : fromOthers(appraisal, all),
   );
-  const isFlat = background.isStepped && all.every(({ actual }) => actual === all[0].actual);
+  const isFlat = isStepped && all.every(({ actual }) => actual === all[0].actual);
   const isBlurred = hasSurface && correction.error * Math.sqrt(surface.length) > ROUGH * unit / appraisal.gain;
-  const isRough = isFlat || isBlurred;
-  const smooth = verdictOf(appraisal, correction, "checked", isRough);
-  const isBorneOut = !isRough && !hasSurprise(appraisal, all, correction);
+  const smooth = verdictOf(appraisal, correction, "checked");
+  const isSurprising = hasSurprise(appraisal, all, correction);
+  const isBorneOut = !isStepped && !isBlurred && !isSurprising;
 
   const draws = all.filter(({ owner, role }) => owner === k && role === "draw");
   if (draws.length < COUNTED_RUNS / 2 || appraisal.goal.kind === "extreme") {
     // A limit that is many times further away than the errors holds even by a rough model.
-    const isRemote = !isFlat && smooth.risk < 1e-4 && !hasSurprise(appraisal, all, correction);
+    const isRemote = !isFlat && smooth.risk < REMOTE_RISK && !isSurprising;
     return isBorneOut || isRemote ? smooth : unproven(smooth);
   }
 
   const count = fromCount(appraisal, draws);
   const agrees = Math.abs(count.shift - correction.shift) <= CONTRADICTION * Math.hypot(count.error, correction.error);
   if (isBorneOut && agrees) return smooth;
-  return verdictOfCount(appraisal, count, background.earlier, true);
+  return verdictOfCount(appraisal, count);
 }
 
 /** `k` is the goal's place. */
-export function judge(standing: Standing, k: number, runs: FreshRun[], background: Background): Verdict {
+export function judge(standing: Standing, k: number, runs: FreshRun[], isStepped: boolean): Verdict {
   const { appraisal } = standing;
   const { goal } = appraisal;
   if (!needsRuns(goal)) {
@@ -150,9 +133,7 @@ export function judge(standing: Standing, k: number, runs: FreshRun[], backgroun
     return unproven(verdictOf(appraisal, { shift: 0, error: size, freedom: 1 }, "model"));
   }
 
-  const verdict = goal.kind === "moment"
-    ? judgeMoment(standing, all, background)
-    : judgeTail(standing, k, all, background);
+  const verdict = goal.kind === "moment" ? judgeMoment(standing, all) : judgeTail(standing, k, all, isStepped);
   const own = runs.filter(({ owner, role }) =>
     owner === k ? role === "surface" : owner === "moments" && goal.kind === "moment"
   );

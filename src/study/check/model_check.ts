@@ -1,7 +1,6 @@
 // The check of a design against a model of the simulator. If fresh runs do not bear a limit out, it steps back and
 // checks again. The k-th try counts its risks 2^k times, so that all tries together risk no more than one would.
 
-import { probabilityAtMostZero } from "../../estimators/reading.ts";
 import type { Meter } from "../../evaluators/meter.ts";
 import type { Candidate } from "../../methods/method.ts";
 import type { Learner, Outlook, Standing } from "../../methods/surrogate/learner.ts";
@@ -14,8 +13,7 @@ import { squaredGap } from "../../methods/space.ts";
 import type { Stream, Streams } from "../../numerics/random.ts";
 import { normalQuantile } from "../../numerics/special.ts";
 import { tabulate } from "../../numerics/vector.ts";
-import type { Correction } from "./corrections.ts";
-import { type FreshRun, isStepped, makeRuns, planRuns } from "./fresh_runs.ts";
+import { countsEveryLimit, type FreshRun, isStepped, makeRuns, planRuns } from "./fresh_runs.ts";
 import { judge, type Verdict } from "./judge.ts";
 
 export interface CheckSettings {
@@ -26,8 +24,6 @@ export interface CheckSettings {
   left(): number;
   /** Whether the design is another method's, whose runs the model has yet to be fitted to. */
   isForeign: boolean;
-  /** For each goal, what that method's own samples say, if they are enough to say anything. */
-  sampled: ({ value: number; variance: number } | undefined)[];
 }
 
 const MOST_TRIES = 3;
@@ -58,13 +54,13 @@ interface Attempt {
   verdicts: Verdict[];
   candidate: Candidate;
   isEstablished: boolean;
+  /** Whether the runs were enough to be counted. The model then learns nothing from them, and is only corrected. */
+  isCounted: boolean;
 }
 
 export class ModelCheck {
   /** The last try that was finished, or an earlier one that established more. An abort leaves it standing. */
   best: Attempt | undefined;
-  /** For each goal, the correction that the model, while it learns nothing, is known to need. */
-  #corrections: (Correction | undefined)[] = [];
   #radius: number;
 
   constructor(readonly learner: Learner, readonly settings: CheckSettings) {
@@ -100,12 +96,13 @@ export class ModelCheck {
     }
     learner.refit(outlook.point, this.#radius, "adjust");
 
-    const { standings } = learner.outlookAt(outlook.point, PRECISIONS.final);
+    const { readings } = learner.candidateOf(learner.outlookAt(outlook.point, PRECISIONS.final));
     return verdicts.map((verdict, k) => {
-      if (verdict.basis !== "checked" || !standings[k].appraisal.goal.isLimit) return verdict;
-      const { value, doubt, integrationError } = standings[k].appraisal;
-      const risk = 1 - probabilityAtMostZero(value, doubt ** 2 + integrationError ** 2);
-      return { ...verdict, risk: Math.max(verdict.risk, risk) };
+      if (verdict.basis !== "checked" || !learner.goals[k].isLimit) return verdict;
+      const risk = 1 - readings[k].probabilitySatisfied!;
+      if (risk <= verdict.risk) return verdict;
+      const isOverruled = risk > 1 - this.settings.confidence;
+      return isOverruled ? { ...verdict, risk, reading: readings[k], basis: "model" } : { ...verdict, risk };
     });
   }
 
@@ -120,27 +117,26 @@ export class ModelCheck {
     const runs = planRuns(learner, outlook, this.#allowance(tries), random);
     await makeRuns(meter, outlook.design, learner.emulator.finest, runs);
 
-    let verdicts = outlook.standings.map((standing, k) =>
-      judge(standing, k, runs, { isStepped: isStepped(learner, standing.appraisal), earlier: this.#corrections[k] })
+    const judged = outlook.standings.map((standing, k) =>
+      judge(standing, k, runs, isStepped(learner, standing.appraisal))
     );
-    const restsOnCounts = verdicts.some(({ basis, isRough }) => basis === "runs" && isRough);
-    this.#corrections = verdicts.map(({ correction }) => restsOnCounts ? correction : undefined);
-    if (!restsOnCounts) verdicts = this.#reconsidered(outlook, runs, verdicts);
+    const isCounted = countsEveryLimit(outlook, runs);
+    const verdicts = isCounted ? judged : this.#reconsidered(outlook, runs, judged);
 
     // The factor is for a claim. A limit that is more likely broken than not is told as it is.
     const chances = verdicts.map(({ risk }) => 1 - Math.max(risk, Math.min(0.5, risk * 2 ** tries)));
     const readings = verdicts.map(({ reading, basis }, k) => ({ ...reading, basis, probabilitySatisfied: chances[k] }));
     const isEstablished = learner.goals.every(({ isLimit }, k) => !isLimit || chances[k] >= confidence);
-    return { outlook, verdicts, candidate: { design: outlook.design, readings }, isEstablished };
+    return { outlook, verdicts, candidate: { design: outlook.design, readings }, isEstablished, isCounted };
   }
 
-  #marginAfter({ verdicts }: Attempt, tries: number): (standing: Standing, k: number) => number {
+  #marginAfter({ verdicts, isCounted }: Attempt, tries: number): (standing: Standing, k: number) => number {
     const safety = normalQuantile(1 - (1 - this.settings.confidence) / 2 ** (tries + 1));
     return (standing, k) => {
       const { goal, integrationError } = standing.appraisal;
       const { correction: { shift, error }, basis } = verdicts[k];
       if (!goal.isLimit || basis === "exact") return usualMargin(standing, safety);
-      if (this.#corrections[k]) {
+      if (isCounted) {
         return goal.factor * shift + (safety + RECOUNT_ERRORS) * Math.hypot(error, integrationError);
       }
       return Math.max(usualMargin(standing, safety), (safety + RECOUNT_ERRORS) * error);
@@ -148,9 +144,9 @@ export class ModelCheck {
   }
 
   /** Another method may know its objectives better than this model does, so its design then moves as little as it can. */
-  #objectiveFrom({ outlook }: Attempt): Forecast | undefined {
+  #objectiveFrom({ outlook, isCounted }: Attempt): Forecast | undefined {
     const { frame, problem } = this.learner;
-    const keepsDesign = problem.objectives.length > 1 || (this.settings.isForeign && this.#corrections.some(Boolean));
+    const keepsDesign = problem.objectives.length > 1 || (this.settings.isForeign && isCounted);
     if (!keepsDesign) return undefined;
     const space = frame.around(outlook.point, STEP_RADIUS);
     const from = space.toUnit(outlook.point);
@@ -176,12 +172,7 @@ export class ModelCheck {
 
     learner.refit(point, this.#radius);
     await this.#learn(point, LEARNING.share * settings.left(), settings.streams.at(0));
-    const outlook = learner.outlookAt(point, PRECISIONS.final);
-    this.#corrections = outlook.standings.map(({ appraisal: { goal, summary } }, k) => {
-      const own = settings.sampled[k];
-      return own && { shift: goal.flip * own.value - summary.statistic, error: Math.sqrt(own.variance), freedom: 1 };
-    });
-    return outlook;
+    return learner.outlookAt(point, PRECISIONS.final);
   }
 
   async run(design: readonly number[]): Promise<void> {
@@ -191,11 +182,11 @@ export class ModelCheck {
       const random = settings.streams.at(tries);
       const attempt = await this.#attempt(outlook, tries, random);
       if (attempt.isEstablished || !this.best?.isEstablished) this.best = attempt;
-      const isDone = attempt.isEstablished && !(tries === 1 && this.#isWasteful(attempt));
+      const isDone = attempt.isEstablished && !this.#isWasteful(attempt);
       if (isDone || tries === MOST_TRIES || settings.left() < RUNS.least) return;
 
       const spare = settings.left() - RUNS.divided / 2;
-      if (!this.#corrections.some(Boolean)) await this.#learn(outlook.point, LEARNING.share * spare, random);
+      if (!attempt.isCounted) await this.#learn(outlook.point, LEARNING.share * spare, random);
       const aim = { margin: this.#marginAfter(attempt, tries), objective: this.#objectiveFrom(attempt) };
       const next = settle(learner, outlook.point, STEP_RADIUS, aim, random);
       if (attempt.isEstablished && gainOf(outlook, next) < LEAST_GAIN) return;

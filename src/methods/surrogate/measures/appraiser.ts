@@ -120,6 +120,10 @@ export class Appraiser {
     if (this.goal.kind === "extreme") {
       return { ...this.#extremeDraws(heightsAt, plain.draw(seedlings), precision), mixture: plain };
     }
+    if (this.goal.kind === "moment" && this.goal.measure.measure !== "mean") {
+      const mixture = Mixture.widened(this.#dimension);
+      return { ...mixture.draw(seedlings), mixture, peaks: [] };
+    }
     const radius = indexOf(this.#tail);
     if (radius < NEAR_TAIL) return { ...plain.draw(seedlings), mixture: plain, peaks: [] };
 

@@ -51,6 +51,11 @@ export class Mixture {
     return new Mixture([{ centre: tabulate(dimension, () => 0), sd: 1, share: 1 }]);
   }
 
+  /** A little wider than that, as the spread of a skewed output is decided in its tail. */
+  static widened(dimension: number): Mixture {
+    return new Mixture([{ centre: tabulate(dimension, () => 0), sd: Math.sqrt(1 + 1.5 / dimension), share: 1 }]);
+  }
+
   /** For a tail at the distance `radius`, with regions that matter by their `importance`. */
   static around(regions: { at: number[]; importance: number }[], radius: number): Mixture {
     const origin = regions[0].at.map(() => 0);

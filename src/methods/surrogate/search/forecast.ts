@@ -28,15 +28,15 @@ function softMax(terms: ArrayLike<number>): number {
 }
 
 /** Opposite pairs, so that whatever is linear in the scores cancels. */
-function pairedInputs({ survey: { scores, view } }: Appraisal, count: number): number[][] {
-  const points = scores.slice(0, Math.ceil(count / 2)).flatMap((point) => [point, point.map((z) => -z)]);
+function pairedInputs({ survey: { view } }: Appraisal, plain: number[][]): number[][] {
+  const points = plain.flatMap((point) => [point, point.map((z) => -z)]);
   return points.map((point) => view.emulator.inputMap.fromScores(point));
 }
 
 /** The few draws' variance is scaled to that of all. */
-function momentSketch(appraisal: Appraisal, count: number): Sketch {
+function momentSketch(appraisal: Appraisal, plain: number[][]): Sketch {
   const { goal: { measure }, survey: { view, design }, summary } = appraisal;
-  const inputs = pairedInputs(appraisal, count);
+  const inputs = pairedInputs(appraisal, plain);
   const here = WeightedSample.even(view.predict(casesOf([design], inputs))).moments;
   const ratio = here.variance > 0 ? summary.sample.moments.variance / here.variance : 1;
   return {
@@ -91,8 +91,9 @@ function tailSketch(appraisal: Appraisal, count: number, others: number[][]): Sk
 export function forecastOf(appraisal: Appraisal, count: number, plain: number[][], others: number[][]): Forecast {
   const { goal, survey: { view, design }, summary } = appraisal;
   let sketch: Sketch;
-  if (goal.kind === "moment") sketch = momentSketch(appraisal, summary.sample.values.length > 1 ? 2 * count : 1);
-  else if (goal.kind === "probability" && summary.tail > COMMON) sketch = countSketch(appraisal, plain);
+  if (goal.kind === "moment") {
+    sketch = momentSketch(appraisal, plain.slice(0, Math.min(count, summary.sample.values.length)));
+  } else if (goal.kind === "probability" && summary.tail > COMMON) sketch = countSketch(appraisal, plain);
   else sketch = tailSketch(appraisal, count, others);
 
   const statisticsAt = (designs: readonly (readonly number[])[]): number[] => {
