@@ -45,6 +45,11 @@ export function isStepped({ emulator }: Learner, { goal }: Appraisal): boolean {
   return goal.quantity.outputs.some((k) => distinctIn(k) <= Math.max(2, designs / 2));
 }
 
+/** Whether the model itself is so unsure of a goal that a count tells more, where one can be afforded. */
+export function isDoubted(standing: Standing): boolean {
+  return ignorance(standing) > ROUGH / 2;
+}
+
 /** The goals that get runs of their own, and the tails that only get a look. */
 function ownersOf(
   learner: Learner,
@@ -104,8 +109,7 @@ export function planRuns(learner: Learner, outlook: Outlook, runs: number, rando
   ].slice(0, spare);
 
   const plain = Mixture.plain(learner.problem.uncertain.length);
-  const isRough = (k: number): boolean =>
-    ignorance(standings[k]) > ROUGH / 2 || isStepped(learner, standings[k].appraisal);
+  const isRough = (k: number): boolean => isDoubted(standings[k]) || isStepped(learner, standings[k].appraisal);
   const isAnyRough = standings.some((_, k) => isRough(k));
   const left = runs - planned.length;
   owners.forEach((owner, i) => {

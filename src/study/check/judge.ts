@@ -16,7 +16,7 @@ import {
   fromSurface,
   rootMeanSquare,
 } from "./corrections.ts";
-import { compare, type Comparison, COUNTED_RUNS, type FreshRun, ROUGH } from "./fresh_runs.ts";
+import { compare, type Comparison, COUNTED_RUNS, type FreshRun, isDoubted, ROUGH } from "./fresh_runs.ts";
 
 export interface Verdict {
   reading: Reading;
@@ -92,7 +92,8 @@ function judgeMoment({ appraisal, unit }: Standing, all: Comparison[]): Verdict 
   return verdictOf(appraisal, fromDraws(appraisal, draws), isRough ? "runs" : "checked");
 }
 
-function judgeTail({ appraisal, unit }: Standing, k: number, all: Comparison[], isStepped: boolean): Verdict {
+function judgeTail(standing: Standing, k: number, all: Comparison[], isStepped: boolean): Verdict {
+  const { appraisal, unit } = standing;
   const surface = all.filter(({ owner, role }) => owner === k && role === "surface");
   const hasSurface = surface.length >= LEAST_RUNS;
   const correction = withWorstSeen(
@@ -115,7 +116,7 @@ function judgeTail({ appraisal, unit }: Standing, k: number, all: Comparison[], 
 
   const count = fromCount(appraisal, draws);
   const agrees = Math.abs(count.shift - correction.shift) <= CONTRADICTION * Math.hypot(count.error, correction.error);
-  if (isBorneOut && agrees) return smooth;
+  if (isBorneOut && agrees && !isDoubted(standing)) return smooth;
   return verdictOfCount(appraisal, count);
 }
 

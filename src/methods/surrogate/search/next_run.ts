@@ -57,7 +57,7 @@ export function lookouts({ summary, survey, goal }: Appraisal, random: Stream): 
     // In many inputs a region of failure is mostly that of a few, which no even direction comes near.
     const isSparse = k % 2 === 1;
     const direction = randomDirection(dimension, random).map((x) => isSparse ? x ** 3 : x);
-    return onSphere(direction, radius);
+    return onSphere(direction, radius + LOOKOUT.beyond * (random.uniform() - 0.5));
   });
 }
 
