@@ -6,13 +6,25 @@ import { drawTable, numbered } from "../fixtures/problems/data_sets.ts";
 import { HARTMANN6, problemOf } from "../fixtures/problems/global.ts";
 import { problem18, STATISTICS } from "../fixtures/problems/multilevel.ts";
 import { TAGUCHI } from "../fixtures/problems/sabba.ts";
-import { atMost, estimate, fitGaussianProcess, fitPlom, mean, optimize, type Problem, sensitivity } from "../mod.ts";
+import {
+  atMost,
+  estimate,
+  fitGaussianProcess,
+  fitPlom,
+  mean,
+  optimize,
+  type OptimizeOptions,
+  type Problem,
+  sensitivity,
+} from "../mod.ts";
 import { sobol } from "../src/numerics/designs.ts";
 import { sum, tabulate } from "../src/numerics/vector.ts";
 import { alignColumns } from "../src/report/text_table.ts";
+import { asPublished, type PaperMethod } from "../tasks/harness/as_published.ts";
 import { peakMegabytes } from "./quality/check.ts";
 
 const alone = { seed: 1, workers: 1 };
+const only = (method: PaperMethod): OptimizeOptions => ({ ...alone, ...asPublished(method) });
 
 function bowl(variables: number, limits: number): Problem {
   const names = numbered("c", limits);
@@ -42,12 +54,12 @@ function fit(count: number): unknown {
 
 /** The usual size, and the job at a size. */
 const CASES: Record<string, [number, (size: number) => unknown]> = {
-  "snowpac-estimates": [250, (count) => optimize(beam, { ...alone, budget: 200 * count, samples: 200 })],
-  "snowpac-variables": [3, (n) => optimize(bowl(n, 1), { ...alone, budget: 250 * (n + 1), samples: 10 })],
-  "snowpac-limits": [5, (count) => optimize(bowl(4, count), { ...alone, budget: 2500, samples: 10 })],
-  "ego-runs": [30, (budget) => optimize(problemOf(HARTMANN6), { ...alone, budget, ego: { noisy: true } })],
-  "iago-runs": [15, (budget) => optimize(problemOf(HARTMANN6), { ...alone, budget, iago: { noisy: true } })],
-  "sabba-runs": [30, (budget) => optimize(TAGUCHI.problem, { ...alone, budget, sabba: { tolerance: 1e-9 } })],
+  "snowpac-estimates": [250, (count) => optimize(beam, { ...only("snowpac"), budget: 200 * count, samples: 200 })],
+  "snowpac-variables": [3, (n) => optimize(bowl(n, 1), { ...only("snowpac"), budget: 250 * (n + 1), samples: 10 })],
+  "snowpac-limits": [5, (count) => optimize(bowl(4, count), { ...only("snowpac"), budget: 2500, samples: 10 })],
+  "ego-runs": [30, (budget) => optimize(problemOf(HARTMANN6), { ...only("ego"), budget, ego: { noisy: true } })],
+  "iago-runs": [15, (budget) => optimize(problemOf(HARTMANN6), { ...only("iago"), budget, iago: { noisy: true } })],
+  "sabba-runs": [30, (budget) => optimize(TAGUCHI.problem, { ...only("sabba"), budget, sabba: { tolerance: 1e-9 } })],
   "plom-rows": [500, (rows) => fitPlom(cube(rows)).sample(20 * rows, alone)],
   "plom-samples": [50_000, (count) => fitPlom(cube(500)).sample(count, { ...alone, onRows() {} })],
   "multilevel-cost": [2000, (budget) => estimate(problem18(STATISTICS.scalarization), { x: 1 }, { ...alone, budget })],

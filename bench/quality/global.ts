@@ -11,6 +11,7 @@ import {
 } from "../../fixtures/problems/global.ts";
 import { normal, optimize, quantile } from "../../mod.ts";
 import { median, sum, tabulate } from "../../src/numerics/vector.ts";
+import { asPublished } from "../../tasks/harness/as_published.ts";
 import type { Check } from "./check.ts";
 
 const SEEDS = tabulate(10, (seed) => seed);
@@ -24,7 +25,7 @@ function regret(
   return {
     jobs: SEEDS,
     run: async (seed) =>
-      (await optimize(problemOf(benchmark), { method, budget, seed, workers: 1 })).objectives[0].value -
+      (await optimize(problemOf(benchmark), { ...asPublished(method), budget, seed, workers: 1 })).objectives[0].value -
       benchmark.minimum,
     figures: (
       regrets,
@@ -39,7 +40,13 @@ function regret(
 const allMinimizers: Check<number, number> = {
   jobs: SEEDS,
   async run(seed) {
-    const { minimizers } = await optimize(problemOf(BRANIN), { iago: { initial: 15 }, budget: 50, seed, workers: 1 });
+    const { minimizers } = await optimize(problemOf(BRANIN), {
+      ...asPublished("iago"),
+      iago: { initial: 15 },
+      budget: 50,
+      seed,
+      workers: 1,
+    });
     return Number(nearestTo(BRANIN, minimizers!).every((point) => BRANIN.f(point) < BRANIN.minimum + 0.05));
   },
   figures: (
@@ -52,6 +59,7 @@ const robust: Check<number, number> = {
   async run(seed) {
     const iago = { factorNoise: { x1: normal(0, 0.2) } };
     const { design } = await optimize({ ...problemOf(WAVE), minimize: quantile("f", 0.9) }, {
+      ...asPublished("iago"),
       iago,
       budget: 20,
       seed,

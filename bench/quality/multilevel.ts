@@ -14,6 +14,7 @@ import {
 } from "../../fixtures/problems/multilevel.ts";
 import { estimate, optimize, type Problem, quantile } from "../../mod.ts";
 import { average, tabulate } from "../../src/numerics/vector.ts";
+import { asPublished } from "../../tasks/harness/as_published.ts";
 import { type Check, peakMegabytes, peakMemory, percentage } from "./check.ts";
 
 const HIGHER: Statistic[] = ["variance", "sigma", "scalarization"];
@@ -68,6 +69,7 @@ const optimization: Check<
       model: (x, inputs, context) => multilevel.model(x, inputs, { ...context, level: 3 }),
     };
     const { design: { x }, objectives } = await optimize(isPlain ? plain : multilevel, {
+      ...asPublished("snowpac"),
       seed,
       budget: isPlain ? 100_000 : 25_000,
     });

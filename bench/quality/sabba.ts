@@ -5,8 +5,10 @@ import { exactShield, HEAT_SHIELD, HOTTEST, lightestShield } from "../../fixture
 import { type BoxCase, type BoxQuality, qualityOf, QUANTILE_CASE, TAGUCHI } from "../../fixtures/problems/sabba.ts";
 import { optimize, type SabbaOptions } from "../../mod.ts";
 import { median, tabulate } from "../../src/numerics/vector.ts";
+import { asPublished } from "../../tasks/harness/as_published.ts";
 import { type Check, percentage } from "./check.ts";
 
+const SABBA = asPublished("sabba");
 const SEEDS = tabulate(10, (seed) => seed);
 
 function indicator(
@@ -17,7 +19,7 @@ function indicator(
 ): Check<number, BoxQuality> {
   return {
     jobs: SEEDS,
-    run: async (seed) => qualityOf(testCase, await optimize(testCase.problem, { budget, seed, sabba })),
+    run: async (seed) => qualityOf(testCase, await optimize(testCase.problem, { ...SABBA, budget, seed, sabba })),
     figures(results) {
       const values = results.map(({ indicator }) => indicator);
       const middle = median(values);
@@ -38,7 +40,7 @@ function indicator(
 
 const shield: Check<number, number[]> = {
   jobs: SEEDS,
-  run: async (seed) => exactShield(Object.values((await optimize(HEAT_SHIELD, { budget: 60, seed })).design)),
+  run: async (seed) => exactShield(Object.values((await optimize(HEAT_SHIELD, { ...SABBA, budget: 60, seed })).design)),
   figures: (results) => [
     {
       name: "largest % above the brute-force mass",

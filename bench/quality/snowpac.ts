@@ -9,7 +9,10 @@ import { type Formulation, schittkowski, SCHITTKOWSKI_NAMES } from "../../fixtur
 import { BEST_KNOWN_YAWS, powerStatistics } from "../../fixtures/problems/wind/statistics.ts";
 import { optimize, type OptimizeOptions, type SnowpacOptions } from "../../mod.ts";
 import { tabulate } from "../../src/numerics/vector.ts";
+import { asPublished } from "../../tasks/harness/as_published.ts";
 import { type Check, type Figure, percentage } from "./check.ts";
+
+const SNOWPAC = asPublished("snowpac");
 
 interface Outcome {
   error: number;
@@ -18,7 +21,7 @@ interface Outcome {
 }
 
 async function solve(benchmark: Benchmark, options: OptimizeOptions): Promise<Outcome> {
-  const { design, constraints } = await optimize(benchmark.problem, options);
+  const { design, constraints } = await optimize(benchmark.problem, { ...SNOWPAC, ...options });
   const truth = benchmark.exact(Object.values(design));
   const claims = constraints.flatMap(({ probabilitySatisfied: p }, k) =>
     p >= 0.95 && p < 0.9999 ? [truth[k + 1] <= 0] : []
@@ -88,7 +91,7 @@ const nonquadratic: Check<[number, number], Outcome> = {
 const example: Check<number, Outcome> = {
   jobs: tabulate(200, (seed) => seed),
   run: async (seed) => ({
-    error: Math.abs((await optimize(beam, { seed })).objectives[0].value / 9.102798 - 1),
+    error: Math.abs((await optimize(beam, { ...SNOWPAC, seed })).objectives[0].value / 9.102798 - 1),
     claims: [],
   }),
   figures: (outcomes) => [within(outcomes, "1e-2", 100)],
@@ -100,7 +103,7 @@ const integer: Check<{ name: string; samples: number; start: number }, number> =
     .flatMap((name) => [1, MIXED_SAMPLES].flatMap((samples) => tabulate(10, (start) => ({ name, samples, start })))),
   async run({ name, samples, start }) {
     const { dimension, f } = MIXED_PROBLEMS[name];
-    const options = { budget: 25 * (dimension + 1) * samples, samples, seed: start };
+    const options = { ...SNOWPAC, budget: 25 * (dimension + 1) * samples, samples, seed: start };
     return f(Object.values((await optimize(mixedProblem(name, start, samples > 1), options)).design));
   },
   figures(errors) {
@@ -119,7 +122,7 @@ const integer: Check<{ name: string; samples: number; start: number }, number> =
 const wind: Check<number, number> = {
   jobs: tabulate(10, (seed) => seed),
   async run(seed) {
-    const { design } = await optimize(windFarm(), { budget: 5000, commonRandomNumbers: true, seed });
+    const { design } = await optimize(windFarm(), { ...SNOWPAC, budget: 5000, commonRandomNumbers: true, seed });
     const [found, best] = [Object.values(design), BEST_KNOWN_YAWS].map((yaws) =>
       powerStatistics(windFarm(), yaws).mean
     );

@@ -2,6 +2,7 @@
 
 import { equalTo, mean, optimize } from "../../mod.ts";
 import { median, sum, tabulate } from "../../src/numerics/vector.ts";
+import { asPublished } from "../../tasks/harness/as_published.ts";
 import type { Check, Figure } from "./check.ts";
 
 const SEEDS = tabulate(10, (seed) => seed);
@@ -40,7 +41,7 @@ async function mixture(seed: number, method?: "snowpac"): Promise<Outcome> {
       return { f: mixtureLoss(shares) };
     },
     minimize: mean("f"),
-  }, { method, budget: 50, seed, workers: 1 });
+  }, { ...method && asPublished(method), budget: 50, seed, workers: 1 });
   return { regret: mixtureLoss(Object.values(design)), faults };
 }
 

@@ -12,6 +12,7 @@ import { errorOf } from "../../fixtures/problems/benchmark.ts";
 import { type Formulation, schittkowski } from "../../fixtures/problems/schittkowski.ts";
 import { estimate, fitPlom, optimize, optimizeFromData, type OptimizeResult, type SnowpacOptions } from "../../mod.ts";
 import { average, maxNorm, median, tabulate } from "../../src/numerics/vector.ts";
+import { asPublished } from "../../tasks/harness/as_published.ts";
 import { offManifold } from "../../tasks/harness/manifolds.ts";
 
 export interface Gauge {
@@ -47,6 +48,7 @@ function local(
         Math.floor(repetition / SMALL.length),
       );
       const result = await optimize(benchmark.problem, {
+        ...asPublished("snowpac"),
         budget: 120 * samples,
         samples,
         seed,
@@ -69,7 +71,13 @@ function global(method: "ego" | "iago", repetitions: number, slack: number): Gau
     repetitions,
     async run(_, seed) {
       const settings = method === "iago" ? { iago: { candidates: 150, paths: 250 } } : {};
-      const result = await optimize(problemOf(BRANIN), { method, budget: 36, seed, workers: 1, ...settings });
+      const result = await optimize(problemOf(BRANIN), {
+        ...asPublished(method),
+        budget: 36,
+        seed,
+        workers: 1,
+        ...settings,
+      });
       return [runsToReach(result, (x) => BRANIN.f(x) <= BRANIN.minimum + 0.05)];
     },
     figures: { "runs to reach 0.05 on Branin's function": { of: geometric, slack } },
@@ -83,7 +91,12 @@ export const GAUGES: Record<string, Gauge> = {
   "SNOWPAC, integers": {
     repetitions: 12,
     async run(repetition, seed) {
-      const result = await optimize(mixedProblem("De Jong", repetition, true), { budget: 10_000, samples: 100, seed });
+      const result = await optimize(mixedProblem("De Jong", repetition, true), {
+        ...asPublished("snowpac"),
+        budget: 10_000,
+        samples: 100,
+        seed,
+      });
       return [runsToReach(result, (x) => MIXED_PROBLEMS["De Jong"].f(x) <= 1e-2) / 100];
     },
     figures: { "estimates to reach 1e-2": { of: geometric, slack: 8 } },
@@ -104,7 +117,10 @@ export const GAUGES: Record<string, Gauge> = {
   "IAGO": global("iago", 8, 9),
   "SABBa": {
     repetitions: 6,
-    run: async (_, seed) => [qualityOf(TAGUCHI, await optimize(TAGUCHI.problem, { budget: 70, seed })).indicator],
+    async run(_, seed) {
+      const result = await optimize(TAGUCHI.problem, { ...asPublished("sabba"), budget: 70, seed });
+      return [qualityOf(TAGUCHI, result).indicator];
+    },
     figures: { "median Q_B after 70 runs": { of: median, slack: 0.4 } },
   },
   "PLoM": {

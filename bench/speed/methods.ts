@@ -21,6 +21,7 @@ import {
 import { sobol } from "../../src/numerics/designs.ts";
 import { fromRows } from "../../src/numerics/matrix.ts";
 import { Streams } from "../../src/numerics/random.ts";
+import { asPublished } from "../../tasks/harness/as_published.ts";
 import { contest, SOLVERS } from "../../tasks/harness/contest.ts";
 import { arenaOf } from "../../tasks/harness/cutest_arena.ts";
 import { type Comparison, LOOSE } from "./comparison.ts";
@@ -42,11 +43,18 @@ export function methodComparisons(): Comparison[] {
   const digits = { images: fromRows(points), labels: points.map((_, i) => i % 10) };
   const training = { epochs: 3, nodes: 64, rate: 0.01, momentum: 0.8, mean: 0, sd: 0.1 };
   const jobs: Record<string, () => unknown> = {
-    "SNOWPAC, the beam": () => optimize(beam, { ...alone, budget: 20_000 }),
-    "SNOWPAC, integers": () => optimize(mixedProblem("sphere 4", 0, false), { ...alone, budget: 60 }),
-    "EGO": () => optimize(problemOf(BRANIN), { ...alone, budget: 12 }),
-    "IAGO": () => optimize(problemOf(BRANIN), { ...alone, budget: 8, iago: { candidates: 100, paths: 200 } }),
-    "SABBa": () => optimize(TAGUCHI.problem, { ...alone, budget: 10, sabba: { initial: 9 } }),
+    "SNOWPAC, the beam": () => optimize(beam, { ...alone, ...asPublished("snowpac"), budget: 20_000 }),
+    "SNOWPAC, integers": () =>
+      optimize(mixedProblem("sphere 4", 0, false), { ...alone, ...asPublished("snowpac"), budget: 60 }),
+    "EGO": () => optimize(problemOf(BRANIN), { ...alone, ...asPublished("ego"), budget: 12 }),
+    "IAGO": () =>
+      optimize(problemOf(BRANIN), {
+        ...alone,
+        ...asPublished("iago"),
+        budget: 8,
+        iago: { candidates: 100, paths: 200 },
+      }),
+    "SABBa": () => optimize(TAGUCHI.problem, { ...alone, ...asPublished("sabba"), budget: 10, sabba: { initial: 9 } }),
     "PLoM": () => fitPlom(columns).sample(600, alone),
     "design from a table": () =>
       optimizeFromData(table, { ...CONSTRAINED.question, ...alone, method: "gaussianProcess" }),

@@ -4,6 +4,7 @@ import { normal, optimize, quantile } from "../../mod.ts";
 import { median, sum, tabulate } from "../../src/numerics/vector.ts";
 import { landscapeCharts } from "../../src/report/landscape_charts.ts";
 import type { Chart } from "../../src/report/page.ts";
+import { asPublished } from "../harness/as_published.ts";
 import { defineExperiment, repeated, where } from "../harness/experiment.ts";
 import { type Claim, measured, type Rule, within } from "../harness/verdict.ts";
 
@@ -42,6 +43,7 @@ export default defineExperiment<{ kind: keyof typeof CASES; runs: number; repeti
       factorNoise: isRobust ? { x1: normal(0, 0.2) } : undefined,
     };
     const { design, minimizers, landscape, objectives } = await optimize(problem, {
+      ...asPublished("iago"),
       iago,
       budget: runs,
       samples: 1,

@@ -5,6 +5,7 @@ import { median } from "../../src/numerics/vector.ts";
 import { landscapeCharts } from "../../src/report/landscape_charts.ts";
 import { formatNumber } from "../../src/report/numbers.ts";
 import type { Chart } from "../../src/report/page.ts";
+import { asPublished, type PaperMethod } from "../harness/as_published.ts";
 import { defineExperiment, repeated, where } from "../harness/experiment.ts";
 import { type Claim, measured, NO_MORE, type Rule } from "../harness/verdict.ts";
 
@@ -29,6 +30,7 @@ export default defineExperiment<{ method: string; iterations: number; full: bool
     const size = full ? { candidates: 1000, paths: 1000 } : { candidates: 150, paths: 300 };
     const options = { [method]: { initial: 15, ...method === "iago" && size }, budget: 15 + iterations, workers: 1 };
     const { minimizers, landscape } = await optimize(problemOf(BRANIN), {
+      ...asPublished(method as PaperMethod),
       ...options,
       seed: `${studySeed} ${repetition}`,
     });

@@ -3,6 +3,7 @@ import published from "../../fixtures/published/sabba.json" with { type: "json" 
 import { optimize } from "../../mod.ts";
 import { average, median } from "../../src/numerics/vector.ts";
 import type { Series } from "../../src/report/page.ts";
+import { asPublished } from "../harness/as_published.ts";
 import { defineExperiment, repeated } from "../harness/experiment.ts";
 import { measured, within, withinPercent } from "../harness/verdict.ts";
 
@@ -15,7 +16,8 @@ export default defineExperiment<{ repetition: number }, { design: number[]; mass
   jobs: (full) => repeated(full ? 20 : 6, [{}]),
 
   async run({ seed }) {
-    const design = Object.values((await optimize(HEAT_SHIELD, { budget: published.heatShield.runs, seed })).design);
+    const options = { ...asPublished("sabba"), budget: published.heatShield.runs, seed };
+    const design = Object.values((await optimize(HEAT_SHIELD, options)).design);
     const [mass, hottest] = exactShield(design);
     return { design, mass, hottest };
   },

@@ -1,6 +1,7 @@
 import { atMost, defineProblem, mean, optimize, type SnowpacOptions, uniform } from "../../mod.ts";
 import { median, tabulate } from "../../src/numerics/vector.ts";
 import type { Chart, Series } from "../../src/report/page.ts";
+import { asPublished } from "../harness/as_published.ts";
 import { defineExperiment, repeated, where } from "../harness/experiment.ts";
 import { type Claim, measured, MORE, NO_MORE } from "../harness/verdict.ts";
 
@@ -42,6 +43,7 @@ export default defineExperiment<{ smoothing: SnowpacOptions["smoothing"]; estima
 
   async run({ smoothing, estimates, seed }) {
     const result = await optimize(problem, {
+      ...asPublished("snowpac"),
       budget: 50 * estimates,
       samples: 50,
       seed,

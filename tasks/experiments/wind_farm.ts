@@ -5,6 +5,7 @@ import { DIAMETER, solveFarm } from "../../fixtures/problems/wind/wake.ts";
 import { mean, meanPlusSigma, optimize, type Problem } from "../../mod.ts";
 import { average, tabulate } from "../../src/numerics/vector.ts";
 import type { Chart, Series } from "../../src/report/page.ts";
+import { asPublished } from "../harness/as_published.ts";
 import { defineExperiment, repeated, where } from "../harness/experiment.ts";
 import { type Claim, measured, MORE, NO_LESS, within } from "../harness/verdict.ts";
 
@@ -75,6 +76,7 @@ export default defineExperiment<Job, Result>({
     const { grid, samples, estimates } = SIZES[size];
     const problem = { ...windFarm(RATED_TURBINE, grid), maximize: GOALS[goal] };
     const { design, history } = await optimize(estimator === "Monte Carlo" ? finestOnly(problem) : problem, {
+      ...asPublished("snowpac"),
       seed,
       samples,
       budget: samples * estimates,

@@ -7,6 +7,7 @@ import { meshSearch, type Outcome } from "../../src/numerics/solvers/mesh_search
 import { median } from "../../src/numerics/vector.ts";
 import type { Chart } from "../../src/report/page.ts";
 import { paretoCharts } from "../../src/report/pareto_charts.ts";
+import { asPublished } from "./as_published.ts";
 import { where } from "./experiment.ts";
 import { type Claim, measured, NO_MORE } from "./verdict.ts";
 
@@ -60,7 +61,7 @@ export async function score(
 ): Promise<Scored> {
   if (way === "double loop") return await doubleLoop(testCase, runs, seed);
   const sabba = { ...VARIANTS[way] ?? { initial: runs }, isotropic };
-  const result = await optimize(testCase.problem, { sabba, budget: runs, seed });
+  const result = await optimize(testCase.problem, { ...asPublished("sabba"), sabba, budget: runs, seed });
   // The metamodel claims no boxes, so it is scored on its centres.
   const { indicator, designs } = qualityOf(testCase, result);
   if (way === "metamodel") return { indicator: Math.log10(setDistance(designs, testCase.optima)) };

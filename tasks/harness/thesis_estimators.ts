@@ -3,6 +3,7 @@
 import { estimate, mean, type MultilevelOptions, optimize, type Problem, type StudyOptions } from "../../mod.ts";
 import { average } from "../../src/numerics/vector.ts";
 import type { Chart } from "../../src/report/page.ts";
+import { asPublished } from "./as_published.ts";
 
 export const SCALARIZATIONS = ["Pearson", "correlation lift", "bootstrap"] as const;
 
@@ -55,7 +56,13 @@ export async function optimizeWith(
   const start = Object.fromEntries(Object.entries(problem.design).map(([name, variable]) => [name, variable.start!]));
   const each = (await estimate(problem, start, { ...options, budget: 1000 })).cost;
   const snowpac = { smoothing: estimator === "default" ? "regression" : "heuristic", radius: 0.05 } as const;
-  const { design, history } = await optimize(problem, { ...options, budget: estimates * each, samples: 1000, snowpac });
+  const { design, history } = await optimize(problem, {
+    ...options,
+    ...asPublished("snowpac"),
+    budget: estimates * each,
+    samples: 1000,
+    snowpac,
+  });
   const { cost, objectives: [objective] } = await estimate(problem, design, {
     ...options,
     budget: 1000,
