@@ -95,10 +95,11 @@ for (const smoothing of ["regression", "analytic", "heuristic", "none"]) {
   });
 }
 
-for (const [method, count] of [["ego", 8], ["iago", 4], ["sabba", 5]]) {
+for (const [method, count] of [["ego", 8], ["iago", 4], ["sabba", 5], ["surrogate", 8]]) {
   Deno.test(`${method} runs only allowed designs`, async () => {
     const property = fc.asyncProperty(anySpace, aims, fc.boolean(), (space, aim, isUncertain) => {
-      const spending = isUncertain && method !== "sabba" ? { budget: 70, samples: 5 } : { budget: 16 };
+      const isSampled = isUncertain && (method === "ego" || method === "iago");
+      const spending = isSampled ? { budget: 70, samples: 5 } : { budget: 16 };
       return assertSearchAllowed(space, aim, isUncertain, { method, ...spending });
     });
     await fc.assert(property, trials(count));
@@ -121,7 +122,7 @@ Deno.test("the first suggestions are allowed designs", async () => {
 });
 
 Deno.test("the suggestions of a model are allowed designs", async () => {
-  const property = fc.asyncProperty(spaces(false), aims, async (space, aim) => {
+  const property = fc.asyncProperty(anySpace, aims, async (space, aim) => {
     const designs = await suggested(space, undefined, 12);
     await suggested(space, designs.map((design) => ({ ...design, f: distance(design, aim) })), 2);
   });
