@@ -93,9 +93,11 @@ Deno.test("the best number of plies under a limit on a quantile, and none where 
     subjectTo: [atMost(quantile("stress", 0.95), 40)],
   };
   // The area must be 664.5 / 40, for which 5 plies are the fewest.
-  const { design } = await optimize(problem, { seed: 1 });
-  assert.equal(design.plies, 5);
-  assertNear(design.width, 16.612 / 5, 0.06);
+  for (const method of ["snowpac", "surrogate"]) {
+    const { design } = await optimize(problem, { method, seed: 1 });
+    assert.equal(design.plies, 5, method);
+    assertNear(design.width, 16.612 / 5, 0.06, method);
+  }
   const subjectTo = [atLeast(mean("n"), 2.2), atMost(mean("n"), 2.8)];
   const between = {
     design: { n: { start: 9, integer: true } },

@@ -14,7 +14,7 @@ import { dot, tabulate } from "../../src/numerics/vector.ts";
 import { assertAllNear, assertNear, stream } from "../support.ts";
 
 async function assertSolves(benchmark, options, tolerance) {
-  const result = await optimize(benchmark.problem, { seed: 1, ...options });
+  const result = await optimize(benchmark.problem, { method: "snowpac", seed: 1, ...options });
   const error = errorOf(benchmark, result.design);
   assert.ok(error <= tolerance, `${benchmark.name} ${JSON.stringify(options)}: error ${error}`);
   return result;

@@ -77,7 +77,12 @@ Deno.test("a bad design or option is named", async () => {
 
 Deno.test("exact, failing and aborted models", async () => {
   const exact = await run(gaussian({ uncertain: {}, model: ({ x }) => ({ y: 3 * x }) }));
-  assert.deepEqual([exact.status, exact.objectives], ["converged", [{ name: "mean(y)", value: 3, standardError: 0 }]]);
+  assert.deepEqual([exact.status, exact.objectives], ["converged", [{
+    name: "mean(y)",
+    value: 3,
+    standardError: 0,
+    basis: "exact",
+  }]]);
   const some = await run(gaussian({ model: (_, { z }, { random }) => ({ y: random() < 0.3 ? Infinity : z }) }), {
     budget: 1000,
   });
@@ -181,7 +186,7 @@ Deno.test("costs that are not given are measured and reported", async () => {
 });
 
 Deno.test("optimize uses the levels, however its estimates are sized", async () => {
-  const ways = [{}, { commonRandomNumbers: true }, { targetVariance: 1e-4 }, {
+  const ways = [{ method: "snowpac" }, { commonRandomNumbers: true }, { targetVariance: 1e-4 }, {
     targetVariance: 1e-4,
     multilevel: { iteration: "relaxed" },
   }, { samples: 3, budget: 600 }];
@@ -196,4 +201,11 @@ Deno.test("optimize uses the levels, however its estimates are sized", async () 
     assertNear(result.design.x, PROBLEM18_OPTIMUM, 0.01, JSON.stringify(options));
     assertCovers(result.objectives[0], curve(result.design.x) + 3 * PROBLEM18_TRUTH.sigma.exact);
   }
+});
+
+Deno.test("the default method uses the levels", async () => {
+  const result = await optimize(problem18(STATISTICS.scalarization, "noisyLimit"), { budget: 3000, seed: 1 });
+  assert.ok(result.cost <= result.budget && result.runs > result.cost);
+  assertNear(result.design.x, PROBLEM18_OPTIMUM, 0.01);
+  assertCovers(result.objectives[0], curve(result.design.x) + 3 * PROBLEM18_TRUTH.sigma.exact);
 });

@@ -11,7 +11,7 @@ const line = {
 };
 
 Deno.test("the front of the Taguchi case and its lone point, in boxes that hold the exact values", async () => {
-  const result = await optimize(TAGUCHI.problem, { budget: 70, seed: 1 });
+  const result = await optimize(TAGUCHI.problem, { budget: 70, seed: 1, check: false });
   const { indicator, holds, designs } = qualityOf(TAGUCHI, result);
   assert.ok(result.method === "sabba" && indicator < -1.5 && holds.every(Boolean), `${indicator}`);
   assert.ok(designs.some(([x, y]) => Math.hypot(x - 2, y - 1) < 0.02));
@@ -22,6 +22,7 @@ Deno.test("the front of the Taguchi case and its lone point, in boxes that hold 
 Deno.test("one objective with a budget too small to sample, in every variant", async () => {
   for (const sabba of [undefined, { surrogate: "coupled", batch: 3 }, { surrogate: "separated", reuse: false }]) {
     const result = await optimize({ ...line, subjectTo: [atMost(quantile("load", 0.9), 2)] }, {
+      method: "sabba",
       budget: sabba ? 50 : 25,
       seed: 1,
       sabba,
@@ -34,11 +35,11 @@ Deno.test("one objective with a budget too small to sample, in every variant", a
 Deno.test("a maximum over many inputs reaches their corner", async () => {
   const uncertain = Object.fromEntries([..."abcdefgh"].map((name) => [name, uniform(-0.1, 0.1)]));
   const model = ({ x }, inputs) => ({ f: -x, load: Object.values(inputs).reduce((a, b) => a + b, x) });
-  const { design } = await optimize({ ...line, uncertain, model, subjectTo: [atMost(maximum("load"), 2)] }, {
-    budget: 40,
-    seed: 1,
-  });
-  assert.ok(design.x <= 1.2 && design.x > 1.19, `${design.x}`);
+  const problem = { ...line, uncertain, model, subjectTo: [atMost(maximum("load"), 2)] };
+  for (const method of ["sabba", "surrogate"]) {
+    const { design } = await optimize(problem, { method, budget: 40, seed: 1 });
+    assert.ok(design.x <= 1.2 && design.x > 1.19, `${method} ${design.x}`);
+  }
 });
 
 Deno.test("three objectives of both senses, with an integer and no uncertain input", async () => {
@@ -56,9 +57,11 @@ Deno.test("three objectives of both senses, with an integer and no uncertain inp
 Deno.test("failed runs, no feasible design, and settings that do not apply", async () => {
   const options = { budget: 25, seed: 1 };
   const failing = (design, inputs) => design.x < 1 ? { f: NaN } : line.model(design, inputs);
-  const partly = await optimize({ ...line, model: failing }, options);
-  assert.ok(Math.abs(partly.design.x - 3) < 0.05 && partly.failedRuns > 0);
-  assert.equal((await optimize({ ...line, model: () => ({ f: NaN }) }, options)).status, "failed");
+  for (const method of ["sabba", "surrogate"]) {
+    const partly = await optimize({ ...line, model: failing }, { ...options, method });
+    assert.ok(Math.abs(partly.design.x - 3) < 0.05 && partly.failedRuns > 0);
+    assert.equal((await optimize({ ...line, model: () => ({ f: NaN }) }, { ...options, method })).status, "failed");
+  }
   const hopeless = await optimize({ ...line, maximize: mean("load"), subjectTo: [atLeast(mean("load"), 9)] }, options);
   assert.deepEqual([hopeless.status, hopeless.pareto, hopeless.design.x], ["infeasible", [], 4]);
   await assert.rejects(optimize(TAGUCHI.problem, { samples: 10 }), refusal("samples"));
