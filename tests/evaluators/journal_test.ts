@@ -25,6 +25,8 @@ for (
     ["EGO", {}, { method: "ego", budget: 20 }],
     ["IAGO", {}, { method: "iago", budget: 12 }],
     ["SABBa", {}, { method: "sabba", budget: 20 }],
+    ["the surrogate method", {}, { method: "surrogate", budget: 20 }],
+    ["the surrogate method with levels", { levels: LEVELS }, { method: "surrogate", budget: 20 }],
   ]
 ) {
   Deno.test(`${name}, killed at random moments, ends as an unbroken study and repeats only runs in flight`, async () => {
@@ -72,14 +74,17 @@ function counted(changes = {}) {
   };
 }
 
-Deno.test("a larger budget uses every stored run, and is itself resumed exactly", async () => {
-  for (
-    const [method, small, large, levels] of [["snowpac", 300, 2000], ["snowpac", 2000, 5000, LEVELS], ["ego", 9, 16], [
-      "sabba",
-      12,
-      18,
-    ], [undefined, undefined, 51_000]]
-  ) {
+const LARGER_BUDGETS = [
+  ["snowpac", 300, 2000],
+  ["snowpac", 2000, 5000, LEVELS],
+  ["snowpac", undefined, 51_000],
+  ["ego", 9, 16],
+  ["sabba", 12, 18],
+  ["surrogate", 12, 18],
+];
+
+for (const [method, small, large, levels] of LARGER_BUDGETS) {
+  Deno.test(`${method}: a larger budget of ${large} uses every stored run, and is itself resumed exactly`, async () => {
     using folder = folderWith();
     const { calls, problem } = counted({ levels });
     const solve = (budget) => optimize(problem, { method, budget, seed: 1, journal: folder.path("j"), ...quiet });
@@ -91,8 +96,8 @@ Deno.test("a larger budget uses every stored run, and is itself resumed exactly"
     );
     assert.deepEqual([await solve(large), await solve(small)], [second, first]);
     assert.deepEqual([calls.length, new Set(calls).size], [second.runs, second.runs]);
-  }
-});
+  });
+}
 
 Deno.test("a journal changes no result, keeps measured costs, and serves estimate and sensitivity too", async () => {
   using folder = folderWith();

@@ -5,12 +5,14 @@ import { calm, crashing, doubled, exiting, hanging, poisoned, problemWith, telli
 const run = (problem, options) => estimate(problem, { x: 1 }, { budget: 1500, seed: 1, ...options });
 
 Deno.test("results are identical for 1, 2 and 8 workers, failures included", async () => {
-  const both = async (
-    workers,
-  ) => [await run(calm, { workers }), await optimize(calm, { budget: 2500, samples: 100, seed: 1, workers })];
-  const alone = await both(1);
+  const studies = async (workers) => [
+    await run(calm, { workers }),
+    await optimize(calm, { budget: 2500, samples: 100, seed: 1, workers }),
+    await optimize(calm, { budget: 60, seed: 1, workers }),
+  ];
+  const alone = await studies(1);
   assert.ok(alone[0].failedRuns > 0);
-  for (const workers of [2, 8]) assert.deepEqual(await both(workers), alone);
+  for (const workers of [2, 8]) assert.deepEqual(await studies(workers), alone);
 });
 
 Deno.test("workers make the runs, even with fewer samples than workers", async () => {

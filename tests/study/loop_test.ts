@@ -29,7 +29,16 @@ Deno.test("the record holds true runs from all of a long study, in bounded memor
   for (const { design: [x], inputs: [u], outputs } of runs) assert.deepEqual(outputs, u > 0.9 ? undefined : [x + u]);
 });
 
-for (const [first, second] of [["ego", "snowpac"], ["snowpac", "ego"], ["ego", "sabba"], ["sabba", "iago"]]) {
+const HANDOVERS = [
+  ["ego", "snowpac"],
+  ["snowpac", "ego"],
+  ["ego", "sabba"],
+  ["sabba", "iago"],
+  ["ego", "surrogate"],
+  ["surrogate", "snowpac"],
+];
+
+for (const [first, second] of HANDOVERS) {
   Deno.test(`${second} starts from the runs of ${first}`, async () => {
     const problem = checkProblem({
       design: { x: { min: -10, max: 10 } },

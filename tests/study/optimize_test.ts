@@ -19,22 +19,38 @@ const bowl = (change = {}) => ({
 const watched = (problem, before) => ({ ...problem, model: (...args) => before(...args) ?? problem.model(...args) });
 const run = (problem, options) => optimize(problem, { budget: 10_000, seed: 1, ...options });
 
+/** A test of the default and one of SNOWPAC, which searches in quite another way. `body` gets the `run` of each. */
+function testBoth(name, body) {
+  for (const method of [undefined, "snowpac"]) {
+    const runByMethod = (problem, options) => run(problem, { method, ...options });
+    Deno.test(`${method ?? "the default"}: ${name}`, () => body(runByMethod));
+  }
+}
+
 function assertAt({ design }, expected, tolerance = 0.05) {
   Object.values(design).forEach((value, i) => assertNear(value, expected[i], tolerance, `variable ${i}`));
 }
 
-Deno.test("the example beam is within 1% of SciPy's optimum, and the result is plain JSON", async () => {
-  const result = await optimize(beam, { seed: 1 });
+async function solvedBeam(options) {
+  const result = await optimize(beam, { seed: 1, ...options });
   assertNear(result.objectives[0].value / 9.102798, 1, 0.01);
   assert.equal(result.objectives[0].value, result.design.width * result.design.height);
   assert.ok(result.constraints.every(({ probabilitySatisfied }) => probabilitySatisfied > 0.9));
   assertNear(result.constraints[0].value, 0.01, 0.003);
   assert.deepEqual(JSON.parse(JSON.stringify(result)), result);
-  assert.deepEqual([result.status, result.runs, result.warnings], ["budget", 50_000, []]);
+  assert.deepEqual(result.warnings, []);
   assert.deepEqual(result.history.at(-1).design, result.design);
+  return result;
+}
+
+Deno.test("the example beam is within 1% of SciPy's optimum, and the result is plain JSON", async () => {
+  const usual = await solvedBeam({});
+  assert.deepEqual([usual.method, usual.status, usual.budget], ["surrogate", "converged", 50_000]);
+  const sampled = await solvedBeam({ method: "snowpac", check: false });
+  assert.deepEqual([sampled.status, sampled.runs], ["budget", 50_000]);
 });
 
-Deno.test("a seed fixes the result, whether the model is async or not, and a drawn seed is reported", async () => {
+testBoth("a seed fixes the result, whether the model is async or not, and a drawn seed is reported", async (run) => {
   const first = await run(bowl(), { seed: undefined, budget: 2000 });
   const waiting = bowl({ model: (...args) => Promise.resolve(bowl().model(...args)) });
   assert.deepEqual(await run(waiting, { seed: first.seed, budget: 2000 }), first);
@@ -69,7 +85,7 @@ Deno.test("bad arguments are refused before any run", async () => {
   }
 });
 
-Deno.test("an unknown output is named at the first run", async () => {
+testBoth("an unknown output is named at the first run", async (run) => {
   let runs = 0;
   await assert.rejects(
     run(watched(bowl({ minimize: mean("summ") }), () => void runs++)),
@@ -80,7 +96,8 @@ Deno.test("an unknown output is named at the first run", async () => {
 });
 
 Deno.test("no run leaves the bounds or the budget, with the optimum in a corner and the start on a bound", async () => {
-  for (const smoothing of SMOOTHINGS) {
+  const ways = [{ method: "surrogate" }, ...SMOOTHINGS.map((smoothing) => ({ snowpac: { smoothing } }))];
+  for (const way of ways) {
     for (const [uncertain, budget] of [[bowl().uncertain, 3001.5], [bowl().uncertain, 13], [{}, 60]]) {
       let runs = 0;
       const design = { x: { min: 0.01, max: 0.1 + 0.2, start: 0.01 }, y: { min: -0.7, max: 1 / 3, start: 1 / 3 } };
@@ -88,22 +105,23 @@ Deno.test("no run leaves the bounds or the budget, with the optimum in a corner 
         runs++;
         assert.ok(x >= 0.01 && x <= 0.1 + 0.2 && y >= -0.7 && y <= 1 / 3);
       });
-      const result = await run(problem, { budget, snowpac: { smoothing } });
+      const result = await run(problem, { budget, ...way });
       assert.deepEqual([result.runs, result.failedRuns], [runs, 0]);
       assert.ok(runs <= budget);
-      if (budget > 13 && smoothing === "regression") assert.deepEqual(result.design, { x: 0.1 + 0.2, y: -0.7 });
+      const isSharp = way.method === "surrogate" || way.snowpac.smoothing === "regression";
+      if (budget > 13 && isSharp) assert.deepEqual(result.design, { x: 0.1 + 0.2, y: -0.7 });
     }
   }
 });
 
-Deno.test("equal bounds fix a variable, or all of them", async () => {
+testBoth("equal bounds fix a variable, or all of them", async (run) => {
   assertAt(await run(bowl({ design: { x: { min: 2, max: 2 }, y: wide } })), [2, -2]);
   const { objectives: [f], design } = await run(bowl({ design: { x: { min: 2, max: 2 }, y: { min: 0, max: 0 } } }));
   assert.deepEqual(design, { x: 2, y: 0 });
   assertNear(f.value, 6, 4 * f.standardError);
 });
 
-Deno.test("starts at the optimum, at zero, far away or infeasible are ordinary", async () => {
+testBoth("starts at the optimum, at zero, far away or infeasible are ordinary", async (run) => {
   for (const [x, y] of [[1, -2], [0, 0], [1e-9, 0], [3e4, -1e3]]) {
     const design = { x: { start: x }, y: { start: y } };
     assertAt(await run(bowl({ design })), [1, -2]);
@@ -112,7 +130,7 @@ Deno.test("starts at the optimum, at zero, far away or infeasible are ordinary",
   }
 });
 
-Deno.test("maximizing, and measures of spread and extremes", async () => {
+testBoth("maximizing, and measures of spread and extremes", async (run) => {
   const problem = {
     design: { x: { min: 0, max: 4 } },
     uncertain: { u: uniform(-1, 1) },
@@ -124,7 +142,7 @@ Deno.test("maximizing, and measures of spread and extremes", async () => {
   assertNear(result.objectives[0].value, result.design.x, 0.05);
 });
 
-Deno.test("probabilities are followed from where they are 0 or 1, and on a flag", async () => {
+testBoth("probabilities are followed from where they are 0 or 1, and on a flag", async (run) => {
   const problem = {
     design: { x: { min: -20, max: 20, start: 15 } },
     uncertain: { z: normal(0, 1) },
@@ -149,12 +167,12 @@ Deno.test("a model with no uncertain inputs is sampled only if it is random", as
 });
 
 Deno.test("common random numbers cancel noise in differences, but not in the stated error", async () => {
-  const result = await run(bowl(), { commonRandomNumbers: true });
+  const result = await run(bowl(), { method: "snowpac", commonRandomNumbers: true, check: false });
   assertAt(result, [1, -2], 1e-5);
   assertNear(result.objectives[0].standardError * Math.sqrt(result.samples), 0.5, 0.1);
 });
 
-Deno.test("a region where the model fails is counted, reported and avoided", async () => {
+testBoth("a region where the model fails is counted, reported and avoided", async (run) => {
   const failures = [() => assert.fail("no mesh"), () => ({ f: NaN }), () => ({ f: -Infinity })];
   for (const [i, fail] of failures.entries()) {
     let failed = 0;
@@ -166,7 +184,7 @@ Deno.test("a region where the model fails is counted, reported and avoided", asy
   }
 });
 
-Deno.test("failures by chance, a failing start and failures that depend on the inputs", async () => {
+testBoth("failures by chance, a failing start and failures that depend on the inputs", async (run) => {
   assertAt(await run(watched(bowl(), (_, __, { random }) => random() < 0.2 ? { f: NaN } : undefined)), [1, -2]);
   assertAt(await run(watched(bowl(), ({ x }) => x > 2 ? { f: NaN } : undefined)), [1, -2]);
   // Beyond x = 0 the worst runs fail, so that the mean of the rest looks ever better.
@@ -176,7 +194,7 @@ Deno.test("failures by chance, a failing start and failures that depend on the i
   assert.ok((await run({ ...tempting, design: { x: { ...wide, start: -2 }, y: wide } })).design.x < 1.1);
 });
 
-Deno.test("a model that always fails gives the status failed, with the first error", async () => {
+testBoth("a model that always fails gives the status failed, with the first error", async (run) => {
   let count = 0;
   const result = await run(bowl({ model: () => Promise.reject(new Error(`licence server down ${count++}`)) }));
   assert.deepEqual([result.status, result.failedRuns, result.objectives], ["failed", result.runs, []]);
@@ -194,17 +212,26 @@ Deno.test("flat, unbounded and impossible exact problems all end, and say how", 
   assertAt(impossible, [2], 1e-4);
 });
 
-Deno.test("aborting returns the best design so far, even while a run hangs", async () => {
-  const controller = new AbortController();
-  let runs = 0;
-  let seen;
-  const hang = () => new Promise(() => controller.abort());
-  const result = await run(watched(bowl(), () => ++runs === 3000 ? hang() : undefined), {
-    signal: controller.signal,
-    onProgress: (progress) => seen = progress,
+const ABORTS = [
+  ["SNOWPAC's search", "snowpac", 3000],
+  ["the default search", undefined, 30],
+  ["the check", undefined, 100],
+];
+
+for (const [stage, method, hanging] of ABORTS) {
+  Deno.test(`aborting ${stage} returns the best design so far, even while a run hangs`, async () => {
+    const controller = new AbortController();
+    let runs = 0;
+    let seen;
+    const hang = () => new Promise(() => controller.abort());
+    const result = await run(watched(bowl(), () => ++runs === hanging ? hang() : undefined), {
+      method,
+      signal: controller.signal,
+      onProgress: (progress) => seen = progress,
+    });
+    assert.deepEqual([result.status, result.runs, result.design], ["aborted", hanging - 1, seen.design]);
+    assertAt(result, [1, -2], 0.2);
+    const early = await run(bowl(), { method, signal: AbortSignal.abort() });
+    assert.deepEqual([early.status, early.runs, early.design], ["aborted", 0, { x: 3, y: 3 }]);
   });
-  assert.deepEqual([result.status, result.runs, result.design], ["aborted", 2999, seen.design]);
-  assertAt(result, [1, -2], 0.2);
-  const early = await run(bowl(), { signal: AbortSignal.abort() });
-  assert.deepEqual([early.status, early.runs, early.design], ["aborted", 0, { x: 3, y: 3 }]);
-});
+}
