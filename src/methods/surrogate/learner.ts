@@ -21,8 +21,11 @@ import { polesOf } from "./search/poles.ts";
 export interface Standing {
   appraisal: Appraisal;
   forecast: Forecast;
-  /** The change of its value that a small move of the design makes. */
+  /** The change of its value that a small move of the design makes: along each axis, and the largest of those. */
+  reaches: number[];
   reach: number;
+  /** The change that one normal score of the inputs makes. */
+  spread: number;
   /** The change of its value that matters: a normal score, or for an objective or a certain limit a share of the reach. */
   unit: number;
   /** Whether it is an objective, or a limit that may decide the design. */
@@ -44,6 +47,14 @@ const REACH_RADIUS = 0.05;
 const FITTED_RADII = 3;
 /** A limit is near if it is within this many units and this many doubts of its bound. */
 const NEAR = { units: 1, doubts: 3 };
+
+const ROUND_OFF = 1e-9;
+
+/** Of a step down and one up. One of them may be cut short by a bound, and one may lead towards a pole. */
+function typicalChange(down: number, up: number): number {
+  const [less, more] = [Math.min(down, up), Math.max(down, up)];
+  return less > ROUND_OFF * more ? Math.min(more, 2 * Math.sqrt(less * more)) : more;
+}
 
 export class Learner {
   readonly emulator: Emulator;
@@ -89,29 +100,32 @@ export class Learner {
     return forecastOf(appraisal, draws, plain.slice(0, 4 * draws), this.#appraisers[k].remembered);
   }
 
-  /** The designs a small step up and down each axis that has an order. */
+  /** The designs a small step down and up each axis. One that has no order stays as it is. */
   #neighbours(point: number[]): number[][] {
     const space = this.frame.around(point, REACH_RADIUS);
     const unit = space.toUnit(point);
-    const ends = unit.flatMap((_, j) => space.choices[j] ? [] : [unit.with(j, 0), unit.with(j, 1)]);
-    return [unit, ...ends].map((end) => this.frame.map.toDesign(space.inBox(end)));
+    const ends = unit.flatMap((_, j) => space.choices[j] ? [unit, unit] : [unit.with(j, 0), unit.with(j, 1)]);
+    return ends.map((end) => this.frame.map.toDesign(space.inBox(end)));
   }
 
   #standing(k: number, design: number[], neighbours: number[][], precision: Precision): Standing {
     const { isLimit } = this.goals[k];
     const appraisal = this.#appraisers[k].at(design, PRECISIONS.search);
     const rough = this.#forecast(k, appraisal, FORECAST_DRAWS.far);
-    const reach = maxNorm(rough(neighbours).map((value) => value - appraisal.value));
+    const changes = rough(neighbours).map((value) => Math.abs(value - appraisal.value));
+    const reaches = tabulate(this.frame.dimension, (j) => typicalChange(changes[2 * j], changes[2 * j + 1]));
+    const reach = maxNorm(reaches);
     const { slope, statistic } = appraisal.summary;
     const spread = appraisal.goal.measure.measure === "variance" ? 2 * slope ** 2 : slope * appraisal.gain;
     const unit = Math.max(isLimit ? spread : spread / 10, reach / 5) || Math.abs(statistic) || 1;
     const isNear = !isLimit || appraisal.value + NEAR.units * unit + NEAR.doubts * appraisal.doubt > 0;
-    if (!isNear) return { appraisal, forecast: rough, reach, unit, isNear };
+    const scales = { reaches, reach, spread, unit, isNear };
+    if (!isNear) return { appraisal, forecast: rough, ...scales };
 
     const isFinal = precision === PRECISIONS.final;
     const closer = isFinal ? this.#appraisers[k].at(design, precision) : appraisal;
     const forecast = this.#forecast(k, closer, isFinal ? FORECAST_DRAWS.final : FORECAST_DRAWS.search);
-    return { appraisal: closer, forecast, reach, unit, isNear };
+    return { appraisal: closer, forecast, ...scales };
   }
 
   /** Only the goals that are near get the precision asked for. */

@@ -120,6 +120,7 @@ class SurrogateMethod implements Search {
     const point = this.#search.finish();
     const aim = { margin: (standing: Outlook["standings"][number]) => usualMargin(standing, safety) };
     const best = learner.candidateOf(settle(learner, point, 2 * this.#search.radius, aim, learner.streams.at(1)));
+    this.task.report(best);
     return { best, model: learner };
   }
 }

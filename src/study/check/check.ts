@@ -2,6 +2,7 @@
 
 import { type Evidence, evidenceOf } from "../../estimators/evidence.ts";
 import { Tally } from "../../estimators/tally.ts";
+import type { RunBatch } from "../../evaluators/evaluator.ts";
 import { unlessAborted } from "../../evaluators/meter.ts";
 import type { Candidate, Finding, Plan, Search } from "../../methods/method.ts";
 import { Learner } from "../../methods/surrogate/learner.ts";
@@ -9,6 +10,7 @@ import { MOST_DIMENSIONS } from "../../methods/surrogate/method.ts";
 import { freeVariables } from "../../methods/variables.ts";
 import { type Seed, Streams } from "../../numerics/random.ts";
 import { boundOf } from "../../problem/measures.ts";
+import type { CheckedProblem } from "../../problem/problem.ts";
 import type { Study } from "../study.ts";
 import { ModelCheck } from "./model_check.ts";
 import { sampledReadings } from "./support.ts";
@@ -26,12 +28,14 @@ export interface Checked {
   isAborted?: boolean;
 }
 
-/** The check's share of the first so many runs of a budget, and of the rest. */
+/** The check's share of the first so many runs of a budget, and of the rest. With no limit, that of the rest holds. */
 const SHARES = { first: 0.25, upTo: 400, rest: 0.1 };
 /** A series of samples that no search uses. */
 const CHECK_SERIES = 1004;
 /** The most samples of a check that has no model. */
 const MOST_SAMPLES = 100_000;
+/** Fewer plain draws than this make no histogram. */
+const LEAST_SHOWN = 20;
 
 export function isRandom({ problem, meter }: Study, { samples }: Plan): boolean {
   return problem.uncertain.length > 0 || samples > 1 || meter.drewRandom;
@@ -41,10 +45,21 @@ export function isRandom({ problem, meter }: Study, { samples }: Plan): boolean 
 export function reserveOf(study: Study, search: Search, plan: Plan, { check }: CheckOptions): number {
   if (check === false) return 0;
   if (!isRandom(study, plan)) return Number(search.returnsPredictions ?? false);
-  const usual = SHARES.first * Math.min(plan.budget, SHARES.upTo) +
-    SHARES.rest * Math.max(0, plan.budget - SHARES.upTo);
+  const first = study.problem.limits.length > 0 ? Math.min(plan.budget, SHARES.upTo) : 0;
+  const usual = SHARES.first * first + SHARES.rest * (plan.budget - first);
   const needed = (2 * freeVariables(study.problem).length + 3) * plan.samples;
   return Math.max(0, Math.floor(Math.min(check ?? usual, plan.budget - needed)));
+}
+
+function finestTally(problem: CheckedProblem, batch: RunBatch): Tally {
+  const level = problem.levels.length - 1;
+  return Object.assign(new Tally(problem.outputs, problem.measures, level + 1), { base: level }).add(level, batch);
+}
+
+/** Of the outputs of runs at one design. */
+function tallyOf(problem: CheckedProblem, runs: number[][]): Tally {
+  const outputs = runs[0].map((_, k) => Float64Array.from(runs, (run) => run[k]));
+  return finestTally(problem, { count: runs.length, outputs, failures: [], drewRandom: false, seconds: 0 });
 }
 
 /** Plain samples, for an exact model or for one of too many dimensions to be learned. */
@@ -52,10 +67,7 @@ async function bySampling(study: Study, design: readonly number[], count: number
   const { problem, meter } = study;
   const level = problem.levels.length - 1;
   const [batch] = await meter.run([{ design, level, series: CHECK_SERIES, first: meter.runs, count }]);
-  const tally = Object.assign(new Tally(problem.outputs, problem.measures, level + 1), { base: level }).add(
-    level,
-    batch,
-  );
+  const tally = finestTally(problem, batch);
   if (tally.count < Math.min(2, count)) return {};
   return {
     best: { design, readings: sampledReadings(problem, tally, count === 1) },
@@ -79,17 +91,10 @@ async function byOneRun(study: Study, learner: Learner, design: readonly number[
   const { frame, emulator } = learner;
   const gapOf = (other: Candidate): number =>
     frame.distance(frame.map.toPoint(other.design), frame.map.toPoint(design));
-  const others = emulator.successes(emulator.finest).map((run): Candidate => {
-    const batch = {
-      count: 1,
-      outputs: run.outputs!.map((y) => Float64Array.of(y)),
-      failures: [],
-      drewRandom: false,
-      seconds: 0,
-    };
-    const tally = new Tally(problem.outputs, problem.measures).add(0, batch);
-    return { design: run.design, readings: sampledReadings(problem, tally, true) };
-  });
+  const others = emulator.successes(emulator.finest).map((run): Candidate => ({
+    design: run.design,
+    readings: sampledReadings(problem, tallyOf(problem, [run.outputs!]), true),
+  }));
   const feasible = others.filter((other) => meetsLimits(study, other)).sort((a, b) => gapOf(a) - gapOf(b));
   return { best: feasible[0] ?? best };
 }
@@ -124,5 +129,7 @@ export async function checkFinding(
     isForeign: learner !== model,
   });
   const isFinished = await unlessAborted(check.run(best.design).then(() => true));
-  return { best: check.best?.candidate, isAborted: !isFinished };
+  const draws = check.best?.plainDraws ?? [];
+  const evidence = draws.length >= LEAST_SHOWN ? evidenceOf(problem, tallyOf(problem, draws), undefined) : undefined;
+  return { best: check.best?.candidate, evidence, isAborted: !isFinished };
 }

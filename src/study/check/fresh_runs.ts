@@ -5,7 +5,7 @@
 // if they are enough to be counted.
 
 import type { Meter } from "../../evaluators/meter.ts";
-import type { Learner, Outlook } from "../../methods/surrogate/learner.ts";
+import type { Learner, Outlook, Standing } from "../../methods/surrogate/learner.ts";
 import { type Appraisal, resample } from "../../methods/surrogate/measures/appraisal.ts";
 import { needsRuns } from "../../methods/surrogate/measures/goals.ts";
 import { type Draws, Mixture } from "../../methods/surrogate/measures/mixture.ts";
@@ -31,6 +31,8 @@ export const COUNTED_RUNS = 100;
 const MOST = { surface: 16, draws: 200, roughDraws: 20_000 };
 /** The runs on a surface that lookouts must leave, as far as there are any. */
 const LEAST_SURFACE = 4;
+/** With so many runs for each goal, some are plain draws, which rest on no model at all. */
+const AMPLE = 500;
 const LOOKOUT_SHARE = 0.2;
 /** With more than this share of a normal score in doubt, a surface is too blurred to be checked by a few runs. */
 export const ROUGH = 0.25;
@@ -65,8 +67,8 @@ function ownersOf(
   });
   const isRich = runs >= 2 * MOST.surface * (near.length + 1);
   const decides = varying.some((k) => standings[k].isNear && standings[k].appraisal.goal.isLimit);
-  const hasDraws = near.length === 0 || decides || (isRich && varying.length > 0);
-  return { owners: hasDraws ? [...near, "moments"] : near, far: tails.filter((k) => !near.includes(k)) };
+  const hasDraws = near.length === 0 || decides || (isRich && varying.length > 0) || runs >= AMPLE * (near.length + 1);
+  return { owners: hasDraws ? ["moments", ...near] : near, far: tails.filter((k) => !near.includes(k)) };
 }
 
 /** Independent draws from the surface, none twice. Those of a worst case start with the worst. */
@@ -110,12 +112,11 @@ export function planRuns(learner: Learner, outlook: Outlook, runs: number, rando
 
   const plain = Mixture.plain(learner.problem.uncertain.length);
   const isRough = (k: number): boolean => isDoubted(standings[k]) || isStepped(learner, standings[k].appraisal);
-  const isAnyRough = standings.some((_, k) => isRough(k));
-  const left = runs - planned.length;
+  const hasRoughMoment = standings.some(({ appraisal }, k) => appraisal.goal.kind === "moment" && isRough(k));
   owners.forEach((owner, i) => {
-    const share = Math.floor((left + owners.length - 1 - i) / owners.length);
+    const share = Math.ceil((runs - planned.length) / (owners.length - i));
     if (owner === "moments") {
-      const count = Math.min(share, isAnyRough ? MOST.roughDraws : MOST.draws);
+      const count = Math.min(share, hasRoughMoment ? MOST.roughDraws : MOST.draws);
       planned.push(...drawn(learner, plain.drawFresh(count, random), owner));
       return;
     }

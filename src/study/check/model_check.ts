@@ -12,7 +12,7 @@ import { settle, usualMargin } from "../../methods/surrogate/search/settle.ts";
 import { squaredGap } from "../../methods/space.ts";
 import type { Stream, Streams } from "../../numerics/random.ts";
 import { normalQuantile } from "../../numerics/special.ts";
-import { tabulate } from "../../numerics/vector.ts";
+import { argMax, tabulate } from "../../numerics/vector.ts";
 import { countsEveryLimit, type FreshRun, isStepped, makeRuns, planRuns } from "./fresh_runs.ts";
 import { judge, type Verdict } from "./judge.ts";
 
@@ -27,6 +27,8 @@ export interface CheckSettings {
 }
 
 const MOST_TRIES = 3;
+/** A design at which so many runs fail in a row is given up. */
+const PROBES = 3;
 /** With fewer runs than this a try is not begun, and with fewer than `divided` the first takes them all. */
 const RUNS = { least: 4, divided: 24 };
 /** The share of what is left that a try takes: when runs are few, and when they are many enough to be counted. */
@@ -56,6 +58,8 @@ interface Attempt {
   isEstablished: boolean;
   /** Whether the runs were enough to be counted. The model then learns nothing from them, and is only corrected. */
   isCounted: boolean;
+  /** The outputs of the runs that were plain random draws. */
+  plainDraws: number[][];
 }
 
 export class ModelCheck {
@@ -127,7 +131,8 @@ export class ModelCheck {
     const chances = verdicts.map(({ risk }) => 1 - Math.max(risk, Math.min(0.5, risk * 2 ** tries)));
     const readings = verdicts.map(({ reading, basis }, k) => ({ ...reading, basis, probabilitySatisfied: chances[k] }));
     const isEstablished = learner.goals.every(({ isLimit }, k) => !isLimit || chances[k] >= confidence);
-    return { outlook, verdicts, candidate: { design: outlook.design, readings }, isEstablished, isCounted };
+    const plainDraws = runs.flatMap(({ owner, outputs }) => owner === "moments" && outputs ? [outputs] : []);
+    return { outlook, verdicts, candidate: { design: outlook.design, readings }, isEstablished, isCounted, plainDraws };
   }
 
   #marginAfter({ verdicts, isCounted }: Attempt, tries: number): (standing: Standing, k: number) => number {
@@ -175,11 +180,33 @@ export class ModelCheck {
     return learner.outlookAt(point, PRECISIONS.final);
   }
 
+  /** Where runs have failed, the design may lie among them. If no run there succeeds, the nearest that did is taken. */
+  async #runnable(outlook: Outlook, random: Stream): Promise<Outlook> {
+    const { learner, settings } = this;
+    const { emulator, frame } = learner;
+    const sound = emulator.successes(emulator.finest);
+    const hasSucceeded = sound.some(({ design }) => design.join() === outlook.design.join());
+    if (hasSucceeded || emulator.runs.every(({ outputs }) => outputs)) return outlook;
+
+    if (settings.left() < PROBES + RUNS.least) return outlook;
+
+    for (let turn = 1; turn <= PROBES; turn++) {
+      const trial = { ...trialAt(learner, outlook, turn, 0, random).site, level: emulator.finest };
+      const [outputs] = await runTrials(settings.meter, [trial]);
+      emulator.add({ ...trial, outputs, isChosen: true });
+      if (outputs) return outlook;
+    }
+    const points = sound.map(({ design }) => frame.map.toPoint(design));
+    const nearest = argMax(points.map((point) => -frame.distance(point, outlook.point)));
+    return learner.outlookAt(points[nearest], PRECISIONS.final);
+  }
+
   async run(design: readonly number[]): Promise<void> {
     const { learner, settings } = this;
     let outlook = await this.#begin(learner.frame.map.toPoint(design));
     for (let tries = 1;; tries++) {
       const random = settings.streams.at(tries);
+      outlook = await this.#runnable(outlook, random);
       const attempt = await this.#attempt(outlook, tries, random);
       if (attempt.isEstablished || !this.best?.isEstablished) this.best = attempt;
       const isDone = attempt.isEstablished && !this.#isWasteful(attempt);

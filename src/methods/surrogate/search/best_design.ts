@@ -23,6 +23,9 @@ export function scoreOf({ units }: Program, [value, ...excesses]: number[]): Sco
   return { value, violation: sum(excesses.map((excess, k) => Math.max(0, excess) / units[k + 1])) };
 }
 
+/** A descent misses a bound by up to this, through round-off. */
+const ON_BOUND = 1e-10;
+
 /** Moves the continuous variables, and holds the others. */
 export function descend(program: Program, frame: Frame, space: Space, start: number[], iterations: number): number[] {
   const unit = space.toUnit(start).map((u) => Math.min(1, Math.max(0, u)));
@@ -37,7 +40,8 @@ export function descend(program: Program, frame: Frame, space: Space, start: num
     const designs = parts.map((part) => frame.map.toDesign(space.inBox(unitOf(part))));
     return valuesAt(program, designs).map((values, i) => [...values, ...rulesAt(designs[i])]);
   };
-  return space.toPoint(unitOf(minimizeConstrained(allAt, moving.map((j) => unit[j]), iterations)));
+  const found = minimizeConstrained(allAt, moving.map((j) => unit[j]), iterations);
+  return space.toPoint(unitOf(found.map((u) => Math.abs(u - Math.round(u)) < ON_BOUND ? Math.round(u) : u)));
 }
 
 /** The best point that an evolution finds, from `starts` and from points all over the space. */

@@ -97,6 +97,7 @@ export function forecastOf(appraisal: Appraisal, count: number, plain: number[][
   else sketch = tailSketch(appraisal, count, others);
 
   const statisticsAt = (designs: readonly (readonly number[])[]): number[] => {
+    if (designs.length === 0) return [];
     const values = {
       rows: designs.length,
       columns: sketch.inputs.length,

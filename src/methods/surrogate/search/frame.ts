@@ -12,6 +12,7 @@ const OPEN_RANGE = 4;
 
 /** A model may change as a power of a positive variable, so its range counts as at most this many times its value. */
 const POSITIVE_RANGE = 8;
+const WIDENING = 100;
 
 function rangeOfAxis({ min, max, centre }: Axis): number {
   return max - min < Infinity ? max - min : OPEN_RANGE * (Math.abs(centre!) || 1);
@@ -26,11 +27,13 @@ export class Frame {
   /** What a radius is a share of, near the design that the frame is centred on. */
   #widths: number[];
   #poles: Pole[] = [];
+  /** The share of the ranges that is left when they prove far wider than the scale on which the goals change. */
+  zoom = 1;
 
   constructor(problem: CheckedProblem) {
     this.map = designMap(problem);
     this.ranges = this.map.axes.map(rangeOfAxis);
-    this.#widths = this.ranges;
+    this.#widths = [...this.ranges];
     this.isBounded = this.map.axes.every(({ min, max }) => max - min < Infinity);
     this.isContinuous = this.map.axes.map((axis) => !axis.integer && !isRounded(axis));
   }
@@ -44,10 +47,17 @@ export class Frame {
     this.#widths = this.map.axes.map(({ min, variable }, j) => {
       const clearance = this.#clearance(j, 1);
       const isPositive = this.isContinuous[j] && !variable.log && min >= 0 && min + clearance > 0;
-      return isPositive
-        ? Math.min(this.ranges[j], POSITIVE_RANGE * Math.max(point[j], min + clearance))
-        : this.ranges[j];
+      const whole = this.zoom * this.ranges[j];
+      return isPositive ? Math.min(whole, POSITIVE_RANGE * Math.max(point[j], min + clearance)) : whole;
     });
+  }
+
+  /** A tiny start need not mean a tiny range. Widens that of a variable without bounds, up to that of a start of 1. */
+  widen(axis: number): boolean {
+    const { min, max } = this.map.axes[axis];
+    if (max - min < Infinity || this.ranges[axis] >= OPEN_RANGE) return false;
+    this.ranges[axis] = Math.min(OPEN_RANGE, WIDENING * this.ranges[axis]);
+    return true;
   }
 
   #clearance(axis: number, inward: number): number {
@@ -64,7 +74,7 @@ export class Frame {
   /** However small the radius, it holds the next whole numbers and every choice. A radius of 1 holds all the space. */
   around(point: readonly number[], radius: number): Space {
     const { axes, allowed } = this.map;
-    const widths = radius < 1 ? this.#widths : this.ranges;
+    const widths = radius < 1 || !this.isBounded ? this.#widths : this.ranges;
     const sides = axes.map(({ integer, choices, min, max }, j) => {
       const reach = choices || Math.max(Number(integer), radius * widths[j]);
       const least = min + this.#clearance(j, 1);

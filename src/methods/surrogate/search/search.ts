@@ -46,6 +46,10 @@ const RUNS_PER_EXTRA = 30;
 const OPTIMISM = 2;
 /** The search has converged when so many fits in a row move the design less than this, and leave less in doubt. */
 const CALM = { fits: 3, move: 3e-3, ignorance: 2e-3, globalIgnorance: 0.03 };
+/** A variable that changes every goal by less than this many units has no effect on its scale. */
+const IDLE = 1e-3;
+/** A scale is too coarse if a small move outweighs so many spreads of a goal. It then falls by a factor, to a least. */
+const ZOOM = { spreads: 30, factor: 8, least: 1e-9 };
 
 const CONVERGED: Stop = { reason: "converged", message: "More runs would not move the design." };
 const SATURATED: Stop = { reason: "converged", message: "More runs would not improve the model of the simulator." };
@@ -202,6 +206,21 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
 
     const isCalm = move < CALM.move && Math.max(...outlook.standings.map(ignorance)) < CALM.ignorance;
     this.#calmFits = isCalm ? this.#calmFits + 1 : 0;
+    this.#rescale(outlook);
+  }
+
+  /** Widens a range that is too small to change any goal. Narrows all once the search is calm at too coarse a scale. */
+  #rescale({ standings }: Outlook): void {
+    const { frame } = this.learner;
+    const isIdle = (j: number): boolean => standings.every(({ reaches, unit }) => reaches[j] < IDLE * unit);
+    const widened = frame.ranges.filter((_, j) => isIdle(j) && frame.widen(j));
+
+    const isCoarse = standings.some(({ isNear, reach, spread }) =>
+      isNear && reach > ZOOM.spreads * spread && spread > ZOOM.least * reach
+    );
+    const narrows = this.#calmFits >= CALM.fits && isCoarse && frame.zoom > ZOOM.least;
+    if (narrows) frame.zoom /= ZOOM.factor;
+    if (narrows || widened.length > 0) this.#calmFits = 0;
   }
 
   #trials(outlook: Outlook, count: number, random: Stream): Trial[] {

@@ -16,19 +16,19 @@ export interface Aim {
 
 /** A check has to show more than the confidence asked for, from few runs, so margins exceed it by this factor. */
 const CHECKABLE = 1.8;
-/** Margins have at least this share of a unit, which costs next to nothing. An exact limit only needs the solver's. */
-const LEAST_MARGIN = { tail: 4e-3, other: 2e-4, exact: 1e-6 };
+/** Margins have at least these shares of a tail's spread and of a unit. An exact limit only needs the solver's. */
+const LEAST_MARGIN = { spread: 4e-3, unit: 2e-4, exact: 1e-6 };
 const ROUNDS = { improving: 3, most: 8 };
 /** A design has settled when each limit is within this share of its margin of the aim, and it moves less than this. */
 const SETTLED = { margin: 0.15, move: 2e-3 };
 
 /** The margin that a fresh check can be expected to confirm, for a limit that should hold by `safety` errors. */
-export function usualMargin({ appraisal, unit }: Standing, safety: number): number {
+export function usualMargin({ appraisal, spread, unit }: Standing, safety: number): number {
   const { goal, doubt, integrationError } = appraisal;
   if (!goal.isLimit) return 0;
   if (isExact(goal)) return LEAST_MARGIN.exact * unit;
-  const least = goal.kind === "moment" ? LEAST_MARGIN.other : LEAST_MARGIN.tail;
-  return safety * (CHECKABLE * Math.hypot(doubt, integrationError) + least * unit);
+  const least = Math.max(LEAST_MARGIN.unit * unit, goal.kind === "moment" ? 0 : LEAST_MARGIN.spread * spread);
+  return safety * (CHECKABLE * Math.hypot(doubt, integrationError) + least);
 }
 
 /** The worst shortfall from the margins, in units. */
