@@ -148,9 +148,15 @@ testBoth("probabilities are followed from where they are 0 or 1, and on a flag",
     uncertain: { z: normal(0, 1) },
     model: ({ x }, { z }) => ({ x, y: x + z, miss: Math.abs(x - 2 + z), flag: Number(z + x / 10 > 2) }),
   };
-  const highest = (limit) => run({ ...problem, maximize: mean("x"), subjectTo: [limit] }, { budget: 50_000 });
+  const highest = (limit, check) =>
+    run({ ...problem, maximize: mean("x"), subjectTo: [limit] }, { budget: 50_000, check });
   assertAt(await highest(atMost(probabilityAbove("y", 0), 0.05)), [-1.645], 0.06);
-  assertAt(await highest(atMost(probabilityAbove("flag", 0), 0.1)), [7.184], 0.5);
+  const onFlag = atMost(probabilityAbove("flag", 0), 0.1);
+  assertAt(await highest(onFlag, false), [7.184], 0.5);
+  // A count of a few thousand runs can establish the limit only with room to spare. At x = 4.5 the probability is 0.06.
+  const checked = await highest(onFlag);
+  assert.ok(checked.design.x > 4.5 && checked.design.x < 7.184, `${checked.design.x}`);
+  assert.deepEqual([checked.constraints[0].basis, checked.constraints[0].established], ["runs", true]);
   const least = await run({ ...problem, minimize: probabilityAbove("miss", 1) }, { budget: 50_000 });
   assertAt(least, [2], 0.1);
   assertNear(least.objectives[0].value, 0.3173, 0.02);

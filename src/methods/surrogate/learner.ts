@@ -82,6 +82,14 @@ export class Learner {
     return !this.goals.some(needsRuns) || this.emulator.successes(this.emulator.finest).length >= 3;
   }
 
+  /** Whether an output that the k-th goal needs has few distinct values, as a flag or a count has. It gives no slope. */
+  isStepped(k: number): boolean {
+    const runs = this.emulator.successes(this.emulator.finest);
+    const designs = new Set(runs.map(({ design }) => design.join())).size;
+    const distinctIn = (output: number): number => new Set(runs.map(({ outputs }) => outputs![output])).size;
+    return this.goals[k].quantity.outputs.some((output) => distinctIn(output) <= Math.max(2, designs / 2));
+  }
+
   /** Fits to the runs around a point, or with an infinite radius to all. */
   refit(point: number[], radius: number, least?: Effort): void {
     const { frame, emulator } = this;

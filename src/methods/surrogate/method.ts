@@ -17,10 +17,10 @@ import {
 } from "../method.ts";
 import { measureCosts } from "../probe.ts";
 import { BATCH, freePart, fullDesign, startingPoint } from "../variables.ts";
-import { Learner, type Outlook } from "./learner.ts";
+import { Learner, type Outlook, type Standing } from "./learner.ts";
 import { runTrials } from "./run_trials.ts";
 import { ignorance } from "./search/next_run.ts";
-import { SurrogateSearch } from "./search/search.ts";
+import { SATURATED, SurrogateSearch } from "./search/search.ts";
 import { settle, usualMargin } from "./search/settle.ts";
 
 /** The settings of the surrogate method. */
@@ -83,9 +83,14 @@ class SurrogateMethod implements Search {
   }
 
   /** Why sampling should take over, if it should and the budget allows. */
-  #misfit(left: number): string | undefined {
+  #misfit(stop: Stop, left: number): string | undefined {
     const { problem, meter } = this.task;
-    if (!this.#latest || Math.max(...this.#latest.standings.map(ignorance)) < MISFIT) return undefined;
+    const isUnfit = (standing: Standing, k: number): boolean =>
+      ignorance(standing) >= MISFIT || (standing.isNear && standing.spread > 0 && this.learner.isStepped(k));
+    const standings = this.#latest?.standings ?? [];
+    // Sampling is at its best with moments, so for those it also finishes a search that has not come to rest.
+    const isOfMoments = standings.every(({ appraisal, isNear }) => !isNear || appraisal.goal.kind === "moment");
+    if (!standings.some(isUnfit) && !(stop === SATURATED && isOfMoments)) return undefined;
     const needed = ESTIMATES_EACH * (this.learner.frame.dimension + 1) *
       Math.max(...problem.measures.map(samplesWanted));
     if (left < needed) return undefined;
@@ -111,14 +116,14 @@ class SurrogateMethod implements Search {
       },
     });
     const stop = await alternate(this.#search, (trials) => runTrials(meter, trials));
-    return { ...stop, misfit: this.#misfit(left()) };
+    return { ...stop, misfit: this.#misfit(stop, left()) };
   }
 
   conclude(): Finding {
     const { learner, task: { safety } } = this;
     if (!this.#search || !learner.canFit) return {};
     const point = this.#search.finish();
-    const aim = { margin: (standing: Outlook["standings"][number]) => usualMargin(standing, safety) };
+    const aim = { margin: (standing: Standing) => usualMargin(standing, safety) };
     const best = learner.candidateOf(settle(learner, point, 2 * this.#search.radius, aim, learner.streams.at(1)));
     this.task.report(best);
     return { best, model: learner };

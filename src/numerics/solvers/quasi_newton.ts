@@ -1,7 +1,7 @@
-// Constrained minimization in the unit cube from values alone: sequential quadratic programming on forward
+// Constrained minimization in the unit cube from values alone: sequential quadratic programming on finite
 // differences, with a BFGS matrix. Where the constraints cannot all be met, it makes the worst violation least.
 
-import { addToDiagonal, identity, mapEntries, type Matrix, zeros } from "../matrix.ts";
+import { identity, mapEntries, type Matrix, zeros } from "../matrix.ts";
 import { addScaled, clamp, dot, maxNorm, norm, sum, tabulate } from "../vector.ts";
 import { updateCurvature } from "./box_minimizer.ts";
 import { solveQuadraticProgram } from "./quadratic_program.ts";
@@ -14,19 +14,27 @@ export type ValuesAt = (points: number[][]) => number[][];
 const DIFFERENCE = 1e-4;
 /** The price of a unit of violation, with every function scaled to a slope of 1. No multiplier is larger. */
 const ELASTIC_PRICE = 1e3;
-/** The shares of a step that are tried if the whole is refused. */
-const BACKTRACKS = [0.5, 0.2, 0.05];
-const LEAST_STEP = 1e-5;
+/** The shares of a step that are tried if the whole is refused: a few, and if those fail some far shorter ones. */
+const BACKTRACKS = [[0.5, 0.2, 0.05], [1e-2, 2e-3, 4e-4, 5e-5]];
+
+/** A thorough descent also follows a narrow valley, at several times the cost. */
+export const DESCENTS = {
+  quick: { iterations: 6, leastStep: 1e-5, isCentral: false },
+  thorough: { iterations: 40, leastStep: 1e-6, isCentral: true },
+};
+export type Descent = typeof DESCENTS.quick;
 
 interface Step {
   move: number[];
   multipliers: number[];
 }
 
-function gradientsAt(valuesAt: ValuesAt, x: number[], here: number[]): number[][] {
-  const steps = x.map((value) => value > 0.5 ? -DIFFERENCE : DIFFERENCE);
-  const moved = valuesAt(x.map((value, j) => x.with(j, value + steps[j])));
-  return here.map((value, k) => steps.map((step, j) => (moved[j][k] - value) / step || 0));
+function gradientsAt(valuesAt: ValuesAt, x: number[], here: number[], { isCentral }: Descent): number[][] {
+  const inward = x.map((value) => value > 0.5 ? -DIFFERENCE : DIFFERENCE);
+  const ahead = valuesAt(x.map((value, j) => x.with(j, value + inward[j])));
+  const outward = x.map((value, j) => isCentral ? clamp(value - inward[j], 0, 1) - value : 0);
+  const behind = isCentral ? valuesAt(x.map((value, j) => x.with(j, value + outward[j]))) : x.map(() => here);
+  return here.map((_, k) => x.map((_, j) => (ahead[j][k] - behind[j][k]) / (inward[j] - outward[j]) || 0));
 }
 
 /** The last unknown of the quadratic program is the violation that it leaves. */
@@ -70,16 +78,19 @@ function advance(
 
   const levels = seen.map((value, k) => value - dot(from.gradients[k], step.move));
   const bent = levels.every(Number.isFinite) ? elasticStep(from.x, levels, from.gradients, curvature) : undefined;
-  const trials = BACKTRACKS.map((share) => pointAt(share, step.move));
-  if (bent) trials.unshift(pointAt(1, bent.move));
-  const outcomes = valuesAt(trials);
-  const first = outcomes.findIndex(isBetter);
-  return first < 0 ? undefined : { x: trials[first], values: outcomes[first] };
+  const groups = BACKTRACKS.map((shares) => shares.map((share) => pointAt(share, step.move)));
+  if (bent) groups[0].unshift(pointAt(1, bent.move));
+  for (const trials of groups) {
+    const outcomes = valuesAt(trials);
+    const first = outcomes.findIndex(isBetter);
+    if (first >= 0) return { x: trials[first], values: outcomes[first] };
+  }
+  return undefined;
 }
 
-export function minimizeConstrained(unscaledAt: ValuesAt, start: number[], iterations: number): number[] {
+export function minimizeConstrained(unscaledAt: ValuesAt, start: number[], descent: Descent): number[] {
   const [first] = unscaledAt([start]);
-  const firstGradients = gradientsAt(unscaledAt, start, first);
+  const firstGradients = gradientsAt(unscaledAt, start, first, descent);
   const sizes = firstGradients.map((gradient, k) =>
     Math.max(norm(gradient), k > 0 ? Math.abs(first[k]) / 100 : 0) || 1
   );
@@ -92,16 +103,12 @@ export function minimizeConstrained(unscaledAt: ValuesAt, start: number[], itera
   let curvature = identity(start.length);
   for (let iteration = 1; Number.isFinite(sum(values) + sum(gradients.flat())); iteration++) {
     const step = elasticStep(x, values, gradients, curvature);
-    if (!step || maxNorm(step.move) < LEAST_STEP) break;
+    if (!step || maxNorm(step.move) < descent.leastStep) break;
     const next = advance(valuesAt, { x, values, gradients }, step, curvature);
-    if (!next && iteration >= iterations) break;
-    if (!next) {
-      curvature = addToDiagonal(curvature, 20 * maxNorm(curvature.data));
-      continue;
-    }
-    if (iteration >= iterations) return next.x;
+    if (!next) break;
+    if (iteration >= descent.iterations) return next.x;
 
-    const nextGradients = gradientsAt(valuesAt, next.x, next.values);
+    const nextGradients = gradientsAt(valuesAt, next.x, next.values, descent);
     const [after, before] = [nextGradients, gradients].map((all) => lagrangianGradient(all, step.multipliers));
     updateCurvature(curvature, addScaled(next.x, -1, x), addScaled(after, -1, before));
     ({ x, values } = next);

@@ -39,14 +39,6 @@ export const ROUGH = 0.25;
 /** An output whose spread is below this share of a design's reach does not depend on the inputs. */
 const CERTAIN = 0.01;
 
-/** Whether an output that the goal needs has few distinct values, as a flag or a count has. It gives no slope. */
-export function isStepped({ emulator }: Learner, { goal }: Appraisal): boolean {
-  const runs = emulator.successes(emulator.finest);
-  const designs = new Set(runs.map(({ design }) => design.join())).size;
-  const distinctIn = (k: number): number => new Set(runs.map(({ outputs }) => outputs![k])).size;
-  return goal.quantity.outputs.some((k) => distinctIn(k) <= Math.max(2, designs / 2));
-}
-
 /** Whether the model itself is so unsure of a goal that a count tells more, where one can be afforded. */
 export function isDoubted(standing: Standing): boolean {
   return ignorance(standing) > ROUGH / 2;
@@ -60,7 +52,7 @@ function ownersOf(
 ): { owners: FreshRun["owner"][]; far: number[] } {
   const judged = [...standings.keys()].filter((k) => needsRuns(standings[k].appraisal.goal));
   const tails = judged.filter((k) => standings[k].appraisal.goal.kind !== "moment");
-  const near = tails.filter((k) => standings[k].isNear || isStepped(learner, standings[k].appraisal));
+  const near = tails.filter((k) => standings[k].isNear || learner.isStepped(k));
   const varying = judged.filter((k) => {
     const { appraisal: { goal, summary, doubt }, reach } = standings[k];
     return goal.kind === "moment" && Math.max(summary.slope, doubt) > CERTAIN * reach;
@@ -111,7 +103,7 @@ export function planRuns(learner: Learner, outlook: Outlook, runs: number, rando
   ].slice(0, spare);
 
   const plain = Mixture.plain(learner.problem.uncertain.length);
-  const isRough = (k: number): boolean => isDoubted(standings[k]) || isStepped(learner, standings[k].appraisal);
+  const isRough = (k: number): boolean => isDoubted(standings[k]) || learner.isStepped(k);
   const hasRoughMoment = standings.some(({ appraisal }, k) => appraisal.goal.kind === "moment" && isRough(k));
   owners.forEach((owner, i) => {
     const share = Math.ceil((runs - planned.length) / (owners.length - i));

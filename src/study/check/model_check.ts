@@ -13,7 +13,7 @@ import { squaredGap } from "../../methods/space.ts";
 import type { Stream, Streams } from "../../numerics/random.ts";
 import { normalQuantile } from "../../numerics/special.ts";
 import { argMax, tabulate } from "../../numerics/vector.ts";
-import { countsEveryLimit, type FreshRun, isStepped, makeRuns, planRuns } from "./fresh_runs.ts";
+import { countsEveryLimit, type FreshRun, makeRuns, planRuns } from "./fresh_runs.ts";
 import { judge, type Verdict } from "./judge.ts";
 
 export interface CheckSettings {
@@ -121,9 +121,7 @@ export class ModelCheck {
     const runs = planRuns(learner, outlook, this.#allowance(tries), random);
     await makeRuns(meter, outlook.design, learner.emulator.finest, runs);
 
-    const judged = outlook.standings.map((standing, k) =>
-      judge(standing, k, runs, isStepped(learner, standing.appraisal))
-    );
+    const judged = outlook.standings.map((standing, k) => judge(standing, k, runs, learner.isStepped(k)));
     const isCounted = countsEveryLimit(outlook, runs);
     const verdicts = isCounted ? judged : this.#reconsidered(outlook, runs, judged);
 

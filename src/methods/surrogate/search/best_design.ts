@@ -2,7 +2,7 @@
 
 import type { Stream } from "../../../numerics/random.ts";
 import { compareScores, evolve, type Score } from "../../../numerics/solvers/differential_evolution.ts";
-import { minimizeConstrained } from "../../../numerics/solvers/quasi_newton.ts";
+import { type Descent, DESCENTS, minimizeConstrained } from "../../../numerics/solvers/quasi_newton.ts";
 import { sum, tabulate } from "../../../numerics/vector.ts";
 import type { Space } from "../../space.ts";
 import type { Forecast } from "./forecast.ts";
@@ -27,7 +27,13 @@ export function scoreOf({ units }: Program, [value, ...excesses]: number[]): Sco
 const ON_BOUND = 1e-10;
 
 /** Moves the continuous variables, and holds the others. */
-export function descend(program: Program, frame: Frame, space: Space, start: number[], iterations: number): number[] {
+export function descend(
+  program: Program,
+  frame: Frame,
+  space: Space,
+  start: number[],
+  descent: Descent = DESCENTS.quick,
+): number[] {
   const unit = space.toUnit(start).map((u) => Math.min(1, Math.max(0, u)));
   const moving = unit.flatMap((_, j) => frame.isContinuous[j] ? [j] : []);
   if (moving.length === 0) return start;
@@ -40,7 +46,7 @@ export function descend(program: Program, frame: Frame, space: Space, start: num
     const designs = parts.map((part) => frame.map.toDesign(space.inBox(unitOf(part))));
     return valuesAt(program, designs).map((values, i) => [...values, ...rulesAt(designs[i])]);
   };
-  const found = minimizeConstrained(allAt, moving.map((j) => unit[j]), iterations);
+  const found = minimizeConstrained(allAt, moving.map((j) => unit[j]), descent);
   return space.toPoint(unitOf(found.map((u) => Math.abs(u - Math.round(u)) < ON_BOUND ? Math.round(u) : u)));
 }
 

@@ -12,7 +12,6 @@ const OPEN_RANGE = 4;
 
 /** A model may change as a power of a positive variable, so its range counts as at most this many times its value. */
 const POSITIVE_RANGE = 8;
-const WIDENING = 100;
 
 function rangeOfAxis({ min, max, centre }: Axis): number {
   return max - min < Infinity ? max - min : OPEN_RANGE * (Math.abs(centre!) || 1);
@@ -53,10 +52,10 @@ export class Frame {
   }
 
   /** A tiny start need not mean a tiny range. Widens that of a variable without bounds, up to that of a start of 1. */
-  widen(axis: number): boolean {
+  widen(axis: number, factor: number): boolean {
     const { min, max } = this.map.axes[axis];
     if (max - min < Infinity || this.ranges[axis] >= OPEN_RANGE) return false;
-    this.ranges[axis] = Math.min(OPEN_RANGE, WIDENING * this.ranges[axis]);
+    this.ranges[axis] = Math.min(OPEN_RANGE, factor * this.ranges[axis]);
     return true;
   }
 

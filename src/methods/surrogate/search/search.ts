@@ -2,6 +2,7 @@
 // steps within a region that moves with the best design and shrinks around it.
 
 import type { Stream } from "../../../numerics/random.ts";
+import { DESCENTS } from "../../../numerics/solvers/quasi_newton.ts";
 import { clamp, tabulate } from "../../../numerics/vector.ts";
 import type { AskAndTell, Proposal } from "../../ask_and_tell.ts";
 import type { Stop } from "../../method.ts";
@@ -48,11 +49,16 @@ const OPTIMISM = 2;
 const CALM = { fits: 3, move: 3e-3, ignorance: 2e-3, globalIgnorance: 0.03 };
 /** A variable that changes every goal by less than this many units has no effect on its scale. */
 const IDLE = 1e-3;
+/** The growth of such a range, and of one whose variable has moved as far as the region allowed. */
+const WIDENING = { idle: 100, edge: 2 };
 /** A scale is too coarse if a small move outweighs so many spreads of a goal. It then falls by a factor, to a least. */
 const ZOOM = { spreads: 30, factor: 8, least: 1e-9 };
 
 const CONVERGED: Stop = { reason: "converged", message: "More runs would not move the design." };
-const SATURATED: Stop = { reason: "converged", message: "More runs would not improve the model of the simulator." };
+export const SATURATED: Stop = {
+  reason: "converged",
+  message: "More runs would not improve the model of the simulator.",
+};
 
 export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> {
   /** The best point so far, and the region around it. */
@@ -63,6 +69,7 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
   #hasBegun = false;
   #steps = 0;
   #spent = 0;
+  #lastMove = Infinity;
   /** What the goals were forecast to be at the point, before the last runs. */
   #promised: number[] | undefined;
   /** The designs of the latest global steps. */
@@ -141,7 +148,7 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
     const { frame } = this.learner;
     const space = frame.around(this.point, 1);
     const found = evolveOver(program, frame, space, [this.point, ...this.#visited], 4, random);
-    return bestAmong(program, frame, [found, this.point].map((from) => descend(program, frame, space, from, 5)));
+    return bestAmong(program, frame, [found, this.point].map((from) => descend(program, frame, space, from)));
   }
 
   /** Ends the global steps at the best design that the runs bear out, which hope no longer counts for. */
@@ -154,7 +161,7 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
     // Each rival is a step short of its own best, so it is judged after that step.
     const stepped = rivals.map((rival) => {
       const own = learner.program(rival, valuesOf(rival).map((value, k) => value - rival.standings[k].appraisal.value));
-      const point = descend(own, learner.frame, learner.frame.around(rival.point, RADIUS.least), rival.point, 5);
+      const point = descend(own, learner.frame, learner.frame.around(rival.point, RADIUS.least), rival.point);
       return { point, values: valuesAt(own, [learner.frame.map.toDesign(point)])[0] };
     });
     this.point = stepped[bestOfValues(program, stepped.map(({ values }) => values))].point;
@@ -196,9 +203,12 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
       const reach = this.fittedRadius === Infinity ? frame.around(from, 1) : space;
       starts.push(evolveOver(program, frame, reach, [from, ...this.#visited], 3, random));
     }
-    this.point = bestAmong(program, frame, starts.map((start) => descend(program, frame, space, start, 8)));
+    // Once the design hardly moves, that may be for want of a better descent.
+    const descent = this.#lastMove < this.radius / 3 ? DESCENTS.thorough : DESCENTS.quick;
+    this.point = bestAmong(program, frame, starts.map((start) => descend(program, frame, space, start, descent)));
 
     const move = frame.distance(this.point, from);
+    this.#lastMove = move;
     const mayGrow = move > 0.9 * this.radius && this.#hasHeld(outlook);
     const most = frame.isBounded ? 0.5 : Infinity;
     this.radius = clamp(this.radius * (mayGrow ? RADIUS.growth : RADIUS.decay), RADIUS.least, most);
@@ -206,14 +216,18 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
 
     const isCalm = move < CALM.move && Math.max(...outlook.standings.map(ignorance)) < CALM.ignorance;
     this.#calmFits = isCalm ? this.#calmFits + 1 : 0;
-    this.#rescale(outlook);
+    this.#rescale(outlook, space.toUnit(this.point));
   }
 
-  /** Widens a range that is too small to change any goal. Narrows all once the search is calm at too coarse a scale. */
-  #rescale({ standings }: Outlook): void {
+  /** Widens a range that is too small for its variable. Narrows all once the search is calm at too coarse a scale. */
+  #rescale({ standings }: Outlook, inRegion: number[]): void {
     const { frame } = this.learner;
     const isIdle = (j: number): boolean => standings.every(({ reaches, unit }) => reaches[j] < IDLE * unit);
-    const widened = frame.ranges.filter((_, j) => isIdle(j) && frame.widen(j));
+    const widened = frame.ranges.filter((_, j) => {
+      if (isIdle(j)) return frame.widen(j, WIDENING.idle);
+      const isAtEdge = Math.abs(inRegion[j] - 0.5) > 0.49;
+      return isAtEdge && frame.widen(j, WIDENING.edge);
+    });
 
     const isCoarse = standings.some(({ isNear, reach, spread }) =>
       isNear && reach > ZOOM.spreads * spread && spread > ZOOM.least * reach

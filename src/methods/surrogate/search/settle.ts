@@ -1,6 +1,7 @@
 // The design to return: the best near a point that keeps each limit inside its bound by as much as is in doubt.
 
 import type { Stream } from "../../../numerics/random.ts";
+import { DESCENTS } from "../../../numerics/solvers/quasi_newton.ts";
 import type { Learner, Outlook, Standing } from "../learner.ts";
 import { PRECISIONS } from "../measures/appraiser.ts";
 import { isExact } from "../measures/goals.ts";
@@ -55,7 +56,11 @@ export function settle(learner: Learner, start: number[], radius: number, aim: A
     const space = frame.around(outlook.point, radius * 0.6 ** round);
     const starts = [outlook.point];
     if (frame.isContinuous.includes(false)) starts.push(evolveOver(program, frame, space, starts, 3, random));
-    const point = bestAmong(program, frame, starts.map((from) => descend(program, frame, space, from, 20)));
+    const point = bestAmong(
+      program,
+      frame,
+      starts.map((from) => descend(program, frame, space, from, DESCENTS.thorough)),
+    );
     moved = frame.distance(point, outlook.point);
     if (moved > 0) outlook = learner.outlookAt(point, PRECISIONS.final);
   }
