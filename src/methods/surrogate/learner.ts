@@ -87,7 +87,9 @@ export class Learner {
     const runs = this.emulator.successes(this.emulator.finest);
     const designs = new Set(runs.map(({ design }) => design.join())).size;
     const distinctIn = (output: number): number => new Set(runs.map(({ outputs }) => outputs![output])).size;
-    return this.goals[k].quantity.outputs.some((output) => distinctIn(output) <= Math.max(2, designs / 2));
+    return this.goals[k].quantity.outputs.some((output) =>
+      !this.emulator.outputs[output].clip && distinctIn(output) <= Math.max(2, designs / 2)
+    );
   }
 
   /** Fits to the runs around a point, or with an infinite radius to all. */

@@ -19,7 +19,7 @@ export interface Correction {
 /** The draws just short of a bound, whose weights are those that a missed one would have had. */
 const NEAR_MISSES = 10;
 
-function residualsOf(runs: Comparison[]): number[] {
+export function residualsOf(runs: Comparison[]): number[] {
   return runs.map(({ actual, predicted }) => actual - predicted);
 }
 

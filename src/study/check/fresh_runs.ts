@@ -11,7 +11,8 @@ import { needsRuns } from "../../methods/surrogate/measures/goals.ts";
 import { type Draws, Mixture } from "../../methods/surrogate/measures/mixture.ts";
 import { casesOf } from "../../methods/surrogate/measures/view.ts";
 import { runTrials } from "../../methods/surrogate/run_trials.ts";
-import { ignorance, leastKnown, lookouts } from "../../methods/surrogate/search/next_run.ts";
+import { inputsAround, inputsAtIdleEnds } from "../../methods/surrogate/search/lookouts.ts";
+import { ignorance, leastKnown } from "../../methods/surrogate/search/next_run.ts";
 import type { Stream } from "../../numerics/random.ts";
 import { clamp, tabulate } from "../../numerics/vector.ts";
 
@@ -34,6 +35,7 @@ const LEAST_SURFACE = 4;
 /** With so many runs for each goal, some are plain draws, which rest on no model at all. */
 const AMPLE = 500;
 const LOOKOUT_SHARE = 0.2;
+const LOOKOUT_CANDIDATES = 6;
 /** With more than this share of a normal score in doubt, a surface is too blurred to be checked by a few runs. */
 export const ROUGH = 0.25;
 /** An output whose spread is below this share of a design's reach does not depend on the inputs. */
@@ -84,10 +86,17 @@ function drawn({ emulator }: Learner, { scores, weights }: Draws, owner: FreshRu
   }));
 }
 
-function lookout(learner: Learner, { design, standings }: Outlook, owner: number, random: Stream): FreshRun {
-  const { appraisal } = standings[owner];
-  const around = lookouts(appraisal, random).slice(0, 6).map((scores) => learner.emulator.inputMap.fromScores(scores));
-  return { inputs: leastKnown(appraisal, [design], around).inputs, owner, role: "lookout" };
+/** The owners take turns. The ends of idle inputs come first. */
+function lookouts(learner: Learner, outlook: Outlook, owners: number[], count: number, random: Stream): FreshRun[] {
+  const planned: FreshRun[] = [];
+  while (planned.length < count && owners.length > 0) {
+    const owner = owners[planned.length % owners.length];
+    const { appraisal } = outlook.standings[owner];
+    const inputs = inputsAtIdleEnds(learner, outlook, appraisal, planned.map((run) => run.inputs)) ??
+      leastKnown(appraisal, [outlook.design], inputsAround(appraisal, LOOKOUT_CANDIDATES, random)).inputs;
+    planned.push({ inputs, owner, role: "lookout" });
+  }
+  return planned;
 }
 
 /** At most `runs` runs, and fewer where more would tell nothing more. */
@@ -98,7 +107,7 @@ export function planRuns(learner: Learner, outlook: Outlook, runs: number, rando
   const tails = owners.filter((owner) => owner !== "moments");
   const looks = Math.min(spare, Math.ceil(LOOKOUT_SHARE * Math.min(runs, MOST.surface * owners.length)));
   const planned = [
-    ...tabulate(tails.length > 0 ? looks : 0, (k) => lookout(learner, outlook, tails[k % tails.length], random)),
+    ...lookouts(learner, outlook, tails.length > 0 ? tails : far, looks, random),
     ...far.flatMap((k) => onSurface(standings[k].appraisal, k, 1, random)),
   ].slice(0, spare);
 
@@ -149,7 +158,7 @@ export function compare({ survey: { view, design }, goal }: Appraisal, runs: Fre
   if (made.length === 0) return [];
   const cases = casesOf([design], made.map(({ inputs }) => inputs));
   const columns = goal.quantity.outputs.map((k) => Float64Array.from(made, ({ outputs }) => outputs![k]));
-  const actual = view.fromColumns(cases, columns);
+  const actual = view.ofRuns(cases, columns);
   const predicted = view.predict(cases);
   return made.map((run, i) => ({ ...run, actual: actual[i], predicted: predicted[i] }));
 }

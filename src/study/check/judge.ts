@@ -6,7 +6,7 @@ import type { Appraisal } from "../../methods/surrogate/measures/appraisal.ts";
 import { isExact, needsRuns } from "../../methods/surrogate/measures/goals.ts";
 import { indexOf } from "../../methods/surrogate/measures/weighted_sample.ts";
 import { studentCdf } from "../../numerics/incomplete.ts";
-import { norm } from "../../numerics/vector.ts";
+import { maxNorm } from "../../numerics/vector.ts";
 import {
   type Correction,
   type Count,
@@ -14,9 +14,11 @@ import {
   fromDraws,
   fromOthers,
   fromSurface,
+  residualsOf,
   rootMeanSquare,
 } from "./corrections.ts";
 import { compare, type Comparison, COUNTED_RUNS, type FreshRun, isDoubted, ROUGH } from "./fresh_runs.ts";
+import { fromScatter } from "./scatter.ts";
 
 export interface Verdict {
   reading: Reading;
@@ -26,8 +28,15 @@ export interface Verdict {
   risk: number;
 }
 
-/** Fewer runs than this show no scatter worth the name. */
+/** What makes a goal's outputs harder to learn: few distinct values, or randomness inside the model. */
+export interface Traits {
+  isStepped: boolean;
+  isNoisy: boolean;
+}
+
+/** Fewer runs than these show no scatter worth the name, and no tail of it. */
 const LEAST_RUNS = 3;
+const LEAST_NOISY_RUNS = 12;
 /** If more than this share of a goal's runs fail, they may be failing just where it is decided. */
 const MOST_FAILED = 1 / 3;
 /** A run is a surprise if it is beyond the statistic, though it was predicted to be this many slopes short of it. */
@@ -36,6 +45,8 @@ const SURPRISE = 0.5;
 const NEGLIGIBLE_BEYOND = 1;
 /** A count overrules a surface that differs from it by this many errors. */
 const CONTRADICTION = 3.5;
+/** Noise that leaves less than this share of a normal score in doubt changes nothing about how a goal is judged. */
+const SLIGHT_NOISE = 0.02;
 const REMOTE_RISK = 1e-4;
 /** Integration errors come from a few blocks, but are no small-sample estimates of a residual. */
 const AMPLE_FREEDOM = 30;
@@ -67,7 +78,7 @@ function hasSurprise({ goal, summary, survey }: Appraisal, runs: Comparison[], c
     if (actual <= level || (predicted + correction.shift > level - short && goal.kind !== "extreme")) return false;
     // A draw's own weight says whether it matters.
     if (ratio !== undefined && goal.kind !== "extreme") return ratio / runs.length > summary.tail / 100;
-    return norm(survey.view.emulator.inputMap.toScores(inputs)) < reach;
+    return maxNorm(survey.view.emulator.inputMap.toScores(inputs)) < reach;
   });
 }
 
@@ -120,8 +131,19 @@ function judgeTail(standing: Standing, k: number, all: Comparison[], isStepped: 
   return verdictOfCount(appraisal, count);
 }
 
+/** A model's own noise may reach the bound from inputs that get few runs. Of the two verdicts, the worse stands. */
+function withNoise(appraisal: Appraisal, all: Comparison[], verdict: Verdict): Verdict {
+  const { kind, factor } = appraisal.goal;
+  if (kind === "moment" || factor < 0) return verdict;
+  const noisy = verdictOf(appraisal, fromScatter(appraisal, residualsOf(all)), "checked");
+  const isSlight = noisy.correction.error < SLIGHT_NOISE * appraisal.summary.slope;
+  if (isSlight) return noisy.risk > verdict.risk ? noisy : verdict;
+  const claimed = all.length < LEAST_NOISY_RUNS || kind === "extreme" ? unproven(noisy) : noisy;
+  return verdict.basis === "runs" && verdict.risk > claimed.risk ? verdict : claimed;
+}
+
 /** `k` is the goal's place. */
-export function judge(standing: Standing, k: number, runs: FreshRun[], isStepped: boolean): Verdict {
+export function judge(standing: Standing, k: number, runs: FreshRun[], { isStepped, isNoisy }: Traits): Verdict {
   const { appraisal } = standing;
   const { goal } = appraisal;
   if (!needsRuns(goal)) {
@@ -134,7 +156,8 @@ export function judge(standing: Standing, k: number, runs: FreshRun[], isStepped
     return unproven(verdictOf(appraisal, { shift: 0, error: size, freedom: 1 }, "model"));
   }
 
-  const verdict = goal.kind === "moment" ? judgeMoment(standing, all) : judgeTail(standing, k, all, isStepped);
+  const usual = goal.kind === "moment" ? judgeMoment(standing, all) : judgeTail(standing, k, all, isStepped);
+  const verdict = isNoisy && !isStepped ? withNoise(appraisal, all, usual) : usual;
   const own = runs.filter(({ owner, role }) =>
     owner === k ? role === "surface" : owner === "moments" && goal.kind === "moment"
   );

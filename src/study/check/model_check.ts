@@ -15,6 +15,7 @@ import { normalQuantile } from "../../numerics/special.ts";
 import { argMax, tabulate } from "../../numerics/vector.ts";
 import { countsEveryLimit, type FreshRun, makeRuns, planRuns } from "./fresh_runs.ts";
 import { judge, type Verdict } from "./judge.ts";
+import { MOST_BY_CHECK } from "./support.ts";
 
 export interface CheckSettings {
   meter: Meter;
@@ -46,6 +47,13 @@ const SLACK = { errors: 5, units: 0.05 };
 /** That design is checked if its objective is better by this many units. */
 const LEAST_GAIN = 0.2;
 
+/** A tail of which more than this share of a normal score is in doubt may be blurred by noise. */
+const BLURRED = 0.05;
+
+function isBlurred(standing: Standing): boolean {
+  return standing.appraisal.goal.kind !== "moment" && ignorance(standing) > BLURRED;
+}
+
 /** How much better the first objective is, in its units. */
 function gainOf({ design, standings: [{ unit }] }: Outlook, { standings: [objective] }: Outlook): number {
   return (objective.forecast([design])[0] - objective.appraisal.value) / unit;
@@ -56,8 +64,8 @@ interface Attempt {
   verdicts: Verdict[];
   candidate: Candidate;
   isEstablished: boolean;
-  /** Whether the runs were enough to be counted. The model then learns nothing from them, and is only corrected. */
-  isCounted: boolean;
+  /** Whether the model is only corrected by the runs, as they are many or noisy, and learns nothing from them. */
+  isCorrected: boolean;
   /** The outputs of the runs that were plain random draws. */
   plainDraws: number[][];
 }
@@ -66,6 +74,8 @@ export class ModelCheck {
   /** The last try that was finished, or an earlier one that established more. An abort leaves it standing. */
   best: Attempt | undefined;
   #radius: number;
+  /** Whether a repeated run gave other outputs, once that has been tried. */
+  #hasDiffered: boolean | undefined;
 
   constructor(readonly learner: Learner, readonly settings: CheckSettings) {
     this.#radius = settings.isForeign ? STEP_RADIUS / 2 : learner.fittedRadius;
@@ -116,30 +126,54 @@ export class ModelCheck {
     return Math.floor(left * (left >= SHARES.manyFrom ? SHARES.many : SHARES.few));
   }
 
+  /** A simulator need not say that it draws random numbers. If it is hard to learn, one run is repeated to see. */
+  async #isNoisy({ standings }: Outlook): Promise<boolean> {
+    const { learner: { emulator }, settings: { meter, left } } = this;
+    const last = emulator.successes(emulator.finest).at(-1);
+    if (meter.drewRandom || this.#hasDiffered !== undefined) return meter.drewRandom || this.#hasDiffered!;
+    if (!last || !standings.some(isBlurred) || left() <= RUNS.least) return false;
+    const [again] = await runTrials(meter, [last]);
+    this.#hasDiffered = again?.some((value, k) => value !== last.outputs![k]) ?? false;
+    return this.#hasDiffered;
+  }
+
   async #attempt(outlook: Outlook, tries: number, random: Stream): Promise<Attempt> {
     const { learner, settings: { meter, confidence } } = this;
+    const isNoisy = await this.#isNoisy(outlook);
     const runs = planRuns(learner, outlook, this.#allowance(tries), random);
     await makeRuns(meter, outlook.design, learner.emulator.finest, runs);
 
-    const judged = outlook.standings.map((standing, k) => judge(standing, k, runs, learner.isStepped(k)));
-    const isCounted = countsEveryLimit(outlook, runs);
-    const verdicts = isCounted ? judged : this.#reconsidered(outlook, runs, judged);
+    const judged = outlook.standings.map((standing, k) =>
+      judge(standing, k, runs, { isStepped: learner.isStepped(k), isNoisy })
+    );
+    const isCorrected = countsEveryLimit(outlook, runs) || (isNoisy && outlook.standings.some(isBlurred));
+    const verdicts = isCorrected ? judged : this.#reconsidered(outlook, runs, judged);
 
     // The factor is for a claim. A limit that is more likely broken than not is told as it is.
-    const chances = verdicts.map(({ risk }) => 1 - Math.max(risk, Math.min(0.5, risk * 2 ** tries)));
+    const chances = verdicts.map(({ risk, basis }) => {
+      const inflated = Math.max(risk, Math.min(0.5, risk * 2 ** tries));
+      return basis === "exact" ? 1 - risk : Math.min(1 - inflated, MOST_BY_CHECK);
+    });
     const readings = verdicts.map(({ reading, basis }, k) => ({ ...reading, basis, probabilitySatisfied: chances[k] }));
     const isEstablished = learner.goals.every(({ isLimit }, k) => !isLimit || chances[k] >= confidence);
     const plainDraws = runs.flatMap(({ owner, outputs }) => owner === "moments" && outputs ? [outputs] : []);
-    return { outlook, verdicts, candidate: { design: outlook.design, readings }, isEstablished, isCounted, plainDraws };
+    return {
+      outlook,
+      verdicts,
+      candidate: { design: outlook.design, readings },
+      isEstablished,
+      isCorrected,
+      plainDraws,
+    };
   }
 
-  #marginAfter({ verdicts, isCounted }: Attempt, tries: number): (standing: Standing, k: number) => number {
+  #marginAfter({ verdicts, isCorrected }: Attempt, tries: number): (standing: Standing, k: number) => number {
     const safety = normalQuantile(1 - (1 - this.settings.confidence) / 2 ** (tries + 1));
     return (standing, k) => {
       const { goal, integrationError } = standing.appraisal;
       const { correction: { shift, error }, basis } = verdicts[k];
       if (!goal.isLimit || basis === "exact") return usualMargin(standing, safety);
-      if (isCounted) {
+      if (isCorrected) {
         return goal.factor * shift + (safety + RECOUNT_ERRORS) * Math.hypot(error, integrationError);
       }
       return Math.max(usualMargin(standing, safety), (safety + RECOUNT_ERRORS) * error);
@@ -147,9 +181,9 @@ export class ModelCheck {
   }
 
   /** Another method may know its objectives better than this model does, so its design then moves as little as it can. */
-  #objectiveFrom({ outlook, isCounted }: Attempt): Forecast | undefined {
+  #objectiveFrom({ outlook, isCorrected }: Attempt): Forecast | undefined {
     const { frame, problem } = this.learner;
-    const keepsDesign = problem.objectives.length > 1 || (this.settings.isForeign && isCounted);
+    const keepsDesign = problem.objectives.length > 1 || (this.settings.isForeign && isCorrected);
     if (!keepsDesign) return undefined;
     const space = frame.around(outlook.point, STEP_RADIUS);
     const from = space.toUnit(outlook.point);
@@ -211,7 +245,7 @@ export class ModelCheck {
       if (isDone || tries === MOST_TRIES || settings.left() < RUNS.least) return;
 
       const spare = settings.left() - RUNS.divided / 2;
-      if (!attempt.isCounted) await this.#learn(outlook.point, LEARNING.share * spare, random);
+      if (!attempt.isCorrected) await this.#learn(outlook.point, LEARNING.share * spare, random);
       const aim = { margin: this.#marginAfter(attempt, tries), objective: this.#objectiveFrom(attempt) };
       const next = settle(learner, outlook.point, STEP_RADIUS, aim, random);
       if (attempt.isEstablished && gainOf(outlook, next) < LEAST_GAIN) return;

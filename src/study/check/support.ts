@@ -21,6 +21,7 @@ export interface Footing {
  * that was not checked, of a tail that no estimate has reached, gives no more than `blind`.
  */
 const MOST = { checked: 0.99, model: 0.99, blind: 0.9 };
+export const MOST_BY_CHECK = MOST.checked;
 
 function isKnownFormula(problem: CheckedProblem, { of }: Measure): boolean {
   if (problem.derived.length === 0) return false;

@@ -1,7 +1,9 @@
 // One goal's quantity as the emulator sees it, flipped so that its tail is the upper one.
 
 import { type Matrix, zeros } from "../../../numerics/matrix.ts";
+import { type Clip, clipped } from "../model/clipping.ts";
 import type { Emulator } from "../model/emulator.ts";
+import type { OutputModel } from "../model/output_model.ts";
 import type { Goal } from "./goals.ts";
 
 /** Each design with each row of inputs. The inputs change fastest. */
@@ -34,15 +36,44 @@ export class View {
   /** `scales` make the comparisons of an event comparable. */
   constructor(readonly emulator: Emulator, readonly goal: Goal, readonly scales: readonly number[] = []) {}
 
+  get #models(): OutputModel[] {
+    return this.goal.quantity.outputs.map((k) => this.emulator.outputs[k]);
+  }
+
+  /** Whether the goal is the same without the clip, and gains a slope by that. */
+  #seesBeyond({ value, side }: Clip): boolean {
+    const { measure, quantity } = this.goal;
+    if (measure.measure !== "probabilityAbove") return false;
+    const isOffClip = side > 0 ? measure.threshold >= value : measure.threshold < value;
+    return quantity.isOutput && isOffClip;
+  }
+
   #columns(cases: Matrix): Float64Array[] {
-    return this.goal.quantity.outputs.map((k) => this.emulator.outputs[k].predict(cases));
+    return this.#models.map((model) => model.predict(cases));
   }
 
   /** From the values of the outputs that the quantity needs. */
-  fromColumns(cases: Matrix, columns: Float64Array[]): Float64Array {
+  #fromColumns(cases: Matrix, columns: Float64Array[]): Float64Array {
     const { quantity, flip, factor } = this.goal;
-    const values = quantity.join(quantity.parts(cases, columns), this.scales);
+    const kept = columns.map((column, k) => {
+      const { clip } = this.#models[k];
+      return clip && !this.#seesBeyond(clip) ? column.map((value) => clipped(clip, value)) : column;
+    });
+    const values = quantity.join(quantity.parts(cases, kept), this.scales);
     return values.map((value) => Number.isFinite(value) ? flip * value : factor * WORST);
+  }
+
+  /** The quantity in runs with these outputs. Of one on a clip, only the side is known. */
+  ofRuns(cases: Matrix, columns: Float64Array[]): Float64Array {
+    const known = columns.map((column, k) => {
+      const { clip } = this.#models[k];
+      if (!clip) return column;
+      const predicted = this.#models[k].predict(cases);
+      return column.map((value, i) =>
+        value === clip.value && clipped(clip, predicted[i]) === value ? predicted[i] : value
+      );
+    });
+    return this.#fromColumns(cases, known);
   }
 
   /** The margin of each comparison of an event, not flipped. */
@@ -51,18 +82,18 @@ export class View {
   }
 
   predict(cases: Matrix): Float64Array {
-    return this.fromColumns(cases, this.#columns(cases));
+    return this.#fromColumns(cases, this.#columns(cases));
   }
 
   /** The outputs' errors count as independent. */
   doubts(cases: Matrix): Doubts {
-    const bands = this.goal.quantity.outputs.map((k) => this.emulator.outputs[k].band(cases, SIGMAS));
+    const bands = this.#models.map((model) => model.band(cases, SIGMAS));
     const centres = bands.map(({ centre }) => centre);
-    const values = this.fromColumns(cases, centres);
+    const values = this.#fromColumns(cases, centres);
     const above = new Float64Array(cases.rows);
     const below = new Float64Array(cases.rows);
     bands.forEach(({ low, high }, k) => {
-      const [lower, higher] = [low, high].map((column) => this.fromColumns(cases, centres.with(k, column)));
+      const [lower, higher] = [low, high].map((column) => this.#fromColumns(cases, centres.with(k, column)));
       values.forEach((value, i) => {
         above[i] += Math.max(0, lower[i] - value, higher[i] - value) ** 2;
         below[i] += Math.max(0, value - lower[i], value - higher[i]) ** 2;

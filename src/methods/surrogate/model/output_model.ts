@@ -3,6 +3,7 @@
 
 import type { Matrix } from "../../../numerics/matrix.ts";
 import { average, clamp, dot } from "../../../numerics/vector.ts";
+import { type Clip, clipOf, clipped, only } from "./clipping.ts";
 import type { Features } from "./features.ts";
 import { type Band, type Effort, type Observations, OutputFit } from "./output_fit.ts";
 
@@ -27,6 +28,8 @@ function widths({ low, high }: Band): Float64Array {
 }
 
 export class OutputModel {
+  /** If the output has one, predictions are of the function without it. */
+  clip: Clip | undefined;
   /** Of the finest level, less the coarse level's part. */
   #own: OutputFit | undefined;
   #coarse: { fit: OutputFit; factor: number } | undefined;
@@ -49,7 +52,22 @@ export class OutputModel {
     return old ? old.refitted(data, this.sets, effort) : OutputFit.chosen(data, this.sets);
   }
 
+  /** A run on the clip is fitted only if the others would put it off the clip. */
+  #refitClipped(data: Observations, clip: Clip, effort: Effort): void {
+    const isOff = data.values.map((value) => value !== clip.value);
+    const first = this.#fitted(this.#own, only(data, isOff), effort);
+    const isKept = Array.from(first.predict(data.cases), (value, i) => isOff[i] || clipped(clip, value) !== clip.value);
+    const isSame = isKept.every((kept, i) => kept === isOff[i]);
+    this.#coarse = undefined;
+    this.#own = isSame ? first : first.refitted(only(data, isKept), this.sets, "adjust");
+  }
+
   refit(fine: Observations, coarse: Observations | undefined, effort: Effort): void {
+    const hadClip = this.clip !== undefined;
+    this.clip = coarse ? undefined : clipOf(fine.values);
+    if (hadClip !== (this.clip !== undefined)) this.#own = undefined;
+    if (this.clip) return this.#refitClipped(fine, this.clip, effort);
+
     const usedCoarse = this.usesCoarse;
     const fit = coarse && fine.values.length >= LEAST_PAIRS
       ? this.#fitted(this.#coarse?.fit, coarse, effort)
@@ -101,7 +119,7 @@ export class OutputModel {
 
   /** Notes how far off the prediction is for a run of the finest level that has not been learned yet. */
   score(oneCase: Matrix, value: number): void {
-    if (!this.#own) return;
+    if (!this.#own || value === this.clip?.value) return;
     const band = this.#band(oneCase, 1);
     const miss = Math.abs(value - band.centre[0]) / widths(band)[0] || 0;
     this.#misses = [...this.#misses, Math.min(miss, 2 * CALIBRATION.most)].slice(-CALIBRATION.runs);

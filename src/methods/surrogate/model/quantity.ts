@@ -54,6 +54,11 @@ export class Quantity {
     this.#parts = isMargin ? margins : [(values) => values[names.length - 1]];
   }
 
+  /** Whether it is one of the model's outputs as it stands. */
+  get isOutput(): boolean {
+    return this.#calculator === undefined;
+  }
+
   /** The margin of each comparison, or else the quantity alone. `columns` follow `outputs`. */
   parts(cases: Matrix, columns: Float64Array[]): Float64Array[] {
     const calculator = this.#calculator;

@@ -7,18 +7,18 @@ import type { RecordedRun } from "../../method.ts";
 import type { Learner, Outlook, Standing } from "../learner.ts";
 import { type Appraisal, resample } from "../measures/appraisal.ts";
 import { needsRuns } from "../measures/goals.ts";
-import { onSphere, randomDirection } from "../measures/regions.ts";
 import { casesOf } from "../measures/view.ts";
-import { indexOf, WeightedSample } from "../measures/weighted_sample.ts";
+import { WeightedSample } from "../measures/weighted_sample.ts";
 import { caseOf } from "../model/emulator.ts";
+import { inputsAround, inputsAtIdleEnds } from "./lookouts.ts";
 
 /** A run to make. */
 export type Trial = Pick<RecordedRun, "design" | "inputs" | "level">;
 
 /** The rows of inputs and the designs that a run is chosen among. */
 const CANDIDATES = { inputs: 10, lookouts: 24, designs: 4 };
-/** Every so many runs one looks for other regions of failure: this many scores beyond the tail, within a range. */
-const LOOKOUT = { period: 6, beyond: 0.3, least: 2.5, most: 7 };
+/** Every so many runs one looks for other regions of failure. */
+const LOOKOUT_PERIOD = 6;
 
 /** How much of what matters is still in doubt. */
 export function ignorance({ appraisal, unit, isNear }: Standing): number {
@@ -46,19 +46,6 @@ export function decidingInputs(appraisal: Appraisal, random: Stream): number[][]
   // The draws stay the same through a study, so each is moved a little and no run is ever repeated.
   const { scores, view } = appraisal.survey;
   return places.map((i) => view.emulator.inputMap.fromScores(scores[i].map((z) => z + random.normal() / 20)));
-}
-
-/** Scores all around, as far out as the tail lies. */
-export function lookouts({ summary, survey, goal }: Appraisal, random: Stream): number[][] {
-  const dimension = survey.scores[0].length;
-  const index = goal.kind === "extreme" ? 0 : indexOf(summary.tail);
-  const radius = Math.min(Math.max(index + LOOKOUT.beyond, LOOKOUT.least), LOOKOUT.most);
-  return tabulate(CANDIDATES.lookouts, (k) => {
-    // In many inputs a region of failure is mostly that of a few, which no even direction comes near.
-    const isSparse = k % 2 === 1;
-    const direction = randomDirection(dimension, random).map((x) => isSparse ? x ** 3 : x);
-    return onSphere(direction, radius + LOOKOUT.beyond * (random.uniform() - 0.5));
-  });
 }
 
 /** Designs within the radius of a point, which teach the slopes there. */
@@ -98,10 +85,11 @@ export function trialAt(
   random: Stream,
 ): { appraisal: Appraisal; site: Omit<Trial, "level"> } {
   const { appraisal } = pickStanding(outlook, random);
-  const isLookout = turn % LOOKOUT.period === 0 && learner.problem.uncertain.length > 0;
-  const inputs = isLookout
-    ? lookouts(appraisal, random).map((scores) => learner.emulator.inputMap.fromScores(scores))
-    : decidingInputs(appraisal, random);
+  const isLookout = turn % LOOKOUT_PERIOD === 0 && learner.problem.uncertain.length > 0;
+  const idle = isLookout ? inputsAtIdleEnds(learner, outlook, appraisal, []) : undefined;
+  if (idle) return { appraisal, site: { design: outlook.design, inputs: idle } };
+
+  const inputs = isLookout ? inputsAround(appraisal, CANDIDATES.lookouts, random) : decidingInputs(appraisal, random);
   const near = turn % 2 === 1 && radius > 0 ? designsNear(learner, outlook.point, radius, random) : [];
   return { appraisal, site: leastKnown(appraisal, [outlook.design, ...near], inputs) };
 }

@@ -155,7 +155,9 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
   #turnLocal(outlook: Outlook, random: Stream): void {
     const { learner } = this;
     const program = learner.program(outlook, outlook.standings.map(() => 0));
-    const rivals = [this.#bestAnywhere(program, random), ...this.#visited].map((point) => learner.outlookAt(point));
+    const rivals = [this.#bestAnywhere(program, random), ...this.#visited, this.settings.start].map((point) =>
+      learner.outlookAt(point)
+    );
     const valuesOf = ({ standings }: Outlook): number[] =>
       standings.map(({ appraisal }) => appraisal.value + appraisal.doubt * appraisal.gain);
     // Each rival is a step short of its own best, so it is judged after that step.
