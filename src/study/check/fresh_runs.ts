@@ -28,8 +28,8 @@ export interface FreshRun {
 
 /** From this many draws for a goal on, they are counted. */
 export const COUNTED_RUNS = 100;
-/** The runs on one surface, and the draws for one goal whose model fits, and for one whose model does not. */
-const MOST = { surface: 16, draws: 200, roughDraws: 20_000 };
+/** The runs on one surface, without noise and with it, and the draws for a goal whose model fits, or does not. */
+const MOST = { surface: 16, noisySurface: 400, draws: 200, roughDraws: 20_000 };
 /** The runs on a surface that lookouts must leave, as far as there are any. */
 const LEAST_SURFACE = 4;
 /** With so many runs for each goal, some are plain draws, which rest on no model at all. */
@@ -38,12 +38,18 @@ const LOOKOUT_SHARE = 0.2;
 const LOOKOUT_CANDIDATES = 6;
 /** With more than this share of a normal score in doubt, a surface is too blurred to be checked by a few runs. */
 export const ROUGH = 0.25;
+/** With more than this in doubt, the cause may be noise. */
+const BLURRED = 0.05;
 /** An output whose spread is below this share of a design's reach does not depend on the inputs. */
 const CERTAIN = 0.01;
 
 /** Whether the model itself is so unsure of a goal that a count tells more, where one can be afforded. */
 export function isDoubted(standing: Standing): boolean {
   return ignorance(standing) > ROUGH / 2;
+}
+
+export function isBlurred(standing: Standing): boolean {
+  return standing.appraisal.goal.kind !== "moment" && ignorance(standing) > BLURRED;
 }
 
 /** The goals that get runs of their own, and the tails that only get a look. */
@@ -89,7 +95,7 @@ function drawn({ emulator }: Learner, { scores, weights }: Draws, owner: FreshRu
 /** The owners take turns. The ends of idle inputs come first. */
 function lookouts(learner: Learner, outlook: Outlook, owners: number[], count: number, random: Stream): FreshRun[] {
   const planned: FreshRun[] = [];
-  while (planned.length < count && owners.length > 0) {
+  while (planned.length < count && owners.length > 0 && learner.problem.uncertain.length > 0) {
     const owner = owners[planned.length % owners.length];
     const { appraisal } = outlook.standings[owner];
     const inputs = inputsAtIdleEnds(learner, outlook, appraisal, planned.map((run) => run.inputs)) ??
@@ -100,7 +106,13 @@ function lookouts(learner: Learner, outlook: Outlook, owners: number[], count: n
 }
 
 /** At most `runs` runs, and fewer where more would tell nothing more. */
-export function planRuns(learner: Learner, outlook: Outlook, runs: number, random: Stream): FreshRun[] {
+export function planRuns(
+  learner: Learner,
+  outlook: Outlook,
+  runs: number,
+  isNoisy: boolean,
+  random: Stream,
+): FreshRun[] {
   const { standings } = outlook;
   const { owners, far } = ownersOf(learner, outlook, runs);
   const spare = clamp(runs - LEAST_SURFACE * owners.length, 0, runs);
@@ -123,8 +135,9 @@ export function planRuns(learner: Learner, outlook: Outlook, runs: number, rando
     }
 
     const { appraisal } = standings[owner];
-    planned.push(...onSurface(appraisal, owner, Math.min(share, MOST.surface), random));
-    const count = Math.min(share - MOST.surface, isRough(owner) ? MOST.roughDraws : MOST.draws);
+    const onIt = Math.min(share, isNoisy && isBlurred(standings[owner]) ? MOST.noisySurface : MOST.surface);
+    planned.push(...onSurface(appraisal, owner, onIt, random));
+    const count = Math.min(share - onIt, isRough(owner) ? MOST.roughDraws : MOST.draws);
     if (count >= COUNTED_RUNS) {
       planned.push(...drawn(learner, appraisal.survey.mixture.drawFresh(count, random), owner));
     }

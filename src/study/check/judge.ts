@@ -132,13 +132,18 @@ function judgeTail(standing: Standing, k: number, all: Comparison[], isStepped: 
 }
 
 /** A model's own noise may reach the bound from inputs that get few runs. Of the two verdicts, the worse stands. */
-function withNoise(appraisal: Appraisal, all: Comparison[], verdict: Verdict): Verdict {
+function withNoise(appraisal: Appraisal, k: number, all: Comparison[], verdict: Verdict): Verdict {
   const { kind, factor } = appraisal.goal;
   if (kind === "moment" || factor < 0) return verdict;
-  const noisy = verdictOf(appraisal, fromScatter(appraisal, residualsOf(all)), "checked");
+  const surface = all.filter(({ owner, role }) => owner === k && role === "surface");
+  const used = surface.length >= LEAST_RUNS ? surface : all;
+  const noisy = verdictOf(appraisal, fromScatter(appraisal, residualsOf(used)), "checked");
   const isSlight = noisy.correction.error < SLIGHT_NOISE * appraisal.summary.slope;
   if (isSlight) return noisy.risk > verdict.risk ? noisy : verdict;
-  const claimed = all.length < LEAST_NOISY_RUNS || kind === "extreme" ? unproven(noisy) : noisy;
+
+  const isRemote = noisy.risk < REMOTE_RISK;
+  const isKnown = (used.length >= LEAST_NOISY_RUNS || isRemote) && kind !== "extreme";
+  const claimed = isKnown ? noisy : unproven(noisy);
   return verdict.basis === "runs" && verdict.risk > claimed.risk ? verdict : claimed;
 }
 
@@ -157,7 +162,7 @@ export function judge(standing: Standing, k: number, runs: FreshRun[], { isStepp
   }
 
   const usual = goal.kind === "moment" ? judgeMoment(standing, all) : judgeTail(standing, k, all, isStepped);
-  const verdict = isNoisy && !isStepped ? withNoise(appraisal, all, usual) : usual;
+  const verdict = isNoisy && !isStepped ? withNoise(appraisal, k, all, usual) : usual;
   const own = runs.filter(({ owner, role }) =>
     owner === k ? role === "surface" : owner === "moments" && goal.kind === "moment"
   );

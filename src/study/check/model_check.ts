@@ -13,7 +13,7 @@ import { squaredGap } from "../../methods/space.ts";
 import type { Stream, Streams } from "../../numerics/random.ts";
 import { normalQuantile } from "../../numerics/special.ts";
 import { argMax, tabulate } from "../../numerics/vector.ts";
-import { countsEveryLimit, type FreshRun, makeRuns, planRuns } from "./fresh_runs.ts";
+import { countsEveryLimit, type FreshRun, isBlurred, makeRuns, planRuns } from "./fresh_runs.ts";
 import { judge, type Verdict } from "./judge.ts";
 import { MOST_BY_CHECK } from "./support.ts";
 
@@ -47,13 +47,6 @@ const SLACK = { errors: 5, units: 0.05 };
 /** That design is checked if its objective is better by this many units. */
 const LEAST_GAIN = 0.2;
 
-/** A tail of which more than this share of a normal score is in doubt may be blurred by noise. */
-const BLURRED = 0.05;
-
-function isBlurred(standing: Standing): boolean {
-  return standing.appraisal.goal.kind !== "moment" && ignorance(standing) > BLURRED;
-}
-
 /** How much better the first objective is, in its units. */
 function gainOf({ design, standings: [{ unit }] }: Outlook, { standings: [objective] }: Outlook): number {
   return (objective.forecast([design])[0] - objective.appraisal.value) / unit;
@@ -68,6 +61,15 @@ interface Attempt {
   isCorrected: boolean;
   /** The outputs of the runs that were plain random draws. */
   plainDraws: number[][];
+}
+
+/** A later try stands, unless an earlier one was established and this is not, or has a worse objective. */
+function isBetter(attempt: Attempt, earlier: Attempt | undefined): boolean {
+  if (!earlier?.isEstablished) return true;
+  const [now, before] = [attempt, earlier].map(({ outlook, verdicts }) =>
+    outlook.standings[0].appraisal.summary.value(verdicts[0].correction.shift)
+  );
+  return attempt.isEstablished && now <= before;
 }
 
 export class ModelCheck {
@@ -140,7 +142,7 @@ export class ModelCheck {
   async #attempt(outlook: Outlook, tries: number, random: Stream): Promise<Attempt> {
     const { learner, settings: { meter, confidence } } = this;
     const isNoisy = await this.#isNoisy(outlook);
-    const runs = planRuns(learner, outlook, this.#allowance(tries), random);
+    const runs = planRuns(learner, outlook, this.#allowance(tries), isNoisy, random);
     await makeRuns(meter, outlook.design, learner.emulator.finest, runs);
 
     const judged = outlook.standings.map((standing, k) =>
@@ -167,14 +169,15 @@ export class ModelCheck {
     };
   }
 
-  #marginAfter({ verdicts, isCorrected }: Attempt, tries: number): (standing: Standing, k: number) => number {
+  #marginAfter({ outlook, verdicts, isCorrected }: Attempt, tries: number): (standing: Standing, k: number) => number {
     const safety = normalQuantile(1 - (1 - this.settings.confidence) / 2 ** (tries + 1));
     return (standing, k) => {
       const { goal, integrationError } = standing.appraisal;
       const { correction: { shift, error }, basis } = verdicts[k];
       if (!goal.isLimit || basis === "exact") return usualMargin(standing, safety);
       if (isCorrected) {
-        return goal.factor * shift + (safety + RECOUNT_ERRORS) * Math.hypot(error, integrationError);
+        const newDoubt = Math.max(0, standing.appraisal.doubt - outlook.standings[k].appraisal.doubt);
+        return goal.factor * shift + (safety + RECOUNT_ERRORS) * Math.hypot(error, integrationError) + newDoubt;
       }
       return Math.max(usualMargin(standing, safety), (safety + RECOUNT_ERRORS) * error);
     };
@@ -240,7 +243,7 @@ export class ModelCheck {
       const random = settings.streams.at(tries);
       outlook = await this.#runnable(outlook, random);
       const attempt = await this.#attempt(outlook, tries, random);
-      if (attempt.isEstablished || !this.best?.isEstablished) this.best = attempt;
+      if (isBetter(attempt, this.best)) this.best = attempt;
       const isDone = attempt.isEstablished && !this.#isWasteful(attempt);
       if (isDone || tries === MOST_TRIES || settings.left() < RUNS.least) return;
 

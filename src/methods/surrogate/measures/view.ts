@@ -1,7 +1,7 @@
 // One goal's quantity as the emulator sees it, flipped so that its tail is the upper one.
 
 import { type Matrix, zeros } from "../../../numerics/matrix.ts";
-import { type Clip, clipped } from "../model/clipping.ts";
+import { type Clip, clipped, unclipped } from "../model/clipping.ts";
 import type { Emulator } from "../model/emulator.ts";
 import type { OutputModel } from "../model/output_model.ts";
 import type { Goal } from "./goals.ts";
@@ -41,10 +41,10 @@ export class View {
   }
 
   /** Whether the goal is the same without the clip, and gains a slope by that. */
-  #seesBeyond({ value, side }: Clip): boolean {
+  #seesBeyond(clip: Clip): boolean {
     const { measure, quantity } = this.goal;
     if (measure.measure !== "probabilityAbove") return false;
-    const isOffClip = side > 0 ? measure.threshold >= value : measure.threshold < value;
+    const isOffClip = clip > 0 ? measure.threshold >= 0 : measure.threshold < 0;
     return quantity.isOutput && isOffClip;
   }
 
@@ -69,9 +69,7 @@ export class View {
       const { clip } = this.#models[k];
       if (!clip) return column;
       const predicted = this.#models[k].predict(cases);
-      return column.map((value, i) =>
-        value === clip.value && clipped(clip, predicted[i]) === value ? predicted[i] : value
-      );
+      return column.map((value, i) => unclipped(clip, value, predicted[i]));
     });
     return this.#fromColumns(cases, known);
   }

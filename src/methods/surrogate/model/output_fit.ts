@@ -12,6 +12,8 @@ import { chooseWarp, isWithin, NO_WARP, unwarped, type Warp, warped, warpMerit }
 export interface Observations {
   cases: Matrix;
   values: number[];
+  /** Whether the function goes on beyond these values, so that no warp may end near them. */
+  isClipped?: boolean;
 }
 
 /** Predictions, and where the truth would be if it were some standard deviations below or above them. */
@@ -55,7 +57,7 @@ export class OutputFit {
   }
 
   #rewarped(data: Observations): OutputFit {
-    if (this.process.freedom < SPARE_RUNS) return this;
+    if (this.process.freedom < SPARE_RUNS || data.isClipped) return this;
     const warp = chooseWarp(this.process, data.values);
     if (warp.kind === "none" && this.warp.kind === "none") return this;
     return OutputFit.#searched(data, this.features, warp, this.process.prior.kernel, this.#priorUnder(warp, data));

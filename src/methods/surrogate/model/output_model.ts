@@ -3,7 +3,7 @@
 
 import type { Matrix } from "../../../numerics/matrix.ts";
 import { average, clamp, dot } from "../../../numerics/vector.ts";
-import { type Clip, clipOf, clipped, only } from "./clipping.ts";
+import { type Clip, clipOf, offClip, unclipped } from "./clipping.ts";
 import type { Features } from "./features.ts";
 import { type Band, type Effort, type Observations, OutputFit } from "./output_fit.ts";
 
@@ -52,14 +52,18 @@ export class OutputModel {
     return old ? old.refitted(data, this.sets, effort) : OutputFit.chosen(data, this.sets);
   }
 
-  /** A run on the clip is fitted only if the others would put it off the clip. */
+  /** The runs off the clip make a first fit, which fills in the others. */
   #refitClipped(data: Observations, clip: Clip, effort: Effort): void {
-    const isOff = data.values.map((value) => value !== clip.value);
-    const first = this.#fitted(this.#own, only(data, isOff), effort);
-    const isKept = Array.from(first.predict(data.cases), (value, i) => isOff[i] || clipped(clip, value) !== clip.value);
-    const isSame = isKept.every((kept, i) => kept === isOff[i]);
+    const first = this.#fitted(this.#own, offClip(data), effort);
+    const predicted = first.predict(data.cases);
+    const values = data.values.map((value, i) => unclipped(clip, value, predicted[i]));
+    const isContradicted = values.includes(0);
     this.#coarse = undefined;
-    this.#own = isSame ? first : first.refitted(only(data, isKept), this.sets, "adjust");
+    this.#own = first.refitted(
+      { ...data, values, isClipped: true },
+      this.sets,
+      isContradicted ? "adjust" : "condition",
+    );
   }
 
   refit(fine: Observations, coarse: Observations | undefined, effort: Effort): void {
@@ -119,7 +123,7 @@ export class OutputModel {
 
   /** Notes how far off the prediction is for a run of the finest level that has not been learned yet. */
   score(oneCase: Matrix, value: number): void {
-    if (!this.#own || value === this.clip?.value) return;
+    if (!this.#own || (this.clip && value === 0)) return;
     const band = this.#band(oneCase, 1);
     const miss = Math.abs(value - band.centre[0]) / widths(band)[0] || 0;
     this.#misses = [...this.#misses, Math.min(miss, 2 * CALIBRATION.most)].slice(-CALIBRATION.runs);

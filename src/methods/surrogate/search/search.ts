@@ -8,10 +8,11 @@ import type { AskAndTell, Proposal } from "../../ask_and_tell.ts";
 import type { Stop } from "../../method.ts";
 import type { Learner, Outlook } from "../learner.ts";
 import { needsRuns } from "../measures/goals.ts";
-import { casesOf } from "../measures/view.ts";
 import { bestAmong, bestOfValues, descend, evolveOver, type Program, valuesAt } from "./best_design.ts";
 import { bestCoarseLevel, DEAREST_COARSE, firstSites } from "./first_runs.ts";
-import { decidingInputs, ignorance, onLevels, type Trial, trialAt } from "./next_run.ts";
+import { leaning } from "./leaning.ts";
+import { ignorance, onLevels, type Trial, trialAt } from "./next_run.ts";
+import { stepTowards } from "./step.ts";
 
 export interface SearchSettings {
   start: number[];
@@ -131,15 +132,7 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
   /** The program with every goal better than predicted by some of its doubt at each design. */
   #optimistic(outlook: Outlook, random: Stream): Program {
     const program = this.learner.program(outlook, outlook.standings.map(() => 0));
-    outlook.standings.forEach(({ appraisal, forecast }, k) => {
-      if (!needsRuns(appraisal.goal)) return;
-      const inputs = decidingInputs(appraisal, random).slice(0, 1);
-      program.forecasts[k] = (designs) => {
-        const { above, below } = appraisal.survey.view.doubts(casesOf(designs, inputs));
-        const hopes = appraisal.goal.factor > 0 ? below : above;
-        return forecast(designs).map((value, i) => value - OPTIMISM * appraisal.gain * hopes[i]);
-      };
-    });
+    outlook.standings.forEach((standing, k) => program.forecasts[k] = leaning(standing, -OPTIMISM, random));
     return program;
   }
 
@@ -171,10 +164,13 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
     this.#calmFits = 0;
   }
 
-  #stepGlobally(outlook: Outlook, random: Stream): void {
+  #stepGlobally(outlook: Outlook, random: Stream): Outlook {
     const { learner, settings } = this;
     const isOver = this.#spent >= SHARES.global * settings.planned || this.#steps >= this.#runsFor(RUNS.global);
-    if (isOver || this.#calmFits >= 2 * CALM.fits) return this.#turnLocal(outlook, random);
+    if (isOver || this.#calmFits >= 2 * CALM.fits) {
+      this.#turnLocal(outlook, random);
+      return learner.outlookAt(this.point);
+    }
 
     const point = this.#bestAnywhere(this.#optimistic(outlook, random), random);
     const isCalm = learner.frame.distance(point, this.point) < RADIUS.least &&
@@ -183,6 +179,7 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
     this.point = point;
     const others = this.#visited.filter((other) => learner.frame.distance(other, point) > RADIUS.least);
     this.#visited = [point, ...others].slice(0, 8);
+    return learner.frame.distance(point, outlook.point) < CALM.move ? outlook : learner.outlookAt(point);
   }
 
   /** Whether the last runs changed what was forecast for this design by less than the region does. */
@@ -195,7 +192,7 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
     return Math.max(...misses) < 1;
   }
 
-  #stepLocally(outlook: Outlook, random: Stream): void {
+  #stepLocally(outlook: Outlook, random: Stream): Outlook {
     const { learner, point: from } = this;
     const { frame } = learner;
     const program = learner.program(outlook, outlook.standings.map(() => 0));
@@ -207,7 +204,9 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
     }
     // Once the design hardly moves, that may be for want of a better descent.
     const descent = this.#lastMove < this.radius / 3 ? DESCENTS.thorough : DESCENTS.quick;
-    this.point = bestAmong(program, frame, starts.map((start) => descend(program, frame, space, start, descent)));
+    const target = bestAmong(program, frame, starts.map((start) => descend(program, frame, space, start, descent)));
+    const next = frame.distance(target, from) < CALM.move ? undefined : stepTowards(learner, outlook, target);
+    this.point = next?.point ?? target;
 
     const move = frame.distance(this.point, from);
     this.#lastMove = move;
@@ -219,6 +218,7 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
     const isCalm = move < CALM.move && Math.max(...outlook.standings.map(ignorance)) < CALM.ignorance;
     this.#calmFits = isCalm ? this.#calmFits + 1 : 0;
     this.#rescale(outlook, space.toUnit(this.point));
+    return next ?? outlook;
   }
 
   /** Widens a range that is too small for its variable. Narrows all once the search is calm at too coarse a scale. */
@@ -275,10 +275,7 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
 
     learner.refit(this.point, this.fittedRadius);
     const here = learner.outlookAt(this.point);
-    if (this.#isGlobal) this.#stepGlobally(here, random);
-    else this.#stepLocally(here, random);
-    const hasMoved = learner.frame.distance(this.point, here.point) >= CALM.move;
-    const outlook = hasMoved ? learner.outlookAt(this.point) : here;
+    const outlook = this.#isGlobal ? this.#stepGlobally(here, random) : this.#stepLocally(here, random);
     settings.onOutlook(outlook);
 
     const stop = this.#stop();

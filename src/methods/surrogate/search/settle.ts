@@ -7,6 +7,8 @@ import { PRECISIONS } from "../measures/appraiser.ts";
 import { isExact } from "../measures/goals.ts";
 import { bestAmong, descend, evolveOver } from "./best_design.ts";
 import type { Forecast } from "./forecast.ts";
+import { leaning } from "./leaning.ts";
+import { stepTowards } from "./step.ts";
 
 export interface Aim {
   /** How far inside its bound the k-th goal is to stay. */
@@ -19,6 +21,8 @@ export interface Aim {
 const CHECKABLE = 1.8;
 /** Margins have at least these shares of a tail's spread and of a unit. An exact limit only needs the solver's. */
 const LEAST_MARGIN = { spread: 4e-3, unit: 2e-4, exact: 1e-6 };
+/** An objective counts as worse than predicted by so many standard deviations, so that no design wins by being unknown. */
+const CAUTION = 2;
 const ROUNDS = { improving: 3, most: 8 };
 /** A design has settled when each limit is within this share of its margin of the aim, and it moves less than this. */
 const SETTLED = { margin: 0.15, move: 2e-3 };
@@ -51,7 +55,7 @@ export function settle(learner: Learner, start: number[], radius: number, aim: A
     if (isDone || moved === 0 || round === ROUNDS.most) break;
 
     const program = learner.program(outlook, margins);
-    if (aim.objective) program.forecasts[0] = aim.objective;
+    program.forecasts[0] = aim.objective ?? leaning(outlook.standings[0], CAUTION, random);
     // A region that shrinks ends any zigzag between two regions of failure.
     const space = frame.around(outlook.point, radius * 0.6 ** round);
     const starts = [outlook.point];
@@ -62,7 +66,7 @@ export function settle(learner: Learner, start: number[], radius: number, aim: A
       starts.map((from) => descend(program, frame, space, from, DESCENTS.thorough)),
     );
     moved = frame.distance(point, outlook.point);
-    if (moved > 0) outlook = learner.outlookAt(point, PRECISIONS.final);
+    if (moved > 0) outlook = stepTowards(learner, outlook, point, PRECISIONS.final);
   }
   return best.outlook;
 }
