@@ -12,6 +12,7 @@ import {
   POSITIVE,
   refuse,
 } from "./checks.ts";
+import { LeewayError } from "./errors.ts";
 import { LAWS_BY_MOMENTS, parametersFromMoments } from "./moments.ts";
 
 /** The law of one uncertain input. Make one with {@linkcode normal}, {@linkcode uniform} and the like. */
@@ -74,6 +75,20 @@ function fromEither(
   return checkDistribution(kind, { distribution: kind, [firstName]: first, [secondName]: second });
 }
 
+/** Draws reach this normal score, and the fourth power of a larger value, which a variance's error needs, overflows. */
+const FARTHEST_DRAW = { score: 8, value: 1e75 };
+
+/** The usual cause is a mean and an sd in place of `mu` and `sigma`. */
+function checkLogNormalRange(field: string, { mu, sigma }: { mu: number; sigma: number }): void {
+  if (mu + FARTHEST_DRAW.score * sigma <= Math.log(FARTHEST_DRAW.value)) return;
+  throw new LeewayError(
+    field,
+    `found mu ${mu} and sigma ${sigma}, whose draws overflow (above ${FARTHEST_DRAW.value}). ` +
+      "These two describe the logarithm. For the mean and the standard deviation of the input itself, write " +
+      'logNormal({ mean, sd }), or "mean" and "sd" in a study file.',
+  );
+}
+
 /** A checked copy of a distribution. */
 export function checkDistribution(field: string, value: unknown): Distribution {
   const record = checkRecord(field, value, "a distribution such as normal(0, 1)");
@@ -95,6 +110,7 @@ export function checkDistribution(field: string, value: unknown): Distribution {
   if (law.distribution === "triangular" && (law.mode < law.min || law.mode > law.max)) {
     refuse(`${field}.mode`, law.mode, `a number from min (${law.min}) to max (${law.max})`);
   }
+  if (law.distribution === "logNormal") checkLogNormalRange(field, law);
   // Further out, the law lies within round-off of its nearer end.
   if (law.distribution === "truncatedNormal" && Math.max(law.min - law.mean, law.mean - law.max) > 1e6 * law.sd) {
     refuse(`${field}.mean`, law.mean, `a mean within a million sd of the range from ${law.min} to ${law.max}`);

@@ -78,6 +78,11 @@ function boundsAround(field: string, given: Record<string, unknown>): Record<str
   return { ...rest, atLeast, atMost };
 }
 
+const PROBABILITY_BOUND: NumberRule = {
+  ...PROBABILITY,
+  allowed: `${PROBABILITY.allowed}, as this bound is a probability: 5% is 0.05`,
+};
+
 /** A checked copy of a limit. An equality comes back as its two bounds. */
 export function checkLimit<Output extends string>(field: string, value: unknown): Limit<Output> {
   const measure = checkMeasure<Output>(field, value, ["atMost", "atLeast", "equalTo", "tolerance"]);
@@ -86,7 +91,7 @@ export function checkLimit<Output extends string>(field: string, value: unknown)
   if (sides.length === 0) refuse(field, value, "a limit with a bound, such as atMost(measure, bound)");
 
   // No sample can show that a probability is exactly 0 or 1; `maximum` and `minimum` state such a limit.
-  const rule = isProbability(measure) ? PROBABILITY : FINITE;
+  const rule = isProbability(measure) ? PROBABILITY_BOUND : FINITE;
   const [low, high] = sides.map((side) => checkNumber(`${field}.${side}`, limit[side], rule));
   if (low >= high) refuse(`${field}.atMost`, high, `more than atLeast (${low}). An equality needs a tolerance`);
   return limit as Limit<Output>;

@@ -186,10 +186,17 @@ function checkSizes({ variables, uncertain, measures }: CheckedProblem): void {
   }
 }
 
+/** Other optimizers call the limits `constraints`, which by its spelling would be taken for `constants`. */
+export function checkProblemFields(value: Record<string, unknown>, names: readonly string[]): Record<string, unknown> {
+  const misnamed = Object.keys(value).find((name) => /^constraints?$/i.test(name));
+  if (misnamed) throw new LeewayError(misnamed, 'unknown name. Did you mean "subjectTo"? It holds the limits.');
+  return checkFields("", value, names);
+}
+
 /** Validates a problem and puts it in working form. */
 export function checkProblem(value: unknown): CheckedProblem {
-  checkRecord("problem", value, "a problem made by defineProblem");
-  const record = checkFields("", value, ["module", ...PROBLEM_FIELDS]);
+  const given = checkRecord("problem", value, "a problem made by defineProblem");
+  const record = checkProblemFields(given, ["module", ...PROBLEM_FIELDS]);
   const variables = Object.entries(checkRecord("design", record.design ?? {}, SOME_VARIABLE))
     .map(([name, variable]) => checkVariable(name, variable));
   const inputs = checkInputs(record, variables);

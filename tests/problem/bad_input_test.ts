@@ -1,6 +1,18 @@
 import assert from "node:assert/strict";
-import { atMost, estimate, logNormal, mean, normal, optimize, probabilityOf, sensitivity } from "../../mod.ts";
-import { refusal } from "../support.ts";
+import {
+  atLeast,
+  atMost,
+  estimate,
+  loadStudy,
+  logNormal,
+  mean,
+  normal,
+  optimize,
+  probabilityAbove,
+  probabilityOf,
+  sensitivity,
+} from "../../mod.ts";
+import { folderWith, refusal } from "../support.ts";
 
 const x = { min: 0, max: 1 };
 const BASE = {
@@ -28,6 +40,14 @@ const BEFORE_ANY_RUN = [
   [{ derived: { a: "x + sqr(y)" } }, "derived.a", /character 5.*Did you mean "sqrt"/],
   [{ derived: { a: "k + 1" } }, "derived.a", /compared with a word/],
   [{ derived: { x: "1" } }, "derived.x", /already/],
+  [{ constraints: [atMost(mean("stress"), 1)] }, "constraints", /Did you mean "subjectTo"/],
+  [{ constant: { c: 1 } }, "constant", /Did you mean "constants"/],
+  [
+    { uncertain: { u: { distribution: "logNormal", mu: 500, sigma: 100 } } },
+    "uncertain.u",
+    /overflow.*"mean" and "sd"/,
+  ],
+  [{ subjectTo: [{ ...probabilityOf("stress > 1"), atMost: 5 }] }, "subjectTo[0].atMost", /bound is a probability/],
   [{ constants: { c: NaN } }, "constants.c", /finite/],
   [{ subjectTo: [{ measure: "probabilityOf", event: "stress >", atMost: 0.1 }] }, "subjectTo[0].event", /character 9/],
   [{ subjectTo: [{ ...mean("stress"), equalTo: 1 }] }, "subjectTo[0].tolerance", /above 0/],
@@ -65,4 +85,23 @@ Deno.test("a misspelt output in a formula names that formula, at the first run",
     await assert.rejects(estimate(problem, { x: 0, y: 0, k: "steel" }), refusal(field, pattern));
     assert.equal(runs, 1);
   }
+});
+
+Deno.test("a log-normal that is given its mean and sd as mu and sigma points to the form that takes them", () => {
+  for (const [mu, sigma] of [[500, 100], [400, 0], [5, 100]]) {
+    assert.throws(() => logNormal(mu, sigma), refusal("logNormal", /overflow.*logNormal\(\{ mean, sd \}\)/));
+  }
+  logNormal({ mean: 500, sd: 100 });
+  logNormal(Math.log(6e23), 5);
+});
+
+Deno.test("a bound in percent is told that it is a probability", () => {
+  const failure = probabilityAbove("stress", 400);
+  assert.throws(() => atMost(failure, 5), refusal("atMost.atMost", /found 5.*bound is a probability: 5% is 0.05/));
+  assert.throws(() => atLeast(failure, 95), refusal("atLeast.atLeast", /bound is a probability/));
+});
+
+Deno.test("constraints in a study file point to subjectTo", async () => {
+  using folder = folderWith({ "study.json": { design: { x }, constraints: [] } });
+  await assert.rejects(async () => await loadStudy(folder.path("study.json")), refusal("constraints", /"subjectTo"/));
 });

@@ -9,8 +9,8 @@ import { umbridgeSimulator } from "../../evaluators/umbridge.ts";
 import { parseJsonc } from "../../formats/jsonc.ts";
 import { readInput } from "../../formats/table_reader.ts";
 import { decodeText } from "../../formats/text.ts";
-import { checkFields, checkRecord, refuse } from "../../problem/checks.ts";
-import { checkProblem, type Problem, PROBLEM_FIELDS } from "../../problem/problem.ts";
+import { checkRecord, refuse } from "../../problem/checks.ts";
+import { checkProblem, checkProblemFields, type Problem, PROBLEM_FIELDS } from "../../problem/problem.ts";
 
 const FIELDS = ["$schema", "version", ...PROBLEM_FIELDS];
 
@@ -35,7 +35,7 @@ function simulatorIn(path: string, model: unknown): Simulator {
 
 /** The problem in a study file at this path, with this content. */
 export function studyFrom(path: string, content: Uint8Array | string): Problem {
-  const fields = checkFields("", parseStudy(path, content), FIELDS);
+  const fields = checkProblemFields(parseStudy(path, content), FIELDS);
   const problem = { design: {}, ...fields, model: asModel(simulatorIn(path, fields.model)) } as Problem;
   checkOutputsExist(checkProblem(problem));
   return problem;
