@@ -4,14 +4,20 @@ import { hint } from "../../src/problem/checks.ts";
 import { formatNumber } from "../../src/report/numbers.ts";
 import { runOnThreads } from "../../src/numerics/job_pool.ts";
 import type { Check } from "./check.ts";
+import { DEFAULT_METHOD_CHECKS } from "./default_method.ts";
 import { GLOBAL_CHECKS } from "./global.ts";
 import { MULTILEVEL_CHECKS } from "./multilevel.ts";
 import { PLOM_CHECKS } from "./plom.ts";
+import { RELIABILITY_CHECKS } from "./reliability.ts";
+import { RELIABILITY_LEVEL_CHECKS } from "./reliability_levels.ts";
 import { SABBA_CHECKS } from "./sabba.ts";
 import { SNOWPAC_CHECKS } from "./snowpac.ts";
 import { VARIABLE_CHECKS } from "./variables.ts";
 
 export const CHECKS: Record<string, Check> = {
+  ...RELIABILITY_CHECKS,
+  ...RELIABILITY_LEVEL_CHECKS,
+  ...DEFAULT_METHOD_CHECKS,
   ...SNOWPAC_CHECKS,
   ...MULTILEVEL_CHECKS,
   ...PLOM_CHECKS,
@@ -32,7 +38,7 @@ async function runCheck(name: string): Promise<void> {
     const passes = value >= atLeast && value <= atMost;
     const target = atMost < Infinity ? `<= ${atMost}` : `>= ${atLeast}`;
     console.log(
-      `${passes ? "ok  " : "MISS"} ${name.padEnd(16)} ${formatNumber(value, 4).padStart(7)} ${
+      `${passes ? "ok  " : "MISS"} ${name.padEnd(19)} ${formatNumber(value, 4).padStart(7)} ${
         target.padEnd(8)
       } ${label}`,
     );

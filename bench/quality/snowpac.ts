@@ -5,23 +5,27 @@ import { windFarm } from "../../fixtures/examples/wind_farm.ts";
 import { type Benchmark, errorOf, rescaled, type Rescaling } from "../../fixtures/problems/benchmark.ts";
 import { MIXED_PROBLEMS, MIXED_SAMPLES, mixedProblem } from "../../fixtures/problems/mixed_integer.ts";
 import { NONQUADRATIC } from "../../fixtures/problems/nonquadratic.ts";
-import { type Formulation, schittkowski, SCHITTKOWSKI_NAMES } from "../../fixtures/problems/schittkowski.ts";
+import {
+  type Formulation,
+  schittkowski,
+  SCHITTKOWSKI_NAMES,
+  type SchittkowskiName,
+} from "../../fixtures/problems/schittkowski.ts";
 import { BEST_KNOWN_YAWS, powerStatistics } from "../../fixtures/problems/wind/statistics.ts";
-import { optimize, type OptimizeOptions, type SnowpacOptions } from "../../mod.ts";
+import { optimize, type OptimizeOptions, type OptimizeResult, type SnowpacOptions } from "../../mod.ts";
 import { tabulate } from "../../src/numerics/vector.ts";
 import { asPublished } from "../../tasks/harness/as_published.ts";
 import { type Check, type Figure, percentage } from "./check.ts";
 
 const SNOWPAC = asPublished("snowpac");
 
-interface Outcome {
+export interface Outcome {
   error: number;
   /** For each limit that the result says is met with probability 0.95 to 0.9999, whether it is. Surer ones are easy. */
   claims: boolean[];
 }
 
-async function solve(benchmark: Benchmark, options: OptimizeOptions): Promise<Outcome> {
-  const { design, constraints } = await optimize(benchmark.problem, { ...SNOWPAC, ...options });
+export function outcomeOf(benchmark: Benchmark, { design, constraints }: OptimizeResult): Outcome {
   const truth = benchmark.exact(Object.values(design));
   const claims = constraints.flatMap(({ probabilitySatisfied: p }, k) =>
     p >= 0.95 && p < 0.9999 ? [truth[k + 1] <= 0] : []
@@ -29,7 +33,11 @@ async function solve(benchmark: Benchmark, options: OptimizeOptions): Promise<Ou
   return { error: errorOf(benchmark, design), claims };
 }
 
-function within(outcomes: Outcome[], tolerance: string, atLeast: number): Figure {
+async function solve(benchmark: Benchmark, options: OptimizeOptions): Promise<Outcome> {
+  return outcomeOf(benchmark, await optimize(benchmark.problem, { ...SNOWPAC, ...options }));
+}
+
+export function within(outcomes: Outcome[], tolerance: string, atLeast: number): Figure {
   return {
     name: `% of ${outcomes.length} within ${tolerance}`,
     value: percentage(outcomes, ({ error }) => error <= Number(tolerance)),
@@ -42,6 +50,10 @@ function honesty(outcomes: Outcome[]): Figure {
   return { name: `% of ${claims.length} limits claimed met that are`, value: percentage(claims, Boolean), atLeast: 90 };
 }
 
+export function feasibleNames(formulation: Formulation): SchittkowskiName[] {
+  return SCHITTKOWSKI_NAMES.filter((name) => formulation !== "quantile" || name !== "TP227");
+}
+
 /** The eight problems from the first five starts, with 250 estimates of 200 and of 2000 samples. */
 function eight(
   formulation: Formulation,
@@ -49,8 +61,7 @@ function eight(
   snowpac: SnowpacOptions = {},
   change?: Rescaling,
 ): Check {
-  const names = SCHITTKOWSKI_NAMES.filter((name) => formulation !== "quantile" || name !== "TP227");
-  const jobs = names.flatMap((name) =>
+  const jobs = feasibleNames(formulation).flatMap((name) =>
     [200, 2000].flatMap((samples) => tabulate(5, (start) => ({ name, samples, start })))
   );
   const check: Check<typeof jobs[0], Outcome> = {

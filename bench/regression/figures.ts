@@ -7,6 +7,7 @@ import { CONSTRAINED, drawTable, MANIFOLDS, numbered } from "../../fixtures/prob
 import { BRANIN, problemOf } from "../../fixtures/problems/global.ts";
 import { MIXED_PROBLEMS, mixedProblem } from "../../fixtures/problems/mixed_integer.ts";
 import { problem18, PROBLEM18_TRUTH, STATISTICS } from "../../fixtures/problems/multilevel.ts";
+import { SMALL_CASES } from "../../fixtures/problems/reliability.ts";
 import { qualityOf, TAGUCHI } from "../../fixtures/problems/sabba.ts";
 import { errorOf } from "../../fixtures/problems/benchmark.ts";
 import { type Formulation, schittkowski } from "../../fixtures/problems/schittkowski.ts";
@@ -14,6 +15,7 @@ import { estimate, fitPlom, optimize, optimizeFromData, type OptimizeResult, typ
 import { average, maxNorm, median, tabulate } from "../../src/numerics/vector.ts";
 import { asPublished } from "../../tasks/harness/as_published.ts";
 import { offManifold } from "../../tasks/harness/manifolds.ts";
+import { isGood, verdictOn } from "../quality/reliability.ts";
 
 export interface Gauge {
   repetitions: number;
@@ -85,6 +87,15 @@ function global(method: "ego" | "iago", repetitions: number, slack: number): Gau
 }
 
 export const GAUGES: Record<string, Gauge> = {
+  "default": {
+    repetitions: Object.keys(SMALL_CASES).length,
+    async run(repetition, seed) {
+      const reliabilityCase = Object.values(SMALL_CASES)[repetition];
+      const result = await optimize(reliabilityCase.problem, { budget: 60, seed });
+      return [isGood(verdictOn(reliabilityCase, result)) ? 0 : 100];
+    },
+    figures: { "percent of reliability studies that are not good after 60 runs": { of: average, slack: 25 } },
+  },
   "SNOWPAC": local("mean", "regression", 3e-2, [5, 0.35]),
   "SNOWPAC, exact": local("exact", "regression", 1e-5, [6, 1]),
   "SNOWPAC, analytic": local("mean", "analytic", 3e-2, [15, 0.6]),

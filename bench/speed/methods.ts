@@ -43,6 +43,7 @@ export function methodComparisons(): Comparison[] {
   const digits = { images: fromRows(points), labels: points.map((_, i) => i % 10) };
   const training = { epochs: 3, nodes: 64, rate: 0.01, momentum: 0.8, mean: 0, sd: 0.1 };
   const jobs: Record<string, () => unknown> = {
+    "surrogate, the beam": () => optimize(beam, { ...alone, budget: 20 }),
     "SNOWPAC, the beam": () => optimize(beam, { ...alone, ...asPublished("snowpac"), budget: 20_000 }),
     "SNOWPAC, integers": () =>
       optimize(mixedProblem("sphere 4", 0, false), { ...alone, ...asPublished("snowpac"), budget: 60 }),
