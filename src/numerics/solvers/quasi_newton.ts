@@ -100,7 +100,7 @@ export function minimizeConstrained(unscaledAt: ValuesAt, start: number[], desce
   let x = start;
   let values = scaled(first);
   let gradients = firstGradients.map((gradient, k) => gradient.map((slope) => slope / sizes[k]));
-  let curvature = identity(start.length);
+  const curvature = identity(start.length);
   for (let iteration = 1; Number.isFinite(sum(values) + sum(gradients.flat())); iteration++) {
     const step = elasticStep(x, values, gradients, curvature);
     if (!step || maxNorm(step.move) < descent.leastStep) break;
