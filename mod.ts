@@ -14,7 +14,7 @@
  *   subjectTo: [atMost(quantile("stress", 0.95), 40)],
  * });
  *
- * const { design, constraints } = await optimize(problem, { budget: 20_000, seed: 1 });
+ * const { design, constraints } = await optimize(problem, { budget: 100, seed: 1 });
  * ```
  *
  * @module

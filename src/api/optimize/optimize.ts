@@ -9,7 +9,8 @@ import { chooseMethod, simulatorBudget } from "./choose_method.ts";
 import { checkOptimizeOptions, type OptimizeOptions } from "./options.ts";
 
 /**
- * Finds the best design that meets the limits.
+ * Finds the best design that meets the limits. If anything is uncertain, part of the budget checks that design with
+ * fresh runs, and each limit says whether it is `established`.
  *
  * @example
  * ```ts
@@ -22,7 +23,7 @@ import { checkOptimizeOptions, type OptimizeOptions } from "./options.ts";
  *   model: ({ aim }, { wind }) => ({ miss: (aim + wind) ** 2 }),
  *   minimize: mean("miss"),
  * });
- * const { design } = await optimize(problem, { budget: 10_000, seed: 1 });
+ * const { design } = await optimize(problem, { budget: 100, seed: 1 });
  * assert.ok(Math.abs(design.aim + 1) < 0.05);
  * ```
  */

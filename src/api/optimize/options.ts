@@ -10,11 +10,11 @@ import * as methods from "./methods.ts";
 
 /** The options of {@linkcode optimize}. */
 export interface OptimizeOptions<Design extends string = string, Words = unknown> extends StudyOptions<Design, Words> {
-  /** By default chosen from the problem and the budget. */
+  /** By default chosen from the problem and the budget: "surrogate" for one objective with uncertain inputs. */
   method?: "snowpac" | "ego" | "iago" | "sabba" | "surrogate";
   /** The cost of each estimate, in finest runs. By default chosen from the budget; 1 declares the model exact. */
   samples?: number;
-  /** The probability with which the design should meet each limit, given the sampling error. By default 0.95. */
+  /** The probability with which the design should meet each limit, for that to be established. By default 0.95. */
   confidence?: number;
   /** Use the same samples at every design, so that differences between designs carry less noise. Off by default. */
   commonRandomNumbers?: boolean;
