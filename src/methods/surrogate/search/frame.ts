@@ -5,7 +5,14 @@ import { type Axis, isRounded } from "../../../problem/design/axes.ts";
 import { type DesignMap, designMap } from "../../../problem/design/design_map.ts";
 import type { CheckedProblem } from "../../../problem/problem.ts";
 import { Space } from "../../space.ts";
-import type { Pole } from "./poles.ts";
+
+/** How far from one bound the search stays. */
+export interface Clearance {
+  axis: number;
+  /** 1 for the lower bound, and -1 for the upper one. */
+  inward: number;
+  clearance: number;
+}
 
 /** The range of a variable without both bounds is taken to be this many times the size of its start. */
 const OPEN_RANGE = 4;
@@ -25,7 +32,7 @@ export class Frame {
   readonly ranges: number[];
   /** What a radius is a share of, near the design that the frame is centred on. */
   #widths: number[];
-  #poles: Pole[] = [];
+  #poles: Clearance[] = [];
   /** The share of the ranges that is left when they prove far wider than the scale on which the goals change. */
   zoom = 1;
 
@@ -41,7 +48,7 @@ export class Frame {
     return this.#widths.length;
   }
 
-  centreOn(point: readonly number[], poles: Pole[]): void {
+  centreOn(point: readonly number[], poles: Clearance[]): void {
     this.#poles = poles;
     this.#widths = this.map.axes.map(({ min, variable }, j) => {
       const clearance = this.#clearance(j, 1);

@@ -3,14 +3,9 @@
 
 import { rangeOf } from "../../../estimators/histogram.ts";
 import type { RecordedRun } from "../../method.ts";
-import type { Frame } from "./frame.ts";
+import type { Clearance, Frame } from "./frame.ts";
 
-export interface Pole {
-  axis: number;
-  /** 1 for the lower bound, and -1 for the upper one. */
-  inward: number;
-  /** How far from the bound the search stays. */
-  clearance: number;
+export interface Pole extends Clearance {
   /** The runs on the bound. */
   runs: RecordedRun[];
 }
