@@ -6,7 +6,7 @@ import { normalQuantile } from "../numerics/special.ts";
 import { shownValue } from "../problem/design/variables.ts";
 import { boundOf, isProbability, type Limit, type Measure, measureName } from "../problem/measures.ts";
 import type { CheckedProblem } from "../problem/problem.ts";
-import { basisOf, type Footing, runsToSettle, supportedChance } from "./check/support.ts";
+import { basisOf, type Footing, MOST_BY_CHECK, runsToSettle, supportedChance } from "./check/support.ts";
 import type { Assessment, LimitEstimate, MeasureEstimate } from "./results.ts";
 
 /** A probability below this is shown with its reliability index. */
@@ -87,7 +87,7 @@ export function withRunsToSettle(
   footing: Footing,
 ): Assessment {
   const constraints = best.constraints.map((estimate, k) => {
-    if (!isInDoubt(estimate)) return estimate;
+    if (!isInDoubt(estimate) || estimate.probabilitySatisfied === MOST_BY_CHECK) return estimate;
     const limit = problem.limits[problem.sidesOfLimits[k][0]];
     return {
       ...estimate,

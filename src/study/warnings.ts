@@ -2,6 +2,7 @@
 
 import type { Caveats } from "../methods/method.ts";
 import { isInDoubt, namedDesign } from "./assess.ts";
+import { MOST_BY_CHECK } from "./check/support.ts";
 import type { Assessment, LimitEstimate } from "./results.ts";
 import type { Study } from "./study.ts";
 
@@ -42,7 +43,9 @@ export function doubtWarnings({ constraints }: Assessment): string[] {
   const doubtful = constraints.filter(isInDoubt);
   if (doubtful.length === 0) return [];
   const more = Math.max(...doubtful.map(({ runsToSettle = 0 }) => runsToSettle));
-  const advice = more > 0 ? ` Roughly ${more} more runs would settle it.` : "";
+  const isCapped = doubtful.some(({ probabilitySatisfied }) => probabilitySatisfied === MOST_BY_CHECK);
+  let advice = more > 0 ? ` Roughly ${more} more runs would settle it.` : "";
+  if (isCapped) advice += ` Nothing that rests on a model supports a confidence above ${MOST_BY_CHECK}.`;
   return [`The design may break ${namesOf(doubtful)}. Its safety is not established.${advice}`];
 }
 

@@ -169,24 +169,29 @@ export class ModelCheck {
     };
   }
 
-  #marginAfter({ outlook, verdicts, isCorrected }: Attempt, tries: number): (standing: Standing, k: number) => number {
+  #marginAfter(
+    { outlook, verdicts, isCorrected, isEstablished }: Attempt,
+    tries: number,
+  ): (standing: Standing, k: number) => number {
     const safety = normalQuantile(1 - (1 - this.settings.confidence) / 2 ** (tries + 1));
     return (standing, k) => {
       const { goal, integrationError } = standing.appraisal;
       const { correction: { shift, error }, basis } = verdicts[k];
       if (!goal.isLimit || basis === "exact") return usualMargin(standing, safety);
       if (isCorrected) {
+        // A step outwards must not end where the model only knows less.
         const newDoubt = Math.max(0, standing.appraisal.doubt - outlook.standings[k].appraisal.doubt);
-        return goal.factor * shift + (safety + RECOUNT_ERRORS) * Math.hypot(error, integrationError) + newDoubt;
+        const recount = (safety + RECOUNT_ERRORS) * Math.hypot(error, integrationError);
+        return goal.factor * shift + recount + (isEstablished ? newDoubt : 0);
       }
       return Math.max(usualMargin(standing, safety), (safety + RECOUNT_ERRORS) * error);
     };
   }
 
-  /** Another method may know its objectives better than this model does, so its design then moves as little as it can. */
-  #objectiveFrom({ outlook, isCorrected }: Attempt): Forecast | undefined {
+  /** A model that needs correcting is not trusted far, so a step back then moves the design as little as it can. */
+  #objectiveFrom({ outlook, isCorrected, isEstablished }: Attempt): Forecast | undefined {
     const { frame, problem } = this.learner;
-    const keepsDesign = problem.objectives.length > 1 || (this.settings.isForeign && isCorrected);
+    const keepsDesign = problem.objectives.length > 1 || (isCorrected && !isEstablished);
     if (!keepsDesign) return undefined;
     const space = frame.around(outlook.point, STEP_RADIUS);
     const from = space.toUnit(outlook.point);

@@ -17,8 +17,8 @@ export interface Aim {
   objective?: Forecast;
 }
 
-/** A check has to show more than the confidence asked for, from few runs, so margins exceed it by this factor. */
-const CHECKABLE = 1.8;
+/** A check has to show more than the confidence asked for, from few runs, so margins exceed it by these factors. */
+const CHECKABLE = { doubt: 1.8, integration: 1.5 };
 /** Margins have at least these shares of a tail's spread and of a unit. An exact limit only needs the solver's. */
 const LEAST_MARGIN = { spread: 4e-3, unit: 2e-4, exact: 1e-6 };
 /** An objective counts as worse than predicted by so many standard deviations, so that no design wins by being unknown. */
@@ -33,7 +33,7 @@ export function usualMargin({ appraisal, spread, unit }: Standing, safety: numbe
   if (!goal.isLimit) return 0;
   if (isExact(goal)) return LEAST_MARGIN.exact * unit;
   const least = Math.max(LEAST_MARGIN.unit * unit, goal.kind === "moment" ? 0 : LEAST_MARGIN.spread * spread);
-  return safety * (CHECKABLE * Math.hypot(doubt, integrationError) + least);
+  return safety * (Math.hypot(CHECKABLE.doubt * doubt, CHECKABLE.integration * integrationError) + least);
 }
 
 /** The worst shortfall from the margins, in units. */
