@@ -88,11 +88,17 @@ function advance(
   return undefined;
 }
 
-export function minimizeConstrained(unscaledAt: ValuesAt, start: number[], descent: Descent): number[] {
+/** `leastSlope` is what the objective is scaled by if it starts flatter than that. */
+export function minimizeConstrained(
+  unscaledAt: ValuesAt,
+  start: number[],
+  descent: Descent,
+  leastSlope: number = 0,
+): number[] {
   const [first] = unscaledAt([start]);
   const firstGradients = gradientsAt(unscaledAt, start, first, descent);
   const sizes = firstGradients.map((gradient, k) =>
-    Math.max(norm(gradient), k > 0 ? Math.abs(first[k]) / 100 : 0) || 1
+    Math.max(norm(gradient), k > 0 ? Math.abs(first[k]) / 100 : leastSlope) || 1
   );
   const scaled = (values: number[]): number[] => values.map((value, k) => value / sizes[k]);
   const valuesAt: ValuesAt = (points) => unscaledAt(points).map(scaled);

@@ -6,10 +6,8 @@ import type { Candidate } from "../../methods/method.ts";
 import type { Learner, Outlook, Standing } from "../../methods/surrogate/learner.ts";
 import { PRECISIONS } from "../../methods/surrogate/measures/appraiser.ts";
 import { runTrials } from "../../methods/surrogate/run_trials.ts";
-import type { Forecast } from "../../methods/surrogate/search/forecast.ts";
 import { ignorance, trialAt } from "../../methods/surrogate/search/next_run.ts";
 import { settle, usualMargin } from "../../methods/surrogate/search/settle.ts";
-import { squaredGap } from "../../methods/space.ts";
 import type { Stream, Streams } from "../../numerics/random.ts";
 import { normalQuantile } from "../../numerics/special.ts";
 import { argMax, tabulate } from "../../numerics/vector.ts";
@@ -188,14 +186,9 @@ export class ModelCheck {
     };
   }
 
-  /** A model that needs correcting is not trusted far, so a step back then moves the design as little as it can. */
-  #objectiveFrom({ outlook, isCorrected, isEstablished }: Attempt): Forecast | undefined {
-    const { frame, problem } = this.learner;
-    const keepsDesign = problem.objectives.length > 1 || (isCorrected && !isEstablished);
-    if (!keepsDesign) return undefined;
-    const space = frame.around(outlook.point, STEP_RADIUS);
-    const from = space.toUnit(outlook.point);
-    return (designs) => designs.map((design) => squaredGap(space.toUnit(frame.map.toPoint(design)), from));
+  /** A model that needs correcting is not trusted far, and a design of a front has no one objective to follow. */
+  #keepsDesign({ isCorrected, isEstablished }: Attempt): boolean {
+    return this.learner.problem.objectives.length > 1 || (isCorrected && !isEstablished);
   }
 
   /** A margin was a guess, and the check may show that it gives too much away. */
@@ -254,7 +247,7 @@ export class ModelCheck {
 
       const spare = settings.left() - RUNS.divided / 2;
       if (!attempt.isCorrected) await this.#learn(outlook.point, LEARNING.share * spare, random);
-      const aim = { margin: this.#marginAfter(attempt, tries), objective: this.#objectiveFrom(attempt) };
+      const aim = { margin: this.#marginAfter(attempt, tries), keepsDesign: this.#keepsDesign(attempt) };
       const next = settle(learner, outlook.point, STEP_RADIUS, aim, random);
       if (attempt.isEstablished && gainOf(outlook, next) < LEAST_GAIN) return;
       outlook = next;

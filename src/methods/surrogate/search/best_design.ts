@@ -26,6 +26,9 @@ export function scoreOf({ units }: Program, [value, ...excesses]: number[]): Sco
 /** A descent misses a bound by up to this, through round-off. */
 const ON_BOUND = 1e-10;
 
+/** An objective that changes by less than this many units across the space is flat. */
+const FLAT = 0.1;
+
 /** Moves the continuous variables, and holds the others. */
 export function descend(
   program: Program,
@@ -46,7 +49,7 @@ export function descend(
     const designs = parts.map((part) => frame.map.toDesign(space.inBox(unitOf(part))));
     return valuesAt(program, designs).map((values, i) => [...values, ...rulesAt(designs[i])]);
   };
-  const found = minimizeConstrained(allAt, moving.map((j) => unit[j]), descent);
+  const found = minimizeConstrained(allAt, moving.map((j) => unit[j]), descent, FLAT * program.units[0]);
   return space.toPoint(unitOf(found.map((u) => Math.abs(u - Math.round(u)) < ON_BOUND ? Math.round(u) : u)));
 }
 

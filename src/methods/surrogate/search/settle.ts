@@ -2,19 +2,21 @@
 
 import type { Stream } from "../../../numerics/random.ts";
 import { DESCENTS } from "../../../numerics/solvers/quasi_newton.ts";
+import { type Space, squaredGap } from "../../space.ts";
 import type { Learner, Outlook, Standing } from "../learner.ts";
 import { PRECISIONS } from "../measures/appraiser.ts";
 import { isExact } from "../measures/goals.ts";
 import { bestAmong, descend, evolveOver } from "./best_design.ts";
 import type { Forecast } from "./forecast.ts";
+import type { Frame } from "./frame.ts";
 import { leaning } from "./leaning.ts";
 import { stepTowards } from "./step.ts";
 
 export interface Aim {
   /** How far inside its bound the k-th goal is to stay. */
   margin(standing: Standing, k: number): number;
-  /** What to make small in place of the first objective. */
-  objective?: Forecast;
+  /** Whether the design is to move as little as it can, whatever becomes of the objective. */
+  keepsDesign?: boolean;
 }
 
 /** A check has to show more than the confidence asked for, from few runs, so margins exceed it by these factors. */
@@ -23,6 +25,9 @@ const CHECKABLE = { doubt: 1.8, integration: 1.5 };
 const LEAST_MARGIN = { spread: 4e-3, unit: 2e-4, exact: 1e-6 };
 /** An objective counts as worse than predicted by so many standard deviations, so that no design wins by being unknown. */
 const CAUTION = 2;
+/** A round that leaves more than this share of the shortfall has stalled. */
+const STALLED = 0.5;
+const DISTANCE_UNIT = 10;
 const ROUNDS = { improving: 3, most: 8 };
 /** A design has settled when each limit is within this share of its margin of the aim, and it moves less than this. */
 const SETTLED = { margin: 0.15, move: 2e-3 };
@@ -42,22 +47,35 @@ function shortfallOf({ standings }: Outlook, margins: number[]): number {
   return Math.max(0, ...lacks.filter((_, k) => standings[k].appraisal.goal.isLimit));
 }
 
+function distanceFrom(frame: Frame, space: Space, point: number[]): Forecast {
+  const from = space.toUnit(point);
+  return (designs) => designs.map((design) => squaredGap(space.toUnit(frame.map.toPoint(design)), from));
+}
+
 export function settle(learner: Learner, start: number[], radius: number, aim: Aim, random: Stream): Outlook {
   const { frame } = learner;
   let outlook = learner.outlookAt(start, PRECISIONS.final);
   let best = { outlook, shortfall: Infinity };
   let moved = Infinity;
+  let lastShortfall = Infinity;
   for (let round = 0; round <= ROUNDS.most; round++) {
     const margins = outlook.standings.map(aim.margin);
     const shortfall = shortfallOf(outlook, margins);
     if (shortfall <= best.shortfall) best = { outlook, shortfall };
     const isDone = shortfall === 0 && (moved < SETTLED.move || round >= ROUNDS.improving);
-    if (isDone || moved === 0 || round === ROUNDS.most) break;
+    if (isDone || round === ROUNDS.most) break;
 
-    const program = learner.program(outlook, margins);
-    program.forecasts[0] = aim.objective ?? leaning(outlook.standings[0], CAUTION, random);
     // A region that shrinks ends any zigzag between two regions of failure.
     const space = frame.around(outlook.point, radius * 0.6 ** round);
+    const program = learner.program(outlook, margins);
+    // Where the best design is not found, safety comes before the objective.
+    const staysNear = aim.keepsDesign || (shortfall > 0 && shortfall > STALLED * lastShortfall);
+    program.forecasts[0] = staysNear
+      ? distanceFrom(frame, space, outlook.point)
+      : leaning(outlook.standings[0], CAUTION, random);
+    if (staysNear) program.units[0] = DISTANCE_UNIT;
+    lastShortfall = shortfall || Infinity;
+
     const starts = [outlook.point];
     if (frame.isContinuous.includes(false)) starts.push(evolveOver(program, frame, space, starts, 3, random));
     const point = bestAmong(
@@ -65,6 +83,7 @@ export function settle(learner: Learner, start: number[], radius: number, aim: A
       frame,
       starts.map((from) => descend(program, frame, space, from, DESCENTS.thorough)),
     );
+    if (staysNear && frame.distance(point, outlook.point) === 0) break;
     moved = frame.distance(point, outlook.point);
     if (moved > 0) outlook = stepTowards(learner, outlook, point, PRECISIONS.final);
   }
