@@ -92,6 +92,15 @@ export class Learner {
     );
   }
 
+  /** Whether the runs show that the inputs have an effect on the k-th goal. A process always finds a little. */
+  varies(k: number): boolean {
+    const { outputs, namesInputs } = this.goals[k].quantity;
+    const byDesign = Map.groupBy(this.emulator.successes(this.emulator.finest), ({ design }) => design.join());
+    const differ = ([first, ...others]: RecordedRun[]): boolean =>
+      others.some((run) => outputs.some((output) => run.outputs![output] !== first.outputs![output]));
+    return namesInputs || [...byDesign.values()].some(differ);
+  }
+
   /** Fits to the runs around a point, or with an infinite radius to all. */
   refit(point: number[], radius: number, least?: Effort): void {
     const { frame, emulator } = this;

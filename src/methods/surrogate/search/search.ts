@@ -6,7 +6,7 @@ import { DESCENTS } from "../../../numerics/solvers/quasi_newton.ts";
 import { clamp, tabulate } from "../../../numerics/vector.ts";
 import type { AskAndTell, Proposal } from "../../ask_and_tell.ts";
 import type { Stop } from "../../method.ts";
-import type { Learner, Outlook } from "../learner.ts";
+import type { Learner, Outlook, Standing } from "../learner.ts";
 import { needsRuns } from "../measures/goals.ts";
 import { bestAmong, bestOfValues, descend, evolveOver, type Program, valuesAt } from "./best_design.ts";
 import { bestCoarseLevel, DEAREST_COARSE, firstSites } from "./first_runs.ts";
@@ -53,7 +53,7 @@ const IDLE = 1e-3;
 /** The growth of such a range, and of one whose variable has moved as far as the region allowed. */
 const WIDENING = { idle: 100, edge: 2 };
 /** A scale is too coarse if a small move outweighs so many spreads of a goal. It then falls by a factor, to a least. */
-const ZOOM = { spreads: 30, factor: 8, least: 1e-9 };
+const ZOOM = { spreads: 30, factor: 8, least: 1e-6 };
 
 const CONVERGED: Stop = { reason: "converged", message: "More runs would not move the design." };
 export const SATURATED: Stop = {
@@ -231,10 +231,9 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
       return isAtEdge && frame.widen(j, WIDENING.edge);
     });
 
-    const isCoarse = standings.some(({ isNear, reach, spread }) =>
-      isNear && reach > ZOOM.spreads * spread && spread > ZOOM.least * reach
-    );
-    const narrows = this.#calmFits >= CALM.fits && isCoarse && frame.zoom > ZOOM.least;
+    const isCoarse = ({ isNear, reach, spread }: Standing, k: number): boolean =>
+      isNear && reach > ZOOM.spreads * spread && this.learner.varies(k);
+    const narrows = this.#calmFits >= CALM.fits && frame.zoom > ZOOM.least && standings.some(isCoarse);
     if (narrows) frame.zoom /= ZOOM.factor;
     if (narrows || widened.length > 0) this.#calmFits = 0;
   }

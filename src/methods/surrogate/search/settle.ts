@@ -65,11 +65,11 @@ export function settle(learner: Learner, start: number[], radius: number, aim: A
     const isDone = shortfall === 0 && (moved < SETTLED.move || round >= ROUNDS.improving);
     if (isDone || round === ROUNDS.most) break;
 
-    // A region that shrinks ends any zigzag between two regions of failure.
-    const space = frame.around(outlook.point, radius * 0.6 ** round);
-    const program = learner.program(outlook, margins);
     // Where the best design is not found, safety comes before the objective.
     const staysNear = aim.keepsDesign || (shortfall > 0 && shortfall > STALLED * lastShortfall);
+    // A region that shrinks ends any zigzag between two regions of failure.
+    const space = frame.around(outlook.point, staysNear ? radius / frame.zoom : radius * 0.6 ** round);
+    const program = learner.program(outlook, margins);
     program.forecasts[0] = staysNear
       ? distanceFrom(frame, space, outlook.point)
       : leaning(outlook.standings[0], CAUTION, random);
