@@ -69,8 +69,9 @@ Deno.test("a number for the check is the most runs that follow the search", asyn
 });
 
 Deno.test("a limit is established by the confidence that was asked for", async () => {
-  const { constraints: [limit] } = await optimize(PROBLEM, { budget: 30, seed: 1, confidence: 0.9999 });
-  assert.ok(limit.probabilitySatisfied >= 0.95 && !limit.established && limit.runsToSettle > 0);
+  const { constraints: [limit], warnings } = await optimize(PROBLEM, { budget: 30, seed: 1, confidence: 0.9999 });
+  assert.deepEqual([limit.probabilitySatisfied, limit.established, limit.runsToSettle], [0.99, false, undefined]);
+  assert.match(warnings.join(), /confidence above 0.99/);
 });
 
 Deno.test("a limit that is far from binding is still not certain", async () => {

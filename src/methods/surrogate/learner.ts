@@ -2,7 +2,7 @@
 
 import { probabilityAtMostZero } from "../../estimators/reading.ts";
 import { type Seed, Streams } from "../../numerics/random.ts";
-import { maxNorm, tabulate } from "../../numerics/vector.ts";
+import { average, maxNorm, tabulate } from "../../numerics/vector.ts";
 import type { CheckedProblem } from "../../problem/problem.ts";
 import type { Candidate, RecordedRun } from "../method.ts";
 import type { Appraisal } from "./measures/appraisal.ts";
@@ -48,6 +48,9 @@ const FITTED_RADII = 3;
 /** A limit is near if it is within this many units and this many doubts of its bound. */
 const NEAR = { units: 1, doubts: 3 };
 
+/** The inputs over which the chance of failing is averaged, and a change of that average that matters. */
+const FAILURE_DRAWS = 8;
+const FAILURE_UNIT = 1e-2;
 const ROUND_OFF = 1e-9;
 
 /** Of a step down and one up. One of them may be cut short by a bound, and one may lead towards a pole. */
@@ -154,6 +157,17 @@ export class Learner {
     return { point, design, standings: this.goals.map((_, k) => this.#standing(k, design, neighbours, precision)) };
   }
 
+  /** Above 0 at a design where most runs are likely to fail. */
+  #failureForecast(): Forecast {
+    const { emulator } = this;
+    const { scores } = Mixture.plain(this.problem.uncertain.length).draw(this.#numbers.take(FAILURE_DRAWS));
+    const inputs = scores.map((point) => emulator.inputMap.fromScores(point));
+    return (designs) => {
+      const margins = emulator.failureMargins(casesOf(designs, inputs))!;
+      return designs.map((_, i) => average(margins.subarray(i * inputs.length, (i + 1) * inputs.length)));
+    };
+  }
+
   /** The first objective and the limits, each `margins` inside its bound, and a limit on failing runs if some do. */
   program({ standings }: Outlook, margins: number[]): Program {
     const used = standings.flatMap(({ appraisal }, k) => k === 0 || appraisal.goal.isLimit ? [k] : []);
@@ -162,11 +176,8 @@ export class Learner {
     );
     const units = used.map((k) => standings[k].unit);
 
-    const medians = [this.emulator.inputMap.fromScores(tabulate(this.problem.uncertain.length, () => 0))];
-    const failuresAt = (designs: number[][]): Float64Array | undefined =>
-      this.emulator.failureMargins(casesOf(designs, medians));
-    if (!failuresAt([standings[0].appraisal.survey.design as number[]])) return { forecasts, units };
-    return { forecasts: [...forecasts, (designs) => Array.from(failuresAt(designs)!)], units: [...units, 1e-2] };
+    if (!this.emulator.hasFailures) return { forecasts, units };
+    return { forecasts: [...forecasts, this.#failureForecast()], units: [...units, FAILURE_UNIT] };
   }
 
   candidateOf({ design, standings }: Outlook): Candidate {

@@ -1,6 +1,7 @@
 // The runs of a study and the processes that stand in for its simulator, fitted to the runs near one design.
 
 import { fromRows, type Matrix } from "../../../numerics/matrix.ts";
+import { sampleVariance } from "../../../numerics/vector.ts";
 import { InputMap } from "../../../problem/input_map.ts";
 import type { CheckedProblem } from "../../../problem/problem.ts";
 import type { GaussianProcess } from "../../../surrogates/gaussian_process.ts";
@@ -19,9 +20,18 @@ const FITTED = { each: 5, more: 15, most: 200 };
 const SAMPLES_EACH = 4;
 /** The parameters are adjusted, and all choices made anew, once this share of the fitted runs is new. */
 const NEW_SHARE = { adjust: 0.12, choose: 0.4 };
+/** The gain of log-likelihood that shows failures to have a pattern. */
+const PATTERN = 5;
 
 export function caseOf({ design, inputs }: Pick<RecordedRun, "design" | "inputs">): number[] {
   return [...design, ...inputs];
+}
+
+/** Whether a process explains its values better than pure noise would. */
+function showsPattern(process: GaussianProcess): boolean {
+  const { values } = process.data;
+  const ofNoise = values.length / 2 * (1 + Math.log(2 * Math.PI * sampleVariance(values)));
+  return sampleVariance(values) === 0 || process.negativeLogLikelihood("ml") < ofNoise - PATTERN;
 }
 
 export class Emulator {
@@ -35,7 +45,7 @@ export class Emulator {
   /** Runs that no fit takes in. */
   ignored: ReadonlySet<RecordedRun> = new Set();
   readonly #features: Features;
-  /** Positive where runs fail. Only if some did. */
+  /** Positive where runs fail. Only if some did, and not by chance. */
   #failure: GaussianProcess | undefined;
   /** The number of runs at the last fit of each kind. */
   readonly #fittedAt = { adjust: 0, choose: 0 };
@@ -52,8 +62,19 @@ export class Emulator {
     return this.problem.levels.length - 1;
   }
 
+  /** Whether runs nearby fail in a pattern. */
+  get hasFailures(): boolean {
+    return this.#failure !== undefined;
+  }
+
   successes(level: number): RecordedRun[] {
     return this.runs.filter((run) => run.level === level && run.outputs);
+  }
+
+  /** For each of these runs, the outputs of its case on another level, if that was run. */
+  twinsOf(runs: RecordedRun[], level: number): (number[] | undefined)[] {
+    const byCase = new Map(this.successes(level).map((run) => [caseOf(run).join(), run.outputs!]));
+    return runs.map((run) => byCase.get(caseOf(run).join()));
   }
 
   add(run: RecordedRun): void {
@@ -95,7 +116,8 @@ export class Emulator {
     }
     const points = this.#features.of(fromRows(near.map(caseOf)));
     const hasFailed = near.map(({ outputs }) => !outputs);
-    this.#failure = fitFailures(points, hasFailed, this.#failure, effort !== "choose", this.#features.choices);
+    const process = fitFailures(points, hasFailed, this.#failure, effort !== "choose", this.#features.choices);
+    this.#failure = showsPattern(process) ? process : undefined;
   }
 
   /** Some run of the finest level must have succeeded. */
@@ -104,12 +126,13 @@ export class Emulator {
     const chosen = levels.map((level) => this.#nearest(this.successes(level), distance));
     const cases = chosen.map((runs) => fromRows(runs.map(caseOf)));
     const effort = this.#effortFor(Math.max(...chosen.map((runs) => runs.length)), least);
+    const twins = this.coarseLevel === undefined ? [] : this.twinsOf(chosen[0], this.coarseLevel);
     this.outputs.forEach((model, k) => {
       const [fine, coarse] = chosen.map((runs, l): Observations => ({
         cases: cases[l],
         values: runs.map(({ outputs }) => outputs![k]),
       }));
-      model.refit(fine, coarse, effort);
+      model.refit(fine, coarse && { ...coarse, twins: twins.map((outputs) => outputs?.[k]) }, effort);
     });
     if (!this.outputs.some((model) => model.usesCoarse)) this.coarseLevel = undefined;
     this.#refitFailures(distance, effort);

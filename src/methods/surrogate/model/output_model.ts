@@ -23,6 +23,11 @@ export function relation(coarse: ArrayLike<number>, fine: ArrayLike<number>): { 
   return { factor: dot(x, y) / dot(x, x), explained: dot(x, y) ** 2 / (dot(x, x) * dot(y, y)) || 0 };
 }
 
+interface CoarseObservations extends Observations {
+  /** The coarse value at each fine case that has had a coarse run, which may lie outside of this fit. */
+  twins: (number | undefined)[];
+}
+
 function widths({ low, high }: Band): Float64Array {
   return high.map((value, i) => (value - low[i]) / 2);
 }
@@ -66,7 +71,7 @@ export class OutputModel {
     );
   }
 
-  refit(fine: Observations, coarse: Observations | undefined, effort: Effort): void {
+  refit(fine: Observations, coarse: CoarseObservations | undefined, effort: Effort): void {
     const hadClip = this.clip !== undefined;
     this.clip = coarse ? undefined : clipOf(fine.values);
     if (hadClip !== (this.clip !== undefined)) this.#own = undefined;
@@ -76,7 +81,7 @@ export class OutputModel {
     const fit = coarse && fine.values.length >= LEAST_PAIRS
       ? this.#fitted(this.#coarse?.fit, coarse, effort)
       : undefined;
-    const predicted = fit?.predict(fine.cases) ?? [];
+    const predicted = fit?.predict(fine.cases).map((value, i) => coarse!.twins[i] ?? value) ?? [];
     const { factor, explained } = relation(predicted, fine.values);
     if (!fit || explained < LEAST_EXPLAINED) {
       this.#coarse = undefined;

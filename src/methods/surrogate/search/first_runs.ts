@@ -6,7 +6,7 @@ import { argMax, clamp, tabulate } from "../../../numerics/vector.ts";
 import type { Space } from "../../space.ts";
 import type { Learner } from "../learner.ts";
 import { indexOf } from "../measures/weighted_sample.ts";
-import { caseOf, type Emulator } from "../model/emulator.ts";
+import type { Emulator } from "../model/emulator.ts";
 import { LEAST_EXPLAINED, relation } from "../model/output_model.ts";
 import type { Trial } from "./next_run.ts";
 
@@ -40,11 +40,8 @@ export function firstSites(
 
 /** The most of any output's variance that a level explains, in the runs that it shares with the finest. */
 function explainedBy(emulator: Emulator, level: number): number {
-  const coarse = new Map(emulator.successes(level).map((run) => [caseOf(run).join(), run.outputs!]));
-  const pairs = emulator.successes(emulator.finest).flatMap((run) => {
-    const twin = coarse.get(caseOf(run).join());
-    return twin ? [[twin, run.outputs!]] : [];
-  });
+  const fine = emulator.successes(emulator.finest);
+  const pairs = emulator.twinsOf(fine, level).flatMap((twin, i) => twin ? [[twin, fine[i].outputs!]] : []);
   const shares = emulator.outputs.map((_, k) =>
     relation(pairs.map(([a]) => a[k]), pairs.map(([, b]) => b[k])).explained
   );
