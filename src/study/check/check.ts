@@ -110,7 +110,7 @@ export async function checkFinding(
   const { seed } = options;
   const { best, model } = finding;
   const end = Math.min(plan.budget, meter.cost + (options.check === undefined ? Infinity : Number(options.check)));
-  const left = (): number => Math.floor(end - meter.cost + 1e-9);
+  const left = (): number => end - meter.cost + 1e-9;
   const isKnown = !isRandom(study, plan) && best?.readings.every(({ variance }) => variance === 0);
   if (!best || isKnown || finding.isUncheckable || left() < 1) return {};
 
@@ -118,7 +118,8 @@ export async function checkFinding(
   if (!isRandom(study, plan)) return await unlessAborted(byOneRun(study, learner, best.design)) ?? { isAborted: true };
   if (learner.emulator.dimension > MOST_DIMENSIONS || !learner.canFit) {
     if (left() < 2) return {};
-    return await unlessAborted(bySampling(study, best.design, Math.min(left(), MOST_SAMPLES))) ?? { isAborted: true };
+    return await unlessAborted(bySampling(study, best.design, Math.min(Math.floor(left()), MOST_SAMPLES))) ??
+      { isAborted: true };
   }
 
   const check = new ModelCheck(learner, {

@@ -2,7 +2,7 @@
 // checks again. The k-th try counts its risks 2^k times, so that all tries together risk no more than one would.
 
 import type { Meter } from "../../evaluators/meter.ts";
-import type { Candidate } from "../../methods/method.ts";
+import type { Candidate, RecordedRun } from "../../methods/method.ts";
 import type { Learner, Outlook, Standing } from "../../methods/surrogate/learner.ts";
 import { PRECISIONS } from "../../methods/surrogate/measures/appraiser.ts";
 import { runTrials } from "../../methods/surrogate/run_trials.ts";
@@ -19,7 +19,7 @@ export interface CheckSettings {
   meter: Meter;
   confidence: number;
   streams: Streams;
-  /** The runs that may still be made. */
+  /** The cost that may still be spent. */
   left(): number;
   /** Whether the design is another method's, whose runs the model has yet to be fitted to. */
   isForeign: boolean;
@@ -81,6 +81,23 @@ export class ModelCheck {
     this.#radius = settings.isForeign ? STEP_RADIUS / 2 : learner.fittedRadius;
   }
 
+  /** The fine runs that can still be paid for, each with its coarse twin if a coarse level is in use. */
+  get #left(): number {
+    const { coarseLevel } = this.learner.emulator;
+    const twin = coarseLevel === undefined ? 0 : this.settings.meter.costs[coarseLevel];
+    return Math.floor(this.settings.left() / (1 + twin) + 1e-9);
+  }
+
+  /** Gives fine runs to the model. Without their twins, the coarse model's errors would pass for the fine level's. */
+  async #teach(runs: Pick<RecordedRun, "design" | "inputs" | "outputs">[]): Promise<void> {
+    const { learner: { emulator }, settings: { meter } } = this;
+    for (const run of runs) emulator.add({ ...run, level: emulator.finest, isChosen: true });
+    if (emulator.coarseLevel === undefined) return;
+    const twins = runs.map(({ design, inputs }) => ({ design, inputs, level: emulator.coarseLevel! }));
+    const outcomes = await runTrials(meter, twins);
+    twins.forEach((twin, i) => emulator.add({ ...twin, outputs: outcomes[i], isChosen: true }));
+  }
+
   /** Runs at and near a point, where they decide its goals. */
   async #learn(point: number[], most: number, random: Stream): Promise<void> {
     const { learner, settings: { meter } } = this;
@@ -95,19 +112,17 @@ export class ModelCheck {
         level: learner.emulator.finest,
       }));
       const outcomes = await runTrials(meter, trials);
-      trials.forEach((trial, i) => learner.emulator.add({ ...trial, outputs: outcomes[i], isChosen: true }));
+      await this.#teach(trials.map((trial, i) => ({ ...trial, outputs: outcomes[i] })));
       learner.refit(point, this.#radius);
     }
   }
 
   /** Has the model learn a check's runs. It may then doubt a limit that they bore out, and that doubt stands. */
-  #reconsidered(outlook: Outlook, runs: FreshRun[], verdicts: Verdict[]): Verdict[] {
+  async #reconsidered(outlook: Outlook, runs: FreshRun[], verdicts: Verdict[]): Promise<Verdict[]> {
     const { learner } = this;
     const draws = runs.filter(({ role }) => role === "draw");
     const learned = [...runs.filter(({ role }) => role !== "draw"), ...draws.slice(0, LEARNED_DRAWS)];
-    for (const { inputs, outputs } of learned) {
-      learner.emulator.add({ design: outlook.design, inputs, outputs, level: learner.emulator.finest, isChosen: true });
-    }
+    await this.#teach(learned.map(({ inputs, outputs }) => ({ design: outlook.design, inputs, outputs })));
     learner.refit(outlook.point, this.#radius, "adjust");
 
     const { readings } = learner.candidateOf(learner.outlookAt(outlook.point, PRECISIONS.final));
@@ -121,17 +136,17 @@ export class ModelCheck {
   }
 
   #allowance(tries: number): number {
-    const left = this.settings.left();
+    const left = this.#left;
     if (tries === MOST_TRIES || left < RUNS.divided) return left;
     return Math.floor(left * (left >= SHARES.manyFrom ? SHARES.many : SHARES.few));
   }
 
   /** A simulator need not say that it draws random numbers. If it is hard to learn, one run is repeated to see. */
   async #isNoisy({ standings }: Outlook): Promise<boolean> {
-    const { learner: { emulator }, settings: { meter, left } } = this;
+    const { learner: { emulator }, settings: { meter } } = this;
     const last = emulator.successes(emulator.finest).at(-1);
     if (meter.drewRandom || this.#hasDiffered !== undefined) return meter.drewRandom || this.#hasDiffered!;
-    if (!last || !standings.some(isBlurred) || left() <= RUNS.least) return false;
+    if (!last || !standings.some(isBlurred) || this.#left <= RUNS.least) return false;
     const [again] = await runTrials(meter, [last]);
     this.#hasDiffered = again?.some((value, k) => value !== last.outputs![k]) ?? false;
     return this.#hasDiffered;
@@ -147,7 +162,7 @@ export class ModelCheck {
       judge(standing, k, runs, { isStepped: learner.isStepped(k), isNoisy })
     );
     const isCorrected = countsEveryLimit(outlook, runs) || (isNoisy && outlook.standings.some(isBlurred));
-    const verdicts = isCorrected ? judged : this.#reconsidered(outlook, runs, judged);
+    const verdicts = isCorrected ? judged : await this.#reconsidered(outlook, runs, judged);
 
     // The factor is for a claim. A limit that is more likely broken than not is told as it is.
     const chances = verdicts.map(({ risk, basis }) => {
@@ -193,7 +208,7 @@ export class ModelCheck {
 
   /** A margin was a guess, and the check may show that it gives too much away. */
   #isWasteful({ outlook, verdicts }: Attempt): boolean {
-    if (this.settings.isForeign || this.settings.left() < RUNS.divided / 2) return false;
+    if (this.settings.isForeign || this.#left < RUNS.divided / 2) return false;
     const near = [...outlook.standings.entries()].filter(([, { appraisal, isNear }]) =>
       isNear && appraisal.goal.isLimit
     );
@@ -209,7 +224,7 @@ export class ModelCheck {
     if (!settings.isForeign) return learner.outlookAt(point, PRECISIONS.final);
 
     learner.refit(point, this.#radius);
-    await this.#learn(point, LEARNING.share * settings.left(), settings.streams.at(0));
+    await this.#learn(point, LEARNING.share * this.#left, settings.streams.at(0));
     return learner.outlookAt(point, PRECISIONS.final);
   }
 
@@ -221,7 +236,7 @@ export class ModelCheck {
     const hasSucceeded = sound.some(({ design }) => design.join() === outlook.design.join());
     if (hasSucceeded || emulator.runs.every(({ outputs }) => outputs)) return outlook;
 
-    if (settings.left() < PROBES + RUNS.least) return outlook;
+    if (this.#left < PROBES + RUNS.least) return outlook;
 
     for (let turn = 1; turn <= PROBES; turn++) {
       const trial = { ...trialAt(learner, outlook, turn, 0, random).site, level: emulator.finest };
@@ -243,9 +258,9 @@ export class ModelCheck {
       const attempt = await this.#attempt(outlook, tries, random);
       if (isBetter(attempt, this.best)) this.best = attempt;
       const isDone = attempt.isEstablished && !this.#isWasteful(attempt);
-      if (isDone || tries === MOST_TRIES || settings.left() < RUNS.least) return;
+      if (isDone || tries === MOST_TRIES || this.#left < RUNS.least) return;
 
-      const spare = settings.left() - RUNS.divided / 2;
+      const spare = this.#left - RUNS.divided / 2;
       if (!attempt.isCorrected) await this.#learn(outlook.point, LEARNING.share * spare, random);
       const aim = { margin: this.#marginAfter(attempt, tries), keepsDesign: this.#keepsDesign(attempt) };
       const next = settle(learner, outlook.point, STEP_RADIUS, aim, random);
