@@ -2,17 +2,15 @@
 // steps within a region that moves with the best design and shrinks around it.
 
 import type { Stream } from "../../../numerics/random.ts";
-import { DESCENTS } from "../../../numerics/solvers/quasi_newton.ts";
-import { clamp, tabulate } from "../../../numerics/vector.ts";
+import { tabulate } from "../../../numerics/vector.ts";
 import type { AskAndTell, Proposal } from "../../ask_and_tell.ts";
 import type { Stop } from "../../method.ts";
-import type { Learner, Outlook, Standing } from "../learner.ts";
+import type { Learner, Outlook } from "../learner.ts";
 import { needsRuns } from "../measures/goals.ts";
-import { bestAmong, bestOfValues, descend, evolveOver, type Program, valuesAt } from "./best_design.ts";
 import { bestCoarseLevel, DEAREST_COARSE, firstSites } from "./first_runs.ts";
-import { leaning } from "./leaning.ts";
-import { ignorance, onLevels, type Trial, trialAt } from "./next_run.ts";
-import { stepTowards } from "./step.ts";
+import { GlobalSteps } from "./global_steps.ts";
+import { CALM, LocalSteps } from "./local_steps.ts";
+import { onLevels, type Trial, trialAt } from "./next_run.ts";
 
 export interface SearchSettings {
   start: number[];
@@ -40,20 +38,10 @@ const RUNS = {
 const SHARES = { first: 0.35, global: 0.5 };
 /** The runs on every level that show which of them correlate. */
 const PILOT_RUNS = 5;
-/** The region's radius, as a share of the ranges. */
-const RADIUS = { first: 0.15, least: 0.03, growth: 1.5, decay: 0.85, runaway: 1e9 };
+/** A region that grows to this many ranges is following an objective that has no least value. */
+const RUNAWAY = 1e9;
 /** Each fit is followed by one run, and one more for each so many that have been made. */
 const RUNS_PER_EXTRA = 30;
-/** A global step counts a design as better than predicted by this many standard deviations. */
-const OPTIMISM = 2;
-/** The search has converged when so many fits in a row move the design less than this, and leave less in doubt. */
-const CALM = { fits: 3, move: 3e-3, ignorance: 2e-3, globalIgnorance: 0.03 };
-/** A variable that changes every goal by less than this many units has no effect on its scale. */
-const IDLE = 1e-3;
-/** The growth of such a range, and of one whose variable has moved as far as the region allowed. */
-const WIDENING = { idle: 100, edge: 2 };
-/** A scale is too coarse if a small move outweighs so many spreads of a goal. It then falls by a factor, to a least. */
-const ZOOM = { spreads: 30, factor: 8, least: 1e-6 };
 
 const CONVERGED: Stop = { reason: "converged", message: "More runs would not move the design." };
 export const SATURATED: Stop = {
@@ -62,29 +50,30 @@ export const SATURATED: Stop = {
 };
 
 export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> {
-  /** The best point so far, and the region around it. */
+  /** The best point so far. */
   point: number[];
-  radius = RADIUS.first;
+  readonly #global: GlobalSteps;
+  readonly #local: LocalSteps;
   #isGlobal: boolean;
-  #calmFits = 0;
   #hasBegun = false;
   #steps = 0;
   #spent = 0;
-  #lastMove = Infinity;
-  /** What the goals were forecast to be at the point, before the last runs. */
-  #promised: number[] | undefined;
-  /** The designs of the latest global steps. */
-  #visited: number[][] = [];
 
   constructor(readonly learner: Learner, readonly settings: SearchSettings) {
     this.point = settings.start;
     this.#isGlobal = settings.isGlobal;
+    this.#global = new GlobalSteps(learner, settings.start);
+    this.#local = new LocalSteps(learner, settings.isGlobal && !learner.frame.isContinuous.includes(true));
+  }
+
+  /** Of the region around the point. */
+  get radius(): number {
+    return this.#local.radius;
   }
 
   /** The radius of the runs that are fitted. Whole numbers and choices are compared all over the space to the end. */
   get fittedRadius(): number {
-    const isDiscrete = this.settings.isGlobal && !this.learner.frame.isContinuous.includes(true);
-    return this.#isGlobal || isDiscrete ? Infinity : this.radius;
+    return this.#isGlobal || this.#local.reachesAll ? Infinity : this.radius;
   }
 
   #runsFor({ each, more }: typeof RUNS.first): number {
@@ -129,113 +118,20 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
     return isEnough ? [] : this.#sites(lacking, random).map((site) => ({ ...site, level }));
   }
 
-  /** The program with every goal better than predicted by some of its doubt at each design. */
-  #optimistic(outlook: Outlook, random: Stream): Program {
-    const program = this.learner.program(outlook, outlook.standings.map(() => 0));
-    outlook.standings.forEach((standing, k) => program.forecasts[k] = leaning(standing, -OPTIMISM, random));
-    return program;
-  }
-
-  /** The best point of the whole space, by a program. */
-  #bestAnywhere(program: Program, random: Stream): number[] {
-    const { frame } = this.learner;
-    const space = frame.around(this.point, 1);
-    const found = evolveOver(program, frame, space, [this.point, ...this.#visited], 4, random);
-    return bestAmong(program, frame, [found, this.point].map((from) => descend(program, frame, space, from)));
-  }
-
-  /** Ends the global steps at the best design that the runs bear out, which hope no longer counts for. */
-  #turnLocal(outlook: Outlook, random: Stream): void {
-    const { learner } = this;
-    const program = learner.program(outlook, outlook.standings.map(() => 0));
-    const rivals = [this.#bestAnywhere(program, random), ...this.#visited, this.settings.start].map((point) =>
-      learner.outlookAt(point)
-    );
-    const valuesOf = ({ standings }: Outlook): number[] =>
-      standings.map(({ appraisal }) => appraisal.value + appraisal.doubt * appraisal.gain);
-    // Each rival is a step short of its own best, so it is judged after that step.
-    const stepped = rivals.map((rival) => {
-      const own = learner.program(rival, valuesOf(rival).map((value, k) => value - rival.standings[k].appraisal.value));
-      const point = descend(own, learner.frame, learner.frame.around(rival.point, RADIUS.least), rival.point);
-      return { point, values: valuesAt(own, [learner.frame.map.toDesign(point)])[0] };
-    });
-    this.point = stepped[bestOfValues(program, stepped.map(({ values }) => values))].point;
-    this.#isGlobal = false;
-    this.#calmFits = 0;
-  }
-
-  #stepGlobally(outlook: Outlook, random: Stream): Outlook {
+  /** Moves the point, and returns its outlook. */
+  #step(here: Outlook, random: Stream): Outlook {
     const { learner, settings } = this;
+    if (!this.#isGlobal) {
+      const { point, outlook } = this.#local.step(here, this.#global.visited, random);
+      this.point = point;
+      return outlook;
+    }
+
     const isOver = this.#spent >= SHARES.global * settings.planned || this.#steps >= this.#runsFor(RUNS.global);
-    if (isOver || this.#calmFits >= 2 * CALM.fits) {
-      this.#turnLocal(outlook, random);
-      return learner.outlookAt(this.point);
-    }
-
-    const point = this.#bestAnywhere(this.#optimistic(outlook, random), random);
-    const isCalm = learner.frame.distance(point, this.point) < RADIUS.least &&
-      Math.max(...outlook.standings.map(ignorance)) < CALM.globalIgnorance;
-    this.#calmFits = isCalm ? this.#calmFits + 1 : 0;
-    this.point = point;
-    const others = this.#visited.filter((other) => learner.frame.distance(other, point) > RADIUS.least);
-    this.#visited = [point, ...others].slice(0, 8);
-    return learner.frame.distance(point, outlook.point) < CALM.move ? outlook : learner.outlookAt(point);
-  }
-
-  /** Whether the last runs changed what was forecast for this design by less than the region does. */
-  #hasHeld({ standings }: Outlook): boolean {
-    const misses = standings.flatMap(({ appraisal, isNear, unit }, k) =>
-      isNear && this.#promised
-        ? [Math.abs(appraisal.value - this.#promised[k]) / (unit * this.radius / RADIUS.least)]
-        : [0]
-    );
-    return Math.max(...misses) < 1;
-  }
-
-  #stepLocally(outlook: Outlook, random: Stream): Outlook {
-    const { learner, point: from } = this;
-    const { frame } = learner;
-    const program = learner.program(outlook, outlook.standings.map(() => 0));
-    const space = frame.around(from, this.radius);
-    const starts = [from];
-    if (frame.isContinuous.includes(false)) {
-      const reach = this.fittedRadius === Infinity ? frame.around(from, 1) : space;
-      starts.push(evolveOver(program, frame, reach, [from, ...this.#visited], 3, random));
-    }
-    // Once the design hardly moves, that may be for want of a better descent.
-    const descent = this.#lastMove < this.radius / 3 ? DESCENTS.thorough : DESCENTS.quick;
-    const target = bestAmong(program, frame, starts.map((start) => descend(program, frame, space, start, descent)));
-    const next = frame.distance(target, from) < CALM.move ? undefined : stepTowards(learner, outlook, target);
-    this.point = next?.point ?? target;
-
-    const move = frame.distance(this.point, from);
-    this.#lastMove = move;
-    const mayGrow = move > 0.9 * this.radius && this.#hasHeld(outlook);
-    const most = frame.isBounded ? 0.5 : Infinity;
-    this.radius = clamp(this.radius * (mayGrow ? RADIUS.growth : RADIUS.decay), RADIUS.least, most);
-    this.#promised = outlook.standings.map(({ forecast }) => forecast([frame.map.toDesign(this.point)])[0]);
-
-    const isCalm = move < CALM.move && Math.max(...outlook.standings.map(ignorance)) < CALM.ignorance;
-    this.#calmFits = isCalm ? this.#calmFits + 1 : 0;
-    this.#rescale(outlook, space.toUnit(this.point));
-    return next ?? outlook;
-  }
-
-  /** Widens a range that is too small for its variable. Narrows all once the search is calm at too coarse a scale. */
-  #rescale({ standings }: Outlook, inRegion: number[]): void {
-    const { frame } = this.learner;
-    const isIdle = (j: number): boolean => standings.every(({ reaches, unit }) => reaches[j] < IDLE * unit);
-    const widened = frame.ranges.filter((_, j) => {
-      if (isIdle(j)) return frame.widen(j, WIDENING.idle);
-      const isAtEdge = Math.abs(inRegion[j] - 0.5) > 0.49;
-      return isAtEdge && frame.widen(j, WIDENING.edge);
-    });
-
-    const isCoarse = ({ isNear, reach, spread }: Standing, k: number): boolean =>
-      isNear && reach > ZOOM.spreads * spread && this.learner.varies(k);
-    const narrows = this.#calmFits >= CALM.fits && frame.zoom > ZOOM.least && standings.some(isCoarse);
-    if (narrows) frame.zoom /= ZOOM.factor;
-    if (narrows || widened.length > 0) this.#calmFits = 0;
+    this.#isGlobal = !isOver && !this.#global.isCalm;
+    this.point = this.#isGlobal ? this.#global.step(here, random) : this.#global.best(here, random);
+    const isStill = this.#isGlobal && learner.frame.distance(this.point, here.point) < CALM.move;
+    return isStill ? here : learner.outlookAt(this.point);
   }
 
   #trials(outlook: Outlook, count: number, random: Stream): Trial[] {
@@ -247,11 +143,11 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
   }
 
   #stop(): Stop | undefined {
-    if (this.radius > RADIUS.runaway) return { reason: "unbounded" };
+    if (this.radius > RUNAWAY) return { reason: "unbounded" };
     if (this.#isGlobal) return undefined;
     const hasLooked = this.learner.emulator.runs.length >= this.#runsFor(RUNS.least) ||
       !this.learner.goals.some(needsRuns);
-    if (this.#calmFits >= CALM.fits && hasLooked) return CONVERGED;
+    if (this.#local.isCalm && hasLooked) return CONVERGED;
     return this.#steps >= this.#runsFor(RUNS.most) ? SATURATED : undefined;
   }
 
@@ -273,8 +169,7 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
     this.#hasBegun = true;
 
     learner.refit(this.point, this.fittedRadius);
-    const here = learner.outlookAt(this.point);
-    const outlook = this.#isGlobal ? this.#stepGlobally(here, random) : this.#stepLocally(here, random);
+    const outlook = this.#step(learner.outlookAt(this.point), random);
     settings.onOutlook(outlook);
 
     const stop = this.#stop();
@@ -293,7 +188,8 @@ export class SurrogateSearch implements AskAndTell<Trial, number[] | undefined> 
     const { learner } = this;
     if (this.#isGlobal) {
       learner.refit(this.point, Infinity);
-      this.#turnLocal(learner.outlookAt(this.point), learner.streams.at(0));
+      this.point = this.#global.best(learner.outlookAt(this.point), learner.streams.at(0));
+      this.#isGlobal = false;
     }
     learner.refit(this.point, this.fittedRadius, "adjust");
     return this.point;
