@@ -5,6 +5,7 @@ import { type Belief, hurdles, type Run, supposing } from "./belief.ts";
 import { bestNear } from "./candidates.ts";
 import { chooseByImprovement } from "./ego.ts";
 import { chooseByEntropy, type EntropySettings } from "./iago.ts";
+import { inwardProbe } from "./inward.ts";
 import { chooseInLesserValley } from "./lesser_valley.ts";
 import { fillSpace, isAmong, type Space } from "../space.ts";
 
@@ -49,6 +50,7 @@ export async function propose(
   while (units.length < count) {
     const goesToFloor = left <= count && units.length === 0;
     let unit = goesToFloor ? bestNear(belief, space.toUnit(belief.ranked[0].point), random) : undefined;
+    if (!goesToFloor && belief === known) unit = inwardProbe(belief, random);
     if (unit && isTaken(unit)) unit = undefined;
 
     // The entropy counts what a run tells of the objective. Limits are learned by taking turns with EGO.
