@@ -39,8 +39,8 @@ export interface Outlook {
   standings: Standing[];
 }
 
-/** The draws of a forecast: of a limit that is far away, in the search, and at its end. */
-const FORECAST_DRAWS = { far: 1, search: 12, final: 96 };
+/** The draws of a forecast: of a limit that is far away, in the search, and at its end; and a factor for a limit on several comparisons, whose slope is the share of each. */
+const FORECAST_DRAWS = { far: 1, search: 12, final: 96, corners: 4 };
 /** The small move that a reach is measured by, as a share of the ranges. */
 const REACH_RADIUS = 0.05;
 /** A fit takes in the runs within this many radii of the design. */
@@ -146,7 +146,9 @@ export class Learner {
 
     const isFinal = precision === PRECISIONS.final;
     const closer = isFinal ? this.#appraisers[k].at(design, precision) : appraisal;
-    const forecast = this.#forecast(k, closer, isFinal ? FORECAST_DRAWS.final : FORECAST_DRAWS.search);
+    const hasCorners = appraisal.survey.view.scales.length > 1 && appraisal.goal.isLimit;
+    const draws = (isFinal ? FORECAST_DRAWS.final : FORECAST_DRAWS.search) * (hasCorners ? FORECAST_DRAWS.corners : 1);
+    const forecast = this.#forecast(k, closer, draws);
     return { appraisal: closer, forecast, ...scales };
   }
 
