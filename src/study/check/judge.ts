@@ -47,7 +47,9 @@ const NEGLIGIBLE_BEYOND = 1;
 const CONTRADICTION = 3.5;
 /** Noise that leaves less than this share of a normal score in doubt changes nothing about how a goal is judged. */
 const SLIGHT_NOISE = 0.02;
+/** A limit is remote if its risk is below this, and it holds by so many typical errors of a single run. */
 const REMOTE_RISK = 1e-4;
+const REMOTE_ERRORS = 3;
 /** Integration errors come from a few blocks, but are no small-sample estimates of a residual. */
 const AMPLE_FREEDOM = 30;
 
@@ -113,7 +115,9 @@ function judgeTail(standing: Standing, k: number, all: Comparison[], isStepped: 
     hasSurface ? fromSurface(appraisal, surface) : fromOthers(appraisal, all),
   );
   const isFlat = isStepped && all.every(({ actual }) => actual === all[0].actual);
-  const isBlurred = hasSurface && correction.error * Math.sqrt(surface.length) > ROUGH * unit / appraisal.gain;
+  // A surface that is far off on average was tested in the wrong place, however well its runs agree.
+  const miss = Math.max(correction.error * Math.sqrt(surface.length), Math.abs(correction.shift) / 2);
+  const isBlurred = hasSurface && miss > ROUGH * unit / appraisal.gain;
   const smooth = verdictOf(appraisal, correction, "checked");
   const isSurprising = hasSurprise(appraisal, all, correction);
   const isBorneOut = !isStepped && !isBlurred && !isSurprising;
@@ -121,7 +125,8 @@ function judgeTail(standing: Standing, k: number, all: Comparison[], isStepped: 
   const draws = all.filter(({ owner, role }) => owner === k && role === "draw");
   if (draws.length < COUNTED_RUNS / 2 || appraisal.goal.kind === "extreme") {
     // A limit that is many times further away than the errors holds even by a rough model.
-    const isRemote = !isFlat && smooth.risk < REMOTE_RISK && !isSurprising;
+    const isFarOff = appraisal.value + REMOTE_ERRORS * appraisal.gain * rootMeanSquare(all) < 0;
+    const isRemote = isFarOff && !isFlat && smooth.risk < REMOTE_RISK && !isSurprising;
     return isBorneOut || isRemote ? smooth : unproven(smooth);
   }
 
