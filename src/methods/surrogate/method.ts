@@ -39,6 +39,7 @@ const DEFAULT_BUDGET = 50_000;
 const GLOBAL_VARIABLES = 6;
 /** A model that leaves more than this share of what matters in doubt does not fit. */
 const MISFIT = 0.15;
+const FAR_TAIL = 0.04;
 /** Sampling can take over if the budget pays for this many full estimates for each variable, and one more. */
 const ESTIMATES_EACH = 15;
 
@@ -88,9 +89,9 @@ class SurrogateMethod implements Search {
     const isUnfit = (standing: Standing, k: number): boolean =>
       ignorance(standing) >= MISFIT || (standing.isNear && standing.spread > 0 && this.learner.isStepped(k));
     const standings = this.#latest?.standings ?? [];
-    // Sampling is at its best with moments, so for those it also finishes a search that has not come to rest.
-    const isOfMoments = standings.every(({ appraisal, isNear }) => !isNear || appraisal.goal.kind === "moment");
-    if (!standings.some(isUnfit) && !(stop === SATURATED && isOfMoments)) return undefined;
+    // Sampling is at its best short of far tails, so there it also finishes a search that has not come to rest.
+    const hasFarTail = standings.some(({ appraisal, isNear }) => isNear && appraisal.goal.tail < FAR_TAIL);
+    if (!standings.some(isUnfit) && (stop !== SATURATED || hasFarTail)) return undefined;
     const needed = ESTIMATES_EACH * (this.learner.frame.dimension + 1) *
       Math.max(...problem.measures.map(samplesWanted));
     if (left < needed) return undefined;
