@@ -36,7 +36,7 @@ export function unwarped(warp: Warp, value: number): number {
   return warp.edge + warp.side * Math.exp(warp.side * exponent);
 }
 
-export function warpSlope(warp: Warp, value: number): number {
+function warpSlope(warp: Warp, value: number): number {
   if (warp.kind === "none") return 1;
   return 1 / (warp.kind === "asinh" ? Math.hypot(warp.width, value - warp.centre) : Math.abs(value - warp.edge));
 }
