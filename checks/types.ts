@@ -112,3 +112,12 @@ export async function anEstimateNeedsNoDesign(): Promise<void> {
   await estimate(defineProblem({ uncertain, model: (_, { u }) => ({ f: u }), minimize: mean("f") }), {});
   await estimate({ uncertain, model: (_, { u }) => ({ f: u }), minimize: mean("f") }, {});
 }
+
+/** A program may make an estimate by hand, with only the fields that every release has. */
+export const handMade: import("../mod.ts").LimitEstimate = {
+  name: "mean(f)",
+  value: 0,
+  standardError: 0,
+  atMost: 1,
+  probabilitySatisfied: 1,
+};

@@ -15,12 +15,12 @@ const BASES: Record<Basis, { brief: string; full: string }> = {
 
 /** What an estimate rests on, as a sentence. */
 export function basisInWords({ basis }: MeasureEstimate): string {
-  return BASES[basis]?.full ?? "";
+  return basis ? BASES[basis].full : "";
 }
 
 /** What some estimates rest on, in a few words. */
 export function basesInBrief(estimates: readonly MeasureEstimate[]): string {
-  const words = estimates.flatMap(({ basis }) => BASES[basis]?.brief ?? []);
+  const words = estimates.flatMap(({ basis }) => basis ? [BASES[basis].brief] : []);
   return [...new Set(words)].join(", ");
 }
 

@@ -91,7 +91,7 @@ export function withRunsToSettle(
     const limit = problem.limits[problem.sidesOfLimits[k][0]];
     return {
       ...estimate,
-      runsToSettle: runsToSettle(limit, estimate.probabilitySatisfied, estimate.basis, spent, footing),
+      runsToSettle: runsToSettle(limit, estimate.probabilitySatisfied, estimate.basis!, spent, footing),
     };
   });
   return { ...best, constraints };

@@ -15,8 +15,8 @@ export interface MeasureEstimate {
   value: number;
   /** The standard deviation of the estimate's error; 0 for an exact value. */
   standardError: number;
-  /** What the estimate rests on. */
-  basis: Basis;
+  /** What the estimate rests on. Every study gives it; a stored or hand-made estimate may lack it. */
+  basis?: Basis;
   /** For a probability below 0.05 and above 0: the normal score that is exceeded as often. */
   reliabilityIndex?: number;
 }
@@ -29,8 +29,8 @@ export interface LimitEstimate extends MeasureEstimate {
   atLeast?: number;
   /** The probability that the true measure is within its bounds, as far as its basis supports that. */
   probabilitySatisfied: number;
-  /** Whether that probability reaches the confidence that was asked for, by default 0.95. */
-  established: boolean;
+  /** Whether that probability reaches the confidence that was asked for, by default 0.95. Given like `basis`. */
+  established?: boolean;
   /** In a final result, if the limit is neither established nor plainly broken: roughly the further runs that would settle it. */
   runsToSettle?: number;
 }
