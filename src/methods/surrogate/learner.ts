@@ -8,7 +8,7 @@ import type { Candidate, RecordedRun } from "../method.ts";
 import type { Appraisal } from "./measures/appraisal.ts";
 import { Appraiser, type Precision, PRECISIONS } from "./measures/appraiser.ts";
 import { type Goal, goalsOf, needsRuns } from "./measures/goals.ts";
-import { EvenNumbers, Mixture } from "./measures/mixture.ts";
+import { BLOCKS, EvenNumbers, Mixture } from "./measures/mixture.ts";
 import { casesOf } from "./measures/view.ts";
 import { Emulator } from "./model/emulator.ts";
 import type { Effort } from "./model/output_fit.ts";
@@ -118,8 +118,9 @@ export class Learner {
   }
 
   #forecast(k: number, appraisal: Appraisal, draws: number): Forecast {
-    const plain = Mixture.plain(this.problem.uncertain.length).draw(this.#numbers.take(16 * draws)).scores;
-    return forecastOf(appraisal, draws, plain.slice(0, 4 * draws), this.#appraisers[k].remembered);
+    const oneBlock = this.#numbers.take(BLOCKS * 4 * draws).slice(0, 4 * draws);
+    const plain = Mixture.plain(this.problem.uncertain.length).draw(oneBlock).scores;
+    return forecastOf(appraisal, draws, plain, this.#appraisers[k].remembered);
   }
 
   /** The designs a small step down and up each axis. One that has no order stays as it is. */

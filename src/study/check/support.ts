@@ -16,12 +16,10 @@ export interface Footing {
   confidence: number;
 }
 
-/**
- * A model may lack a region of failure that no run has come near, so it never gives more than `checked`. A model
- * that was not checked, of a tail that no estimate has reached, gives no more than `blind`.
- */
-const MOST = { checked: 0.99, model: 0.99, blind: 0.9 };
-export const MOST_BY_CHECK = MOST.checked;
+/** A model may lack a region of failure that no run has come near, so it never gives more than this, even checked. */
+export const MOST_BY_CHECK = 0.99;
+/** The most for a model that was not checked, of a tail that no estimate has reached. */
+const MOST_IF_BLIND = 0.9;
 
 function isKnownFormula(problem: CheckedProblem, { of }: Measure): boolean {
   if (problem.derived.length === 0) return false;
@@ -47,9 +45,9 @@ export function supportedChance(limit: Limit, reading: Reading, basis: Basis, { 
   const chance = reading.probabilitySatisfied ??
     probabilityAtMostZero(sign * (reading.value - bound), reading.variance);
   if (basis === "exact" || basis === "runs") return chance;
-  if (basis === "checked") return Math.min(chance, MOST.checked);
+  if (basis === "checked") return Math.min(chance, MOST_BY_CHECK);
   const isBlind = samples * (tailOfLimit(limit) ?? Infinity) < TAIL_SAMPLES || samples === 1;
-  return Math.min(chance, isBlind ? MOST.blind : MOST.model);
+  return Math.min(chance, isBlind ? MOST_IF_BLIND : MOST_BY_CHECK);
 }
 
 /** What independent samples show of a limit on a tail. With none beyond it, they show only as much as their number. */
